@@ -1,0 +1,71 @@
+// Views in, arrays out, and the GIL released in between.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <string_view>
+
+#include "outsample/runtime/matrix.hpp"
+#include "outsample/runtime/parallel.hpp"
+#include "outsample/runtime/table.hpp"
+
+namespace outsample::bindings {
+
+namespace py = pybind11;
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+using Columns = py::array_t<double, py::array::f_style | py::array::forcecast>;
+
+// What Python calls Draws: the core's, and a function that shows progress or None.
+struct Job {
+    Draws draws;
+    py::object progress;
+};
+
+void register_runtime(py::module_& module);
+void register_resampling(py::module_& module);
+void register_variance(py::module_& module);
+void register_estimation(py::module_& module);
+void register_pairwise(py::module_& module);
+void register_multiple(py::module_& module);
+void register_refitting(py::module_& module);
+
+Table as_table(const py::array& values);
+
+inline Series as_series(const Array& values) {
+    return {values.data(), static_cast<std::size_t>(values.size())};
+}
+inline Vector to_vector(const Array& values) { return as_vector(as_series(values)); }
+inline Eigen::Map<const Matrix> as_matrix(const Columns& values) {
+    return {values.data(), values.shape(0), values.shape(1)};
+}
+
+template <class Values>
+auto to_array(const Values& values) {
+    using Value = std::decay_t<decltype(*values.data())>;
+    return py::array_t<Value>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+// `names` lists the enumeration's members in order.
+template <class Enum>
+Enum choice(std::string_view name, std::initializer_list<std::string_view> names) {
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found == names.end()) throw py::value_error("Unknown choice '" + std::string(name) + "'.");
+    return static_cast<Enum>(found - names.begin());
+}
+
+// Runs `work` without the GIL, taking it back now and then to answer Ctrl-C and show progress.
+template <class Work>
+auto released(Work work, py::handle progress = Py_None) {
+    Supervisor supervisor([progress](double done) {
+        const py::gil_scoped_acquire gil;
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+        if (!progress.is_none()) progress(done);
+    });
+    const py::gil_scoped_release no_gil;
+    return work();
+}
+
+}  // namespace outsample::bindings

@@ -1,0 +1,13 @@
+#include "bindings/convert.hpp"
+
+PYBIND11_MODULE(_core, module) {
+    using namespace outsample::bindings;
+    module.doc() = "The numerics of outsample. The Python package checks every argument first.";
+    register_runtime(module);
+    register_resampling(module);
+    register_variance(module);
+    register_estimation(module);
+    register_pairwise(module);
+    register_multiple(module);
+    register_refitting(module);
+}

@@ -1,0 +1,117 @@
+// Tests that refit the models of a backtest.
+#include "bindings/convert.hpp"
+#include "outsample/inference/ccs.hpp"
+#include "outsample/inference/icm.hpp"
+#include "outsample/inference/nested.hpp"
+#include "outsample/inference/recursive_reality_check.hpp"
+
+namespace outsample::bindings {
+namespace {
+
+LossFunction loss_function(py::handle loss) {
+    if (py::isinstance<Loss>(loss)) return std::bind_front(evaluate_loss, loss.cast<Loss>());
+    return [loss](Series actual, Series forecasts, std::span<double> losses) {
+        const py::gil_scoped_acquire gil;
+        const auto values = loss(to_array(actual), to_array(forecasts)).cast<Array>();
+        if (values.size() != std::ssize(losses))
+            throw py::value_error("A loss must return one value for each forecast.");
+        std::copy_n(values.data(), losses.size(), losses.begin());
+    };
+}
+
+// Reads a member of an outcome as an array.
+template <class Outcome, class Values>
+auto array_of(Values Outcome::* member) {
+    return [member](const Outcome& outcome) { return to_array(outcome.*member); };
+}
+
+void register_nested(py::module_& module) {
+    using Out = NestedOutcome;
+    py::class_<Out>(module, "NestedOutcome")
+        .def_property_readonly("statistics", array_of(&Out::statistics))
+        .def_property_readonly("pvalues", array_of(&Out::pvalues))
+        .def_property_readonly("null_distribution", array_of(&Out::null_distribution))
+        .def_readonly("block_length", &Out::block_length)
+        .def_readonly("var_lags", &Out::var_lags)
+        .def_readonly("eigenvalues", &Out::eigenvalues);
+    module.def("nested_test", [](const Design& design, std::string_view statistic,
+                                 std::string_view method, const Hac& hac,
+                                 std::optional<Hac> residual_hac, Index block_length,
+                                 const Job& job) {
+        const NestedForm form{choice<NestedStatistic>(statistic, {"mse-f", "mse-t", "enc-f",
+                                                                  "enc-t", "wald", "in-sample-f"}),
+                              hac, residual_hac};
+        const auto kind =
+            choice<NestedMethod>(method, {"residual-block", "hybrid", "fixed-regressor", "kilian",
+                                          "asymptotic", "asymptotic-iid"});
+        return released([&] { return nested_test(design, form, kind, block_length, job.draws); },
+                        job.progress);
+    });
+}
+
+void register_ccs(py::module_& module) {
+    using Out = CcsOutcome;
+    py::class_<Out>(module, "CcsOutcome")
+        .def_readonly("statistic", &Out::statistic)
+        .def_readonly("rank", &Out::rank)
+        .def_readonly("bandwidth", &Out::bandwidth)
+        .def_property_readonly("null_distribution", array_of(&Out::null_distribution))
+        .def_readonly("block_length", &Out::block_length)
+        .def_readonly("var_lags", &Out::var_lags);
+    module.def("chao_corradi_swanson", [](const Design& design, std::string_view method,
+                                          const Hac& hac, Index block_length, const Job& job) {
+        const auto kind = choice<CcsMethod>(method, {"asymptotic", "recursive-block", "kilian"});
+        return released(
+            [&] { return chao_corradi_swanson(design, kind, hac, block_length, job.draws); },
+            job.progress);
+    });
+}
+
+void register_icm(py::module_& module) {
+    using Out = IcmOutcome;
+    py::class_<Out>(module, "IcmOutcome")
+        .def_readonly("statistic", &Out::statistic)
+        .def_property_readonly("points", array_of(&Out::points))
+        .def_property_readonly("moments", array_of(&Out::moments))
+        .def_property_readonly("null_distribution", array_of(&Out::null_distribution))
+        .def_readonly("unit", &Out::unit)
+        .def_readonly("block_length", &Out::block_length)
+        .def_readonly("var_lags", &Out::var_lags);
+    module.def("icm", [](const Design& design, std::vector<int> terms, const Columns& grid,
+                         bool logistic, bool standardize, std::string_view functional,
+                         std::string_view method, Index block_length, const Job& job) {
+        const IcmWeights family{std::move(terms), as_matrix(grid), logistic, standardize};
+        const auto summary = choice<Functional>(functional, {"mean-square", "mean-abs", "sup"});
+        const auto kind = choice<IcmMethod>(method, {"recursive-block", "conditional", "bound",
+                                                     "kilian", "standard-block", "no-refit-block"});
+        return released([&] { return icm(design, family, summary, kind, block_length, job.draws); },
+                        job.progress);
+    });
+}
+
+void register_recursive(py::module_& module) {
+    using Out = RecursiveOutcome;
+    py::class_<Out>(module, "RecursiveOutcome")
+        .def_property_readonly("statistics", array_of(&Out::statistics))
+        .def_property_readonly("pvalues", array_of(&Out::pvalues))
+        .def_property_readonly("null_distribution", array_of(&Out::null_distribution))
+        .def_readonly("block_length", &Out::block_length);
+    module.def("recursive_reality_check", [](const Design& design, const py::object& loss,
+                                             Index block_length, const Job& job) {
+        const LossFunction evaluate = loss_function(loss);
+        return released(
+            [&] { return recursive_reality_check(design, evaluate, block_length, job.draws); },
+            job.progress);
+    });
+}
+
+}  // namespace
+
+void register_refitting(py::module_& module) {
+    register_nested(module);
+    register_ccs(module);
+    register_icm(module);
+    register_recursive(module);
+}
+
+}  // namespace outsample::bindings

@@ -1,0 +1,45 @@
+#include "bindings/convert.hpp"
+#include "outsample/inference/pvalue.hpp"
+#include "outsample/processes/filters.hpp"
+#include "outsample/runtime/isa.hpp"
+
+namespace outsample::bindings {
+
+Table as_table(const py::array& values) {
+    const bool single = py::isinstance<py::array_t<float>>(values);
+    if (values.ndim() != 2 || !(single || py::isinstance<py::array_t<double>>(values))) {
+        throw py::type_error("A table must be a 2-D array of native float32 or float64.");
+    }
+    return {static_cast<const std::byte*>(values.data()),
+            values.shape(0),
+            values.shape(1),
+            values.strides(0),
+            values.strides(1),
+            single};
+}
+
+void register_runtime(py::module_& module) {
+    py::class_<Job>(module, "Job")
+        .def(py::init([](Index count, std::uint64_t seed, int workers, py::object progress) {
+            return Job{{count, seed, workers}, std::move(progress)};
+        }));
+    module.def("instruction_set", [] { return isa_name(active_isa()); });
+    module.def("first_non_finite", [](const py::array& values) {
+        const Table table = as_table(values);
+        return released([&] { return first_non_finite(table); });
+    });
+    module.def("simulated_pvalue", [](double statistic, const Array& null_distribution) {
+        return simulated_pvalue(statistic, as_series(null_distribution));
+    });
+    module.def("critical_values", [](const Array& null_distribution) {
+        return critical_values(as_series(null_distribution));
+    });
+    module.def("arma_filter", [](const Array& shocks, const Array& ar, const Array& ma) {
+        return to_array(arma_filter(as_series(shocks), as_series(ar), as_series(ma)));
+    });
+    module.def("garch_filter", [](const Array& shocks, double constant, double arch, double garch) {
+        return to_array(garch_filter(as_series(shocks), constant, arch, garch));
+    });
+}
+
+}  // namespace outsample::bindings

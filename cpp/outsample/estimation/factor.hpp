@@ -1,0 +1,130 @@
+// The one least-squares update, for eight problems at once. For *_kernels.cpp files only.
+#pragma once
+
+#include "outsample/runtime/vectors.hpp"
+
+namespace outsample::OUTSAMPLE_TARGET {
+
+// X'X = U' D U with U unit upper triangular, updated by Gentleman's (1973) rotations. They need no
+// square roots, and unlike the normal equations do not square the condition number.
+class Factor {
+public:
+    // A pivot below `floor` stays zero, which leaves its column out of the fit.
+    Factor(int columns, double floor)
+        : columns_(columns), floor_(floor), cells_(columns * (columns + 1) / 2) {}
+
+    // row(i)[i] is D's entry, and row(i)[j] is U's for j > i.
+    OUTSAMPLE_INLINE const Doubles* row(int i) const { return cells_.data() + start(i); }
+
+    void clear() {
+        for (Doubles& cell : cells_) cell = Doubles{};
+    }
+
+    // Adds a row that is zero before column `first`, and overwrites it.
+    OUTSAMPLE_INLINE void add(Doubles* x, Doubles weight, int first = 0) {
+        const int columns = columns_;
+        const Doubles floor = broadcast(floor_), one = broadcast(1.0);
+        Doubles* cells = cells_.data() + start(first);
+        for (int i = first; i < columns; cells += columns - ++i) {
+            const Doubles lead = x[i], weighted = weight * lead, before = cells[i];
+            const Doubles after = before + weighted * lead;
+            cells[i] = if_greater(floor, after, before, after);
+            if (i + 1 == columns) break;
+            const Doubles inverse = if_greater(floor, after, Doubles{}, one / after);
+            const Doubles keep = if_greater(floor, after, one, before * inverse);
+            const Doubles take = weighted * inverse;
+            weight *= keep;
+            for (int j = i + 1; j < columns; ++j) {
+                const Doubles value = x[j], cell = cells[j];
+                x[j] = value - lead * cell;
+                cells[j] = keep * cell + take * value;
+            }
+        }
+    }
+
+    void merge(const Factor& other, Doubles* scratch) {
+        for (int i = 0; i < columns_; ++i) {
+            const Doubles* cells = other.row(i);
+            scratch[i] = broadcast(1.0);
+            for (int j = i + 1; j < columns_; ++j) scratch[j] = cells[j];
+            add(scratch, cells[i], i);
+        }
+    }
+
+    // Replaces each of the first `count` entries by what the entries before it leave unexplained.
+    OUTSAMPLE_INLINE void orthogonalize(Doubles* x, int count) const {
+        for (int i = 0; i + 1 < count; ++i) {
+            const Doubles* cells = row(i);
+            for (int j = i + 1; j < count; ++j) x[j] -= x[i] * cells[j];
+        }
+    }
+
+private:
+    OUTSAMPLE_INLINE Index start(Index i) const { return i * columns_ - i * (i + 1) / 2; }
+
+    int columns_;
+    double floor_;
+    std::vector<Doubles> cells_;
+};
+
+// The factor of a window that only moves forward. Taking an old row out again loses digits, so a
+// window is put together from a stored suffix of older rows and a growing prefix of newer ones.
+class Window {
+public:
+    // The window's start moves by `step` rows at a time, or not at all.
+    Window(int columns, double floor, Index step)
+        : step_(step),
+          most_suffixes_(std::max<Index>(4, (Index{1} << 20) / (Index{columns} * columns))),
+          rows_per_check_(std::max<Index>(1, (Index{1} << 22) / (Index{columns} * columns))),
+          prefix_(columns, floor),
+          row_(columns) {}
+
+    // rows.read(t, x) writes row t into x.
+    template <class Rows>
+    OUTSAMPLE_INLINE const Factor& cover(const Rows& rows, Index begin, Index end) {
+        if (!started_) pivot_ = end_ = suffix_begin_ = begin;
+        started_ = true;
+        const bool stored =
+            begin < pivot_ && (begin - suffix_begin_) / step_ < std::ssize(suffixes_);
+        if (begin != pivot_ && !stored) rebuild(rows, begin, end);
+        for (; end_ < end; ++end_) add(rows, end_);
+        if (begin == pivot_) return prefix_;
+        Factor& suffix = suffixes_[(begin - suffix_begin_) / step_];
+        suffix.merge(prefix_, row_.data());
+        return suffix;
+    }
+
+private:
+    template <class Rows>
+    OUTSAMPLE_INLINE void add(const Rows& rows, Index t) {
+        if (++unchecked_ == rows_per_check_) {
+            unchecked_ = 0;
+            checkpoint();
+        }
+        rows.read(t, row_.data());
+        prefix_.add(row_.data(), broadcast(1.0));
+    }
+
+    template <class Rows>
+    void rebuild(const Rows& rows, Index begin, Index end) {
+        prefix_.clear();
+        suffixes_.resize(std::min(ceil_div(end - begin, step_), most_suffixes_), prefix_);
+        for (Index t = end - 1; t >= begin; --t) {
+            add(rows, t);
+            const Index slot = (t - begin) / step_;
+            if ((t - begin) % step_ == 0 && slot < std::ssize(suffixes_)) suffixes_[slot] = prefix_;
+        }
+        prefix_.clear();
+        suffix_begin_ = begin;
+        pivot_ = end_ = end;
+    }
+
+    Index step_, most_suffixes_, rows_per_check_;
+    Factor prefix_;                 // of the rows from pivot_ to end_
+    std::vector<Factor> suffixes_;  // of the rows from suffix_begin_ + i * step_ to pivot_
+    std::vector<Doubles> row_;
+    bool started_ = false;
+    Index suffix_begin_ = 0, pivot_ = 0, end_ = 0, unchecked_ = 0;
+};
+
+}  // namespace outsample::OUTSAMPLE_TARGET

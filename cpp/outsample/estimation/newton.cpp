@@ -1,0 +1,128 @@
+#include "outsample/estimation/newton.hpp"
+
+#include <algorithm>
+
+#include "outsample/runtime/parallel.hpp"
+
+namespace outsample {
+namespace {
+
+// Far from its minimum a linex fit gains one unit of the exponent a step, and exp ends at 709.
+constexpr int kMostSteps = 800;
+constexpr int kMostHalvings = 60;
+
+}  // namespace
+
+NewtonFitter::NewtonFitter(Index rows, int predictors, const FittingLoss& loss)
+    : penalties(Vector::Zero(predictors)),
+      tilt(penalties),
+      coefficients(penalties),
+      rows_(Matrix::Zero(rows + kLanes, predictors + 1)),
+      loss_(loss),
+      active_(predictors),
+      here_{0, 0, penalties, Matrix::Zero(predictors, predictors)},
+      there_(here_),
+      factor_(predictors, predictors),
+      step_(predictors),
+      trial_(predictors) {}
+
+FitStatus NewtonFitter::fit(Index begin, Index end) {
+    if (warm_ && first_dropped() == kNone && descend(begin, end) == FitStatus::converged) {
+        return FitStatus::converged;
+    }
+    FitStatus status = start_from_least_squares(begin, end);
+    if (status == FitStatus::converged) status = descend(begin, end);
+    warm_ = status == FitStatus::converged;
+    return status;
+}
+
+int NewtonFitter::first_dropped() const {
+    const auto found = std::find(active_.begin(), active_.end(), false);
+    return found == active_.end() ? kNone : static_cast<int>(found - active_.begin());
+}
+
+// This also settles which predictors are redundant, which must not depend on the loss's weights.
+FitStatus NewtonFitter::start_from_least_squares(Index begin, Index end) {
+    std::fill(active_.begin(), active_.end(), true);
+    coefficients.setZero();
+    expand(begin, end, FittingLoss({}, 1), coefficients, here_);
+    here_.gradient -= tilt;
+    newton_step(true);
+    coefficients = step_;
+    return coefficients.allFinite() ? FitStatus::converged : FitStatus::overflow;
+}
+
+FitStatus NewtonFitter::descend(Index begin, Index end) {
+    const auto finite = [](const Expansion& at) {
+        return std::isfinite(at.value + at.size + at.hessian.trace());
+    };
+    expand(begin, end, loss_, coefficients, here_);
+    if (!finite(here_)) return FitStatus::overflow;
+    for (int steps = 0; steps < kMostSteps; ++steps) {
+        if (steps % 16 == 15 || end - begin > 10000) checkpoint();
+        // One huge error can make the Hessian singular far from the minimum; damping steps past it.
+        const bool full_step = newton_step(false);
+        if (!full_step) {
+            here_.hessian.diagonal() *= 1 + 1e-8;
+            if (!newton_step(false)) return FitStatus::diverged;
+        }
+        const double decrement = -here_.gradient.dot(step_);
+        if (!std::isfinite(decrement)) return FitStatus::diverged;
+        if (decrement <= 1e-14 * here_.size + kRedundantSize * static_cast<double>(end - begin)) {
+            coefficients += step_;
+            return full_step ? FitStatus::converged : FitStatus::diverged;
+        }
+        double length = 1;
+        for (int halvings = 0;; ++halvings, length /= 2) {
+            if (halvings == kMostHalvings) return FitStatus::diverged;
+            trial_ = coefficients + length * step_;
+            expand(begin, end, loss_, trial_, there_);
+            if (!finite(there_)) continue;
+            // The objective is convex, so a slope still downhill proves a fall too small to see.
+            if (there_.value <= here_.value - 1e-4 * length * decrement ||
+                there_.gradient.dot(step_) <= 0)
+                break;
+        }
+        coefficients.swap(trial_);
+        std::swap(here_, there_);
+        if (coefficients.cwiseAbs().maxCoeff() > 1e30) return FitStatus::diverged;
+    }
+    return FitStatus::diverged;
+}
+
+void NewtonFitter::expand(Index begin, Index end, const FittingLoss& loss, const Vector& at,
+                          Expansion& out) const {
+    newton_kernels().expand(rows_, begin, end, loss, at, out);
+    for (Index j = 0; j < at.size(); ++j) {
+        out.value += (penalties[j] * at[j] + tilt[j]) * at[j];
+        out.gradient[j] += 2 * penalties[j] * at[j] + tilt[j];
+        out.hessian(j, j) += 2 * penalties[j];
+    }
+}
+
+// Solves for the step over the active predictors by L D L'. Eigen's version pivots, and so would
+// not drop the later of two copies.
+bool NewtonFitter::newton_step(bool may_drop) {
+    const Index size = coefficients.size();
+    factor_ = here_.hessian;
+    step_ = -here_.gradient;
+    for (Index j = 0; j < size; ++j) {
+        if (active_[j] && !(factor_(j, j) > 1e-13 * here_.hessian(j, j))) {
+            if (!may_drop) return false;
+            active_[j] = false;
+        }
+        if (!active_[j]) continue;
+        for (Index i = size - 1; i > j; --i) {
+            const double multiplier = factor_(i, j) / factor_(j, j);
+            for (Index l = j + 1; l <= i; ++l) factor_(i, l) -= multiplier * factor_(l, j);
+            step_[i] -= multiplier * step_[j];
+        }
+    }
+    for (Index j = size - 1; j >= 0; --j) {
+        for (Index i = j + 1; i < size; ++i) step_[j] -= factor_(i, j) * step_[i];
+        step_[j] = active_[j] ? step_[j] / factor_(j, j) : 0;
+    }
+    return true;
+}
+
+}  // namespace outsample

@@ -1,0 +1,50 @@
+// The one resampler: stationary, circular and moving blocks.
+#pragma once
+
+#include "outsample/runtime/types.hpp"
+
+namespace outsample {
+
+enum class Bootstrap { stationary, circular, moving };
+
+struct BlockScheme {
+    Bootstrap bootstrap;
+    Index dates;
+    double block_length;  // the mean length if stationary, and otherwise a whole number
+
+    double blocks_per_resample() const { return static_cast<double>(dates) / block_length + 1; }
+};
+
+// Consecutive dates, wrapping round from the last to the first.
+struct Block {
+    std::uint32_t start;
+    std::uint32_t length;
+};
+
+// Appends the blocks of one resample; their lengths add up to the number of dates.
+void draw_blocks(const BlockScheme& scheme, std::uint64_t seed, Index resample,
+                 std::vector<Block>& blocks);
+
+// Writes the same resample date by date, `step` entries apart, and marks where blocks begin.
+void draw_dates(const BlockScheme& scheme, std::uint64_t seed, Index resample, std::int64_t* dates,
+                Index step = 1, bool* starts = nullptr);
+
+// The dates of eight consecutive resamples, position by position.
+class LaneDates {
+public:
+    void draw(const BlockScheme& scheme, std::uint64_t seed, Index first) {
+        dates_.resize(scheme.dates * kLanes);
+        for (int lane = 0; lane < kLanes; ++lane)
+            draw_dates(scheme, seed, first + lane, &dates_[lane], kLanes);
+    }
+    const std::int64_t* operator[](Index position) const { return &dates_[position * kLanes]; }
+
+private:
+    std::vector<std::int64_t> dates_;
+};
+
+inline BlockScheme moving_blocks(Index dates, Index length) {
+    return {Bootstrap::moving, dates, static_cast<double>(length)};
+}
+
+}  // namespace outsample

@@ -1,0 +1,34 @@
+#include "outsample/resampling/panel.hpp"
+
+#include <stdexcept>
+
+namespace outsample {
+
+Panel::Panel(const Differentials& differentials, const BlockScheme& blocks, Coarse coarse_form)
+    : source(differentials), scheme(blocks), form(coarse_form) {
+    if (form != Coarse::none) coarse.resize(scheme.dates + 1);
+    survival.assign(scheme.dates + 1, 0.0);
+    const double stay = 1 - 1 / scheme.block_length;
+    // Stopping early keeps subnormal numbers, which are very slow, out of the variance filter.
+    double chance = 1;
+    for (Index length = 0; length <= scheme.dates && chance > 1e-40; ++length, chance *= stay) {
+        survival[length] = chance;
+    }
+}
+
+void Panel::load(std::span<const Index> columns) {
+    width = static_cast<int>(columns.size());
+    const auto needed = static_cast<std::size_t>(groups() * (scheme.dates + 1));
+    if (sums.size() < needed) sums.resize(needed);
+    summaries.fill({});
+    panel_kernels().fill(*this, columns);
+    for (const Summary& summary : summaries) {
+        if (!std::isfinite(summary.mean) || !std::isfinite(summary.deviation)) {
+            throw std::invalid_argument(
+                "The differences between these values are not finite. If the array changed after "
+                "it was wrapped, wrap it again; if its values are near 1e308, rescale them.");
+        }
+    }
+}
+
+}  // namespace outsample

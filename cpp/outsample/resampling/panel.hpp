@@ -1,0 +1,87 @@
+// Up to 32 models' loss differentials, laid out date by date for resampling.
+#pragma once
+
+#include <array>
+
+#include "outsample/resampling/blocks.hpp"
+#include "outsample/runtime/isa.hpp"
+#include "outsample/runtime/table.hpp"
+
+namespace outsample {
+
+inline constexpr int kPanelGroups = 4;
+inline constexpr int kPanelWidth = kPanelGroups * kLanes;
+
+struct alignas(64) PanelRow {
+    float model[kPanelWidth];
+};
+
+// sign * (benchmark - column): positive where the model beats the benchmark.
+struct Differentials {
+    Table table;
+    Series benchmark;
+    double sign;
+};
+
+// One differential. All but `mean` and `unit` are measured in `unit`s.
+struct Summary {
+    double mean = 0;
+    double unit = 1;
+    double deviation = 0;  // of sqrt(n) times a resample's mean; zero if resamples cannot differ
+    double edge_bias = 0;  // the expected sum of a centred resample
+    double largest_value = 0;
+    double largest_prefix = 0;
+};
+
+// The single-precision copy that a screen reads.
+enum class Coarse { none, prefix_sums, values };
+
+struct Panel {
+    Panel(const Differentials& source, const BlockScheme& scheme, Coarse form);
+
+    // Loads the given columns, centred on their means.
+    void load(std::span<const Index> columns);
+
+    int groups() const { return static_cast<int>(ceil_div(width, kLanes)); }
+    Lanes* prefix_sums(int group) { return sums.data() + group * (scheme.dates + 1); }
+    const Lanes* prefix_sums(int group) const { return sums.data() + group * (scheme.dates + 1); }
+
+    Differentials source;
+    BlockScheme scheme;
+    Coarse form;
+    int width = 0;
+    std::array<Summary, kPanelWidth> summaries;
+    std::vector<Lanes> sums;
+    std::vector<PanelRow> coarse;
+    std::vector<double> survival;  // the chance that a stationary block outlasts each length
+};
+
+// Sums over one resample's blocks, for eight models.
+struct BlockSums {
+    Lanes total;
+    Lanes squares;  // of (block sum - block length * the resample's mean)
+    Lanes raw_squares;
+};
+
+struct PanelKernels {
+    void (*fill)(Panel& panel, std::span<const Index> columns);
+    void (*add_blocks)(const Lanes* prefix_sums, Index dates, std::span<const Block> blocks,
+                       bool with_squares, BlockSums& sums);
+};
+
+OUTSAMPLE_DECLARE_KERNELS(PanelKernels, panel_kernels)
+
+// Calls visit(first, columns) for each panel's worth of consecutive models in [begin, end).
+template <class Visit>
+void for_each_panel(Index begin, Index end, Visit visit) {
+    std::array<Index, kPanelWidth> columns;
+    for (Index first = begin; first < end; first += kPanelWidth) {
+        std::size_t width = 0;
+        for (Index model = first; model < end && width < columns.size(); ++model) {
+            columns[width++] = model;
+        }
+        visit(first, std::span<const Index>(columns.data(), width));
+    }
+}
+
+}  // namespace outsample

@@ -1,0 +1,43 @@
+// Short names for Eigen's types, and views between them and spans.
+#pragma once
+
+#include <Eigen/Core>
+
+#include "outsample/runtime/types.hpp"
+
+namespace outsample {
+
+using Matrix = Eigen::MatrixXd;
+using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+using Vector = Eigen::VectorXd;
+using MatrixView = Eigen::Ref<const Matrix>;
+
+inline Eigen::Map<const Vector> as_vector(Series values) {
+    return {values.data(), std::ssize(values)};
+}
+
+inline Series as_series(const Vector& values) {
+    return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
+template <class Dense>
+std::span<double> as_span(Dense& values) {
+    return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
+inline std::span<double> as_span(std::vector<Lanes>& values) {
+    return {reinterpret_cast<double*>(values.data()), values.size() * kLanes};
+}
+
+// The first `count` numbers of consecutive `Lanes`.
+inline Eigen::Map<const Vector> flattened(const Lanes* first, Index count) {
+    return {reinterpret_cast<const double*>(first), count};
+}
+
+// One lane of consecutive `Lanes`.
+inline auto lane_of(const Lanes* first, Index count, int lane, Index step = 1) {
+    using Strided = Eigen::Map<const Vector, 0, Eigen::InnerStride<>>;
+    return Strided(first->lane + lane, count, Eigen::InnerStride<>(kLanes * step));
+}
+
+}  // namespace outsample

@@ -1,0 +1,86 @@
+// Counter-based random draws: each is a pure function of a seed and a resample's number.
+#pragma once
+
+#include <array>
+
+#include "outsample/runtime/types.hpp"
+
+namespace outsample {
+
+struct WideProduct {
+    std::uint64_t high;
+    std::uint64_t low;
+};
+
+inline WideProduct multiply_wide(std::uint64_t a, std::uint64_t b) {
+#ifdef __SIZEOF_INT128__
+    __extension__ const auto product = static_cast<unsigned __int128>(a) * b;
+    return {static_cast<std::uint64_t>(product >> 64), static_cast<std::uint64_t>(product)};
+#else
+    constexpr std::uint64_t kHalf = 0xffffffff;
+    const std::uint64_t middle = (a >> 32) * (b & kHalf) + ((a & kHalf) * (b & kHalf) >> 32);
+    const std::uint64_t carry = (a & kHalf) * (b >> 32) + (middle & kHalf);
+    return {(a >> 32) * (b >> 32) + (middle >> 32) + (carry >> 32), a * b};
+#endif
+}
+
+// Philox4x64-10 (Salmon et al., 2011) with key (seed, 0) and counter (1, 2, ...; resample; 0; 0),
+// word for word what numpy.random.Philox(key=seed, counter=[0, resample, 0, 0]) gives.
+class RandomStream {
+public:
+    RandomStream(std::uint64_t seed, Index resample)
+        : seed_(seed), resample_(static_cast<std::uint64_t>(resample)) {}
+
+    std::uint64_t word() {
+        if (used_ == 4) refill();
+        return words_[used_++];
+    }
+
+    // Uniform on [0, bound), with a bias of at most bound / 2^64.
+    Index below(Index bound) { return static_cast<Index>(multiply_wide(word(), bound).high); }
+
+    // Marsaglia's polar method, with both coordinates from one word.
+    double normal() {
+        if (has_spare_) {
+            has_spare_ = false;
+            return spare_;
+        }
+        for (;;) {
+            const std::uint64_t bits = word();
+            const double x = (static_cast<std::int32_t>(bits >> 32) + 0.5) * 0x1p-31;
+            const double y = (static_cast<std::int32_t>(bits) + 0.5) * 0x1p-31;
+            const double radius = x * x + y * y;
+            if (radius >= 1) continue;
+            const double stretch = std::sqrt(-2 * std::log(radius) / radius);
+            spare_ = y * stretch;
+            has_spare_ = true;
+            return x * stretch;
+        }
+    }
+
+private:
+    void refill() {
+        std::array<std::uint64_t, 4> state{++counter_, resample_, 0, 0};
+        std::uint64_t key0 = seed_, key1 = 0;
+        for (int round = 0; round < 10; ++round) {
+            const auto left = multiply_wide(0xD2E7470EE14C6C93, state[0]);
+            const auto right = multiply_wide(0xCA5A826395121157, state[2]);
+            state = {right.high ^ state[1] ^ key0, right.low, left.high ^ state[3] ^ key1,
+                     left.low};
+            key0 += 0x9E3779B97F4A7C15;
+            key1 += 0xBB67AE8584CAA73B;
+        }
+        words_ = state;
+        used_ = 0;
+    }
+
+    std::uint64_t seed_;
+    std::uint64_t resample_;
+    std::uint64_t counter_ = 0;
+    std::array<std::uint64_t, 4> words_{};
+    int used_ = 4;
+    double spare_ = 0;
+    bool has_spare_ = false;
+};
+
+}  // namespace outsample
