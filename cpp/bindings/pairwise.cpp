@@ -44,6 +44,19 @@ void register_pairwise(py::module_& module) {
                        released([&] { return wald_test(conditional_moments(values, known), hac); });
                    return py::make_tuple(test.statistic, test.rank, test.bandwidth);
                });
+    module.def("differential_ratios", [](const py::array& values, Index benchmark, double sign,
+                                         const Hac& hac, int workers) {
+        const Table table = as_table(values);
+        return to_array(
+            released([&] { return differential_ratios(table, benchmark, sign, hac, workers); }));
+    });
+    module.def("adjusted_ratios", [](const py::array& forecasts, Index benchmark,
+                                     const Array& actual, const Hac& hac, int workers) {
+        const Table table = as_table(forecasts);
+        const Vector outcomes = to_vector(actual);
+        return to_array(
+            released([&] { return adjusted_ratios(table, benchmark, outcomes, hac, workers); }));
+    });
     module.def("rolling_means", [](const Array& series, Index window) {
         return to_array(rolling_means(to_vector(series), window));
     });

@@ -33,6 +33,7 @@ void register_nested(py::module_& module) {
         .def_property_readonly("null_distribution", array_of(&Out::null_distribution))
         .def_readonly("block_length", &Out::block_length)
         .def_readonly("var_lags", &Out::var_lags)
+        .def_readonly("bandwidths", &Out::bandwidths)
         .def_readonly("eigenvalues", &Out::eigenvalues);
     module.def("nested_test", [](const Design& design, std::string_view statistic,
                                  std::string_view method, const Hac& hac,

@@ -20,7 +20,7 @@ void FittingLoss::slopes_in_place(std::span<double> errors) const {
         newton_kernels().expm1_in_place(errors);
         values /= parameter;
     } else if (kind == LossKind::expectile) {
-        values = 2 * (parameter * values.max(0) + (1 - parameter) * values.min(0));
+        values = 2 * (parameter * values.max(0.0) + (1 - parameter) * values.min(0.0));
     } else {
         values *= 2;
     }

@@ -100,18 +100,22 @@ NestedOutcome nested_test(const Design& design, const NestedForm& form, NestedMe
     sample.reshape(regression.rows(), regression.columns());
     for (int lane = 0; lane < kLanes; ++lane) sample.set(lane, regression);
     NestedStatistics statistics(form, design.schedule, regression.own_columns);
+    double largest = -kInfinity;
     for (std::size_t model = 0; model < universe.columns.size(); ++model) {
         checkpoint();
         if (universe.columns[model].empty()) continue;
         out.statistics[model] = statistics.compute(sample, universe.columns[model], {}).lane[0];
         if (std::isnan(out.statistics[model])) throw std::invalid_argument(kVarianceNotPositive);
+        if (out.statistics[model] >= largest) out.bandwidths = statistics.bandwidths();
+        largest = std::max(largest, out.statistics[model]);
     }
 
     if (method == NestedMethod::asymptotic || method == NestedMethod::asymptotic_iid) {
         Vector eigenvalues = Vector::Ones(regression.columns() - regression.own_columns);
         if (method == NestedMethod::asymptotic)
-            eigenvalues = statistics.eigenvalues(sample, universe.columns[0]).cwiseMax(0);
+            eigenvalues = statistics.eigenvalues(sample, universe.columns[0]).cwiseMax(0.0);
         if (!(eigenvalues.sum() > 0)) throw std::invalid_argument(kVarianceNotPositive);
+        out.bandwidths = statistics.bandwidths();
         out.eigenvalues.assign(eigenvalues.begin(), eigenvalues.end());
         out.null_distribution = nested_limit(form.statistic, design.schedule.scheme,
                                              design.schedule.ratio(), out.eigenvalues, draws);

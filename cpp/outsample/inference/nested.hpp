@@ -14,6 +14,7 @@ struct NestedOutcome {
     Index block_length = 0;
     Index var_lags = 0;
     std::vector<double> eigenvalues;
+    std::map<std::string_view, double> bandwidths;  // behind the largest statistic
 };
 
 // The design's first model is the benchmark. A `block_length` of zero is chosen from the data.

@@ -29,8 +29,7 @@ Lanes NestedStatistics::compute(LaneSample& sample, std::span<const int> columns
 
 Vector NestedStatistics::eigenvalues(LaneSample& sample, std::span<const int> columns) {
     fit_all_rows(sample.view(columns, nullptr));
-    return symmetric_eigenvalues(long_run_variance(unit_scores(0), form_.hac).covariance /
-                                 residual_variance(0));
+    return symmetric_eigenvalues(score_variance(0) / residual_variance(0));
 }
 
 Lanes NestedStatistics::out_of_sample(const LaneRegression& regression) {
@@ -53,15 +52,17 @@ Lanes NestedStatistics::out_of_sample(const LaneRegression& regression) {
         fit_all_rows({regression.cells, regression.stride, regression.columns, nullptr});
     for (int lane = 0; lane < kLanes; ++lane) {
         const double total = totals.lane[lane];
-        if (!std::isfinite(total))
+        if (!std::isfinite(total)) {
             values.lane[lane] = kNaN;
-        else if (form_.statistic == mse_t || form_.statistic == enc_t)
-            values.lane[lane] =
-                mean_test(lane_of(small_errors_.data(), forecasts, lane), form_.hac).statistic;
-        else
-            values.lane[lane] =
-                total / (form_.residual_hac ? residual_variance(lane)
-                                            : squares.lane[lane] / static_cast<double>(forecasts));
+        } else if (form_.statistic == mse_t || form_.statistic == enc_t) {
+            const MeanTest test =
+                mean_test(lane_of(small_errors_.data(), forecasts, lane), form_.hac);
+            values.lane[lane] = test.statistic;
+            bandwidth_ = test.bandwidth;
+        } else {
+            const double mse = squares.lane[lane] / static_cast<double>(forecasts);
+            values.lane[lane] = total / (form_.residual_hac ? residual_variance(lane) : mse);
+        }
     }
     return values;
 }
@@ -81,7 +82,7 @@ Lanes NestedStatistics::in_sample(LaneRegression regression) {
     for (int lane = 0; lane < kLanes; ++lane) {
         double& value = values.lane[lane];
         if (form_.statistic == wald && std::isfinite(value)) {
-            const double kappa = long_run_variance(unit_scores(lane), form_.hac).covariance.trace();
+            const double kappa = score_variance(lane).trace();
             value -= first_gain.lane[lane] + kappa * std::log1p(schedule_.ratio());
         }
         value /= residual_variance(lane);
@@ -106,17 +107,18 @@ Lanes NestedStatistics::explained_by_extras() const {
     return gain;
 }
 
-double NestedStatistics::residual_variance(int lane) const {
+double NestedStatistics::residual_variance(int lane) {
     const double variance = sizes_.back().lane[lane] / static_cast<double>(schedule_.rows);
     if (!form_.residual_hac || !std::isfinite(variance)) return variance;
     const Index columns = std::ssize(sizes_);
-    const double long_run = long_run_variance_of(
-        lane_of(&residuals_[columns - 1], schedule_.rows, lane, columns), *form_.residual_hac);
-    return long_run > 0 ? long_run : kNaN;
+    const Vector residuals = lane_of(&residuals_[columns - 1], schedule_.rows, lane, columns);
+    const auto [long_run, bandwidth] = long_run_variance(residuals, *form_.residual_hac);
+    residual_bandwidth_ = bandwidth;
+    return long_run(0, 0) > 0 ? long_run(0, 0) : kNaN;
 }
 
-// Z e with the extra predictors Z made orthonormal, so that H is the identity.
-Matrix NestedStatistics::unit_scores(int lane) const {
+// Omega, the long-run variance of Z e, with the extra predictors Z made orthonormal so that H = I.
+Matrix NestedStatistics::score_variance(int lane) {
     const Index columns = std::ssize(sizes_), rows = schedule_.rows;
     const auto column = [&](Index j) { return lane_of(&residuals_[j], rows, lane, columns); };
     Matrix scores(rows, columns - 1 - leading_);
@@ -125,7 +127,16 @@ Matrix NestedStatistics::unit_scores(int lane) const {
         scores.col(j - leading_) =
             column(j).cwiseProduct(column(columns - 1)) * (size > 0 ? 1 / std::sqrt(size) : 0);
     }
-    return scores;
+    auto [covariance, bandwidth] = long_run_variance(scores, form_.hac);
+    bandwidth_ = bandwidth;
+    return covariance;
+}
+
+std::map<std::string_view, double> NestedStatistics::bandwidths() const {
+    std::map<std::string_view, double> used{{"bandwidth", bandwidth_},
+                                            {"residual_bandwidth", residual_bandwidth_}};
+    std::erase_if(used, [](const auto& entry) { return std::isnan(entry.second); });
+    return used;
 }
 
 }  // namespace outsample

@@ -1,7 +1,9 @@
 // The six statistics for nested models, on eight samples at once.
 #pragma once
 
+#include <map>
 #include <optional>
+#include <string_view>
 
 #include "outsample/estimation/lane_sample.hpp"
 #include "outsample/inference/limit_laws.hpp"
@@ -26,19 +28,23 @@ public:
     // Those of H^-1 Omega / sigma^2, for the first lane.
     Vector eigenvalues(LaneSample& sample, std::span<const int> columns);
 
+    // Those of the latest long-run variances, by the name of what each was for.
+    std::map<std::string_view, double> bandwidths() const;
+
 private:
     Lanes out_of_sample(const LaneRegression& regression);
     Lanes in_sample(LaneRegression regression);
     Lanes fit_all_rows(const LaneRegression& regression);
     Lanes explained_by_extras() const;
-    double residual_variance(int lane) const;
-    Matrix unit_scores(int lane) const;
+    double residual_variance(int lane);
+    Matrix score_variance(int lane);
 
     const NestedForm& form_;
     const Schedule& schedule_;
     int leading_;
     std::vector<Lanes> small_errors_, large_errors_, sizes_, explained_, residuals_;
     RowMatrix scores_;
+    double bandwidth_ = kNaN, residual_bandwidth_ = kNaN;
 };
 
 }  // namespace outsample

@@ -1,7 +1,8 @@
 // The series behind the tests of one model against another.
 #pragma once
 
-#include "outsample/runtime/matrix.hpp"
+#include "outsample/runtime/table.hpp"
+#include "outsample/variance/hac.hpp"
 
 namespace outsample {
 
@@ -18,6 +19,13 @@ struct ForecastPair {
     double unit;
     Vector benchmark_errors, forecast_gaps, model_forecasts;
 };
+
+// Each model's t-ratio against the `benchmark` column: of its differential times `sign`, or of
+// Clark and West's adjusted differential.
+std::vector<double> differential_ratios(const Table& values, Index benchmark, double sign,
+                                        const Hac& hac, int workers);
+std::vector<double> adjusted_ratios(const Table& forecasts, Index benchmark, const Vector& actual,
+                                    const Hac& hac, int workers);
 
 // Giacomini and White's (2006) moments: each instrument times the differential of the same row.
 Matrix conditional_moments(const Vector& differential, const Matrix& instruments);

@@ -133,9 +133,15 @@ Matrix kernel_sum(const Matrix& x, const Hac& hac, double bandwidth) {
 // The equal-weighted cosine estimator of Lazarus, Lewis, Stock and Watson (2018).
 Matrix cosine_sum(const Matrix& x, Index cosines) {
     const Index dates = x.rows(), period = 4 * dates;
-    Vector table(period), wave(dates);
-    for (Index i = 0; i < period; ++i)
-        table[i] = std::cos(2 * pi * static_cast<double>(i) / static_cast<double>(period));
+    // Kept between calls, since a comparison asks for the same length model after model.
+    thread_local std::vector<double> kept;
+    if (std::ssize(kept) != period) {
+        kept = std::vector<double>(period);
+        for (Index i = 0; i < period; ++i)
+            kept[i] = std::cos(2 * pi * static_cast<double>(i) / static_cast<double>(period));
+    }
+    const double* table = kept.data();
+    Vector wave(dates);
     Matrix projections(cosines, x.cols());
     for (Index frequency = 1; frequency <= cosines; ++frequency) {
         if (x.size() > 10000) checkpoint();

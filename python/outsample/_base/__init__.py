@@ -1,0 +1,1 @@
+"""Argument checks, draws, limits and warnings: what every layer needs."""

@@ -1,0 +1,104 @@
+"""Checks of single arguments, with errors that name the argument and the way out."""
+
+import difflib
+import itertools
+import math
+import numbers
+import reprlib
+from collections.abc import Collection, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from outsample._base.types import Name
+
+LARGEST_COUNT = 2**62
+
+
+def shown(value: object) -> str:
+    """Quote a value briefly."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    return repr(value) if isinstance(value, str) else reprlib.repr(value)
+
+
+def listed(names: Collection[Any], most: int = 6) -> str:
+    """Quote the first few names, and count the rest."""
+    text = ", ".join(shown(name) for name in itertools.islice(names, most))
+    return text if len(names) <= most else f"{text} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def is_integer(value: object) -> bool:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+
+
+def choice(argument: str, value: object, options: Sequence[str]) -> str:
+    if isinstance(value, str) and value in options:
+        return value
+    raise ValueError(f"{argument} is {shown(value)}; use one of {listed(options, len(options))}.")
+
+
+def flag(argument: str, value: object) -> bool:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    raise TypeError(f"{argument} is {shown(value)}; use True or False.")
+
+
+def integer(argument: str, value: Any, least: int = 1) -> int:
+    if type(value) is not int and not is_integer(value):
+        raise TypeError(f"{argument} is {shown(value)}; use a whole number of at least {least}.")
+    if value < least:
+        raise ValueError(f"{argument} is {value}; use a whole number of at least {least}.")
+    if value > LARGEST_COUNT:
+        raise ValueError(f"{argument} is {shown(value)}, which is too large; use a smaller number.")
+    return int(value)
+
+
+def number(argument: str, value: Any, least: float = -math.inf) -> float:
+    if not isinstance(value, float | numbers.Real) or isinstance(value, bool):
+        raise TypeError(f"{argument} is {shown(value)}; use a number.")
+    if (isinstance(value, int) and value.bit_length() > 1023) or not math.isfinite(value):
+        raise ValueError(f"{argument} is {shown(value)}; use a finite number.")
+    if value < least:
+        raise ValueError(f"{argument} is {shown(value)}; use a number of at least {least:g}.")
+    return float(value)
+
+
+def fraction(argument: str, value: object) -> float:
+    share = number(argument, value)
+    if not 0 < share < 1:
+        raise ValueError(f"{argument} is {shown(value)}; use a number between 0 and 1, like 0.05.")
+    return share
+
+
+def name_list(argument: str, names: Any) -> list[Name]:
+    """Return distinct names as a list. A single string is one name."""
+    if isinstance(names, str):
+        return [names]
+    if not isinstance(names, Iterable):
+        raise TypeError(f"{argument} is {shown(names)}; give a list of names.")
+    result: list[Name] = names.tolist() if getattr(names, "ndim", 0) else list(names)
+    try:
+        distinct = len(set(result))
+    except TypeError:
+        raise TypeError(f"{argument} is {shown(names)}; names must be text or numbers.") from None
+    if distinct < len(result):
+        first = {name: position for position, name in reversed(list(enumerate(result)))}
+        repeated = next(name for position, name in enumerate(result) if first[name] != position)
+        raise ValueError(f"{argument} has the name {shown(repeated)} twice; names must differ.")
+    return result
+
+
+def unknown_name(argument: str, name: object, names: Collection[Name], kind: str) -> ValueError:
+    """Build the error for a name that is not there, with the nearest ones."""
+    by_text = {str(known).strip().casefold(): known for known in itertools.islice(names, 5000)}
+    close = difflib.get_close_matches(str(name).strip().casefold()[:200], by_text, n=3)
+    hint = f" Did you mean {' or '.join(shown(by_text[text]) for text in close)}?" if close else ""
+    return ValueError(
+        f"{argument}: there is no {kind} named {shown(name)}.{hint} "
+        f"The {kind}s are {listed(names, 12)}."
+    )

@@ -1,0 +1,73 @@
+"""What this process may use, and the refusal of work that could not fit."""
+
+import contextlib
+import contextvars
+import functools
+import math
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from outsample._base import checks
+
+_MOST_THREADS = 1024
+
+_sharing_cores = contextvars.ContextVar("sharing_cores", default=False)
+
+
+def _container_setting(name: str) -> list[int]:
+    try:
+        return [int(word) for word in Path("/sys/fs/cgroup", name).read_text().split()]
+    except (OSError, ValueError):
+        return []
+
+
+@functools.cache
+def _core_quota() -> int:
+    quota = _container_setting("cpu.max")
+    return math.ceil(quota[0] / quota[1]) if len(quota) == 2 else _MOST_THREADS
+
+
+@functools.cache
+def _memory() -> int:
+    try:
+        installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    except (AttributeError, ValueError, OSError):
+        installed = 2**38
+    return min([installed, *_container_setting("memory.max")])
+
+
+def worker_count(workers: int) -> int:
+    """Turn the `workers` argument into a number of threads or processes."""
+    if checks.is_integer(workers) and workers < 1:
+        if workers != -1:
+            raise ValueError(f"workers is {workers}; use a count, or -1 for all the cores.")
+        if _sharing_cores.get():
+            return 1
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return min(cores or 1, _core_quota())
+    return min(checks.integer("workers", workers), _MOST_THREADS)
+
+
+@contextlib.contextmanager
+def sharing_cores() -> Iterator[None]:
+    """Make `workers=-1` mean one thread, in code that is itself one of several workers."""
+    token = _sharing_cores.set(True)
+    try:
+        yield
+    finally:
+        _sharing_cores.reset(token)
+
+
+def _size_text(size: int) -> str:
+    if size >= 10**18:
+        return f"1e{int(math.log10(size)) - 9} GB"
+    return f"{size / 1e12:,.1f} TB" if size >= 10**12 else f"{size / 1e9:,.1f} GB"
+
+
+def require_memory(size: int, work: str, way_out: str) -> None:
+    if size > _memory():
+        raise ValueError(
+            f"{work} would need about {_size_text(size)} of memory, and this machine has "
+            f"{_size_text(_memory())}. {way_out}"
+        )

@@ -1,0 +1,47 @@
+"""Warnings that a test's theory does not hold."""
+
+import contextlib
+import contextvars
+import sys
+import warnings
+from collections.abc import Iterator
+from types import FrameType
+
+_collected: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("held", default=None)
+
+
+class ValidityWarning(UserWarning):
+    """A test was run where its theory does not hold, or a fit had to be changed.
+
+    The text names what does hold, and a result keeps it in `.notes`.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> warnings.simplefilter("error", oos.ValidityWarning)  # stop instead of going on
+    """
+
+
+def warn(text: str) -> str:
+    """Emit the warning at the user's own line, and return its text for the notes."""
+    held = _collected.get()
+    if held is not None:
+        held.append(text)
+        return text
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("outsample."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, ValidityWarning, stacklevel=level)
+    return text
+
+
+@contextlib.contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's validity warnings in a list instead of emitting them."""
+    held: list[str] = []
+    token = _collected.set(held)
+    try:
+        yield held
+    finally:
+        _collected.reset(token)

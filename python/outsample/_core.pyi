@@ -1,0 +1,179 @@
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from outsample._base.types import Floats, Positions
+
+_ModelStatistics: TypeAlias = tuple[Floats, Floats, Floats]
+
+VARIANCE_NOT_POSITIVE: str
+
+class Job:
+    def __init__(
+        self, count: int, seed: int, workers: int, progress: Callable[[float], None] | None, /
+    ) -> None: ...
+
+def instruction_set() -> str: ...
+def first_non_finite(values: Floats, /) -> tuple[int, int] | None: ...
+def simulated_pvalue(statistic: float, null_distribution: Floats, /) -> float: ...
+def critical_values(null_distribution: Floats, /) -> list[float]: ...
+def arma_filter(shocks: Floats, ar: Sequence[float], ma: Sequence[float], /) -> Floats: ...
+def garch_filter(shocks: Floats, constant: float, arch: float, garch: float, /) -> Floats: ...
+
+class BlockScheme:
+    def __init__(self, bootstrap: str, dates: int, block_length: float, /) -> None: ...
+
+def bootstrap_indices(
+    scheme: BlockScheme, job: Job, with_starts: bool, /
+) -> tuple[Positions, Positions]: ...
+def optimal_block_length(
+    values: Floats, benchmark: Floats, sign: float, bootstrap: str, workers: int, /
+) -> float: ...
+
+class Hac:
+    def __init__(
+        self,
+        kernel: str,
+        rule: str,
+        bandwidth: float,
+        last_lag: float,
+        prewhiten: bool,
+        demean: bool,
+        /,
+    ) -> None: ...
+
+def long_run_variance(values: Floats, hac: Hac, /) -> Floats: ...
+
+class Loss:
+    def __init__(self, kind: str, parameter: float, /) -> None: ...
+
+class Schedule:
+    def __init__(
+        self, scheme: str, rows: int, first_rows: int, window: int, horizon: int, /
+    ) -> None: ...
+    def estimation_weights(self) -> tuple[float, float]: ...
+
+class Design:
+    def __init__(
+        self,
+        series: Floats,
+        cumulative: bool,
+        schedule: Schedule,
+        terms: Sequence[tuple[int, int]],
+        models: Sequence[tuple[list[int], bool, int, float, Loss]],
+        /,
+    ) -> None: ...
+    def actual(self) -> Floats: ...
+
+def backtest(
+    design: Design, workers: int, with_coefficients: bool, /
+) -> tuple[Floats, Floats, list[tuple[int, int, int]], tuple[int, int, bool] | None]: ...
+def losses(loss: Loss, actual: Floats, forecasts: Floats, reference: int, /) -> Floats: ...
+def same_forecasts(forecasts: Floats, first: int, second: int, /) -> bool: ...
+def differential(
+    values: Floats, benchmark: int, model: int, sign: float, /
+) -> tuple[Floats, float, float]: ...
+def mean_test(series: Floats, hac: Hac, /) -> tuple[float, float, float, float]: ...
+def late_autocorrelation(series: Floats, horizon: int, /) -> float: ...
+def forecast_products(
+    actual: Floats, benchmark: Floats, model: Floats, encompassing: bool, /
+) -> tuple[Floats, float, float, float, float]: ...
+def conditional_wald_test(
+    series: Floats, instruments: Floats, hac: Hac, /
+) -> tuple[float, int, float]: ...
+def differential_ratios(
+    values: Floats, benchmark: int, sign: float, hac: Hac, workers: int, /
+) -> Floats: ...
+def adjusted_ratios(
+    forecasts: Floats, benchmark: int, actual: Floats, hac: Hac, workers: int, /
+) -> Floats: ...
+def rolling_means(series: Floats, window: int, /) -> Floats: ...
+def fluctuation_limit(share: float, two_sided: bool, job: Job, /) -> Floats: ...
+
+class StepDown:
+    def merge(self, other: StepDown, /) -> None: ...
+    def maxima(self) -> Floats: ...
+    def pvalues(self, statistics: Floats, /) -> Floats: ...
+
+def spa(
+    values: Floats,
+    benchmark: Floats,
+    sign: float,
+    scheme: BlockScheme,
+    studentize: str,
+    job: Job,
+    /,
+) -> tuple[_ModelStatistics, Floats]: ...
+def step_m(
+    values: Floats,
+    benchmark: Floats,
+    sign: float,
+    scheme: BlockScheme,
+    studentize: str,
+    centring: str,
+    job: Job,
+    /,
+) -> tuple[_ModelStatistics, StepDown]: ...
+def model_confidence_set(
+    values: Floats, sign: float, scheme: BlockScheme, statistic: str, job: Job, /
+) -> tuple[Positions, Floats, Floats, float, Floats]: ...
+
+class RecursiveOutcome:
+    statistics: Floats
+    pvalues: Floats
+    null_distribution: Floats
+    block_length: int
+
+class NestedOutcome:
+    statistics: Floats
+    pvalues: Floats
+    null_distribution: Floats
+    block_length: int
+    var_lags: int
+    eigenvalues: list[float]
+    bandwidths: dict[str, float]
+
+class CcsOutcome:
+    statistic: float
+    rank: int
+    bandwidth: float
+    null_distribution: Floats
+    block_length: int
+    var_lags: int
+
+class IcmOutcome:
+    statistic: float
+    points: Positions
+    moments: Floats
+    null_distribution: Floats
+    unit: float
+    block_length: int
+    var_lags: int
+
+def nested_test(
+    design: Design,
+    statistic: str,
+    method: str,
+    hac: Hac,
+    residual_hac: Hac | None,
+    block_length: int,
+    job: Job,
+    /,
+) -> NestedOutcome: ...
+def chao_corradi_swanson(
+    design: Design, method: str, hac: Hac, block_length: int, job: Job, /
+) -> CcsOutcome: ...
+def icm(
+    design: Design,
+    terms: Sequence[int],
+    grid: Floats,
+    logistic: bool,
+    standardize: bool,
+    functional: str,
+    method: str,
+    block_length: int,
+    job: Job,
+    /,
+) -> IcmOutcome: ...
+def recursive_reality_check(
+    design: Design, loss: Loss | Callable[[Floats, Floats], Floats], block_length: int, job: Job, /
+) -> RecursiveOutcome: ...

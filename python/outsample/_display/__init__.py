@@ -1,0 +1,1 @@
+"""Text, HTML, LaTeX and plots. Nothing here knows about a particular test."""

@@ -1,0 +1,237 @@
+"""The plots. Each holds only plain data, so that a result can be pickled with them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from outsample._base.types import Floats, Name
+from outsample._display import canvas, text
+from outsample._display.canvas import BLUE, GREY, ORANGE, PALE, short
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_RANKED = 20
+
+
+def _time_axis(labels: Any) -> tuple[Any, str]:
+    if hasattr(labels, "to_timestamp"):
+        labels = labels.to_timestamp()
+    if isinstance(labels, range) or labels.dtype.kind not in "Miuf":
+        return np.arange(1, len(labels) + 1), "Forecast number"
+    if not labels.is_monotonic_increasing:
+        return np.arange(1, len(labels) + 1), "Forecast number"
+    return labels, "Date"
+
+
+def _mark_statistic(
+    ax: Axes, statistic: float, pvalue: float, bars: Any, alpha: float = 0.05
+) -> None:
+    left, right = ax.get_xlim()
+    # A statistic far off the scale would squeeze the distribution into a line.
+    position = float(np.clip(statistic, 2 * left - right, 3 * right - 2 * left))
+    line = ax.axvline(position, color=ORANGE, linewidth=2.5)
+    beyond = "" if position == statistic else ", off the scale"
+    canvas.legend(
+        ax,
+        [(bars, "What luck alone gives"), (line, f"Your data: {text.number(statistic)}{beyond}")],
+    )
+    verdict = "is unlikely to be luck" if pvalue <= alpha else "could be luck"
+    canvas.describe(
+        ax,
+        f"The result {verdict} (p-value {text.pvalue(pvalue)})",
+        "Test statistic (further right is stronger evidence)",
+        "How often luck gives this value",
+    )
+    ax.set_yticks([])
+
+
+class NullChart(NamedTuple):
+    draws: Floats
+    statistic: float
+    pvalue: float
+    alpha: float = 0.05
+
+    def draw(self, ax: Axes) -> None:
+        finite = self.draws[np.isfinite(self.draws)]
+        low, high = np.quantile(finite, [0.001, 0.999]) if len(finite) else (0.0, 0.0)
+        margin = 0.0 if high - low > 1e-9 * abs(high) else max(abs(high), 1.0) / 2
+        counts, edges = np.histogram(finite, 50, (low - margin, high + margin))
+        extreme = edges[:-1] + np.diff(edges) / 2 >= self.statistic
+        ax.bar(edges[:-1], counts * extreme, np.diff(edges), align="edge", color=BLUE)
+        bars = ax.bar(edges[:-1], counts * ~extreme, np.diff(edges), align="edge", color=PALE)
+        _mark_statistic(ax, self.statistic, self.pvalue, bars, self.alpha)
+
+
+class ChiSquaredChart(NamedTuple):
+    degrees: int
+    statistic: float
+    pvalue: float
+
+    def draw(self, ax: Axes) -> None:
+        from scipy import special
+
+        edges = np.linspace(0, special.chdtri(self.degrees, 0.001), 61)
+        bars = ax.stairs(np.diff(special.chdtr(self.degrees, edges)), edges, fill=True, color=PALE)
+        _mark_statistic(ax, self.statistic, self.pvalue, bars)
+
+
+class CumulativeChart(NamedTuple):
+    labels: Any
+    differentials: Sequence[Floats]
+    models: Sequence[Name]
+    benchmark: Name
+    measure: str
+
+    def draw(self, ax: Axes) -> None:
+        dates, axis = _time_axis(self.labels)
+        lines = [ax.plot(dates, np.cumsum(series))[0] for series in self.differentials]
+        zero = ax.axhline(0, color=GREY, linestyle="--", linewidth=1)
+        entries = [(line, short(name)) for line, name in zip(lines, self.models, strict=True)]
+        canvas.legend(ax, [*entries, (zero, f"{short(self.benchmark)} (benchmark)")])
+        title = f"Running lead over {short(self.benchmark)}: a rising line is beating it"
+        canvas.describe(ax, title, axis, f"Cumulative advantage in {self.measure}")
+
+
+class ForecastChart(NamedTuple):
+    """The cumulative chart of squared errors, worked out only if it is drawn."""
+
+    labels: Any
+    actual: Floats
+    forecasts: Floats  # the benchmark's row, then the model's
+    benchmark: Name
+    model: Name
+
+    def draw(self, ax: Axes) -> None:
+        first, second = (self.actual - self.forecasts) ** 2
+        CumulativeChart(
+            self.labels, [first - second], [self.model], self.benchmark, "squared loss"
+        ).draw(ax)
+
+
+class PathChart(NamedTuple):
+    labels: Any  # of the end of each window
+    ratios: Floats
+    band: tuple[float, float]
+    model: Name
+    benchmark: Name
+
+    def draw(self, ax: Axes) -> None:
+        dates, axis = _time_axis(self.labels)
+        finite = [abs(x) for x in (*self.band, *self.ratios) if np.isfinite(x)]
+        reach = 1.35 * max([1.0, *finite])
+        band = ax.axhspan(
+            max(self.band[0], -reach), min(self.band[1], reach), color=PALE, alpha=0.5
+        )
+        (line,) = ax.plot(dates, np.clip(self.ratios, -reach, reach), color=BLUE)
+        ax.axhline(0, color=GREY, linewidth=1)
+        ax.set_ylim(-reach, reach)
+        canvas.legend(
+            ax, [(line, "Evidence in each window"), (band, "Within luck, at the 5% level")]
+        )
+        title = f"When was {short(self.model)} better (above zero) than {short(self.benchmark)}?"
+        canvas.describe(ax, title, f"{axis} at the end of the window", "Rolling t-ratio")
+
+
+class RankingChart(NamedTuple):
+    names: Sequence[Name]  # of the leaders, best first
+    means: Floats
+    marked: Any  # a boolean for each
+    marks: tuple[str, str]  # what marked and unmarked mean
+    count: int  # of all the models
+    axis: str
+    benchmark: tuple[Name, float] | None
+
+    @staticmethod
+    def of(
+        name_of: Callable[[int], Name],
+        means: Floats,
+        sign: float,
+        measure: str,
+        marked: Any,
+        marks: tuple[str, str],
+        benchmark: tuple[Name, float] | None = None,
+    ) -> RankingChart:
+        keys = sign * means
+        last = min(MOST_RANKED, len(keys)) - 1
+        near = np.flatnonzero(keys <= np.partition(keys, last)[last])
+        order = near[np.argsort(keys[near], kind="stable")][:MOST_RANKED]
+        marked = np.zeros(len(order), bool) if marked is None else marked[order]
+        axis = f"Mean {measure} (further {'left' if sign > 0 else 'right'} is better)"
+        names = [name_of(model) for model in order]
+        return RankingChart(names, means[order], marked, marks, len(means), axis, benchmark)
+
+    def draw(self, ax: Axes) -> None:
+        rows, marked, entries = np.arange(len(self.names)), self.marked, []
+        for chosen, face, label in zip((marked, ~marked), (BLUE, "white"), self.marks, strict=True):
+            if chosen.any():
+                dots = ax.scatter(
+                    self.means[chosen], rows[chosen], 70, face, edgecolors=BLUE, zorder=3
+                )
+                entries.append((dots, label))
+        if self.benchmark is not None:
+            line: Any = ax.axvline(self.benchmark[1], color=ORANGE, linestyle="--")
+            entries.append((line, f"Benchmark: {short(self.benchmark[0])}"))
+        ax.set_yticks(rows, [short(name) for name in self.names], **canvas.LITERAL)
+        ax.set_ylim(len(rows) - 0.4, -0.6)
+        ax.grid(axis="y", color=PALE, linewidth=0.5)
+        canvas.legend(ax, entries)
+        shown = f"The best {len(rows)} of {self.count:,}" if len(rows) < self.count else "The"
+        canvas.describe(ax, f"{shown} models, best at the top", self.axis, "")
+
+
+class MomentsChart(NamedTuple):
+    grid: Floats
+    moments: Floats
+    variables: Sequence[str]
+    pvalue: float
+
+    def draw(self, ax: Axes) -> None:
+        title = (
+            f"Where the errors are predictable: far from zero (p-value {text.pvalue(self.pvalue)})"
+        )
+        label = "Weighted sum of the errors"
+        axes = [f"Weight on {short(name)}" for name in self.variables]
+        if len(axes) == 2:
+            reach = np.abs(self.moments).max() or 1.0
+            dots = ax.scatter(
+                *self.grid.T,
+                s=230,
+                c=self.moments,
+                marker="s",
+                cmap="RdBu_r",
+                vmin=-reach,
+                vmax=reach,
+                edgecolors=PALE,
+            )
+            ax.figure.colorbar(dots, ax=ax, label=label)
+            canvas.describe(ax, title, *axes)
+            return
+        positions = self.grid[:, 0] if len(axes) == 1 else np.arange(1, len(self.grid) + 1)
+        ax.vlines(positions, 0, self.moments, color=PALE)
+        ax.plot(positions, self.moments, "o", color=BLUE, markersize=4)
+        ax.axhline(0, color=GREY, linewidth=1)
+        canvas.describe(ax, title, axes[0] if len(axes) == 1 else "Grid point", label)
+
+
+class RejectionChart(NamedTuple):
+    pvalues: Floats  # trials x tests
+    names: Sequence[Name]
+
+    def draw(self, ax: Axes) -> None:
+        from matplotlib.ticker import PercentFormatter
+
+        levels = np.linspace(0, 0.2, 201)
+        entries = []
+        for name, pvalues in zip(self.names, self.pvalues.T, strict=True):
+            rates = np.searchsorted(np.sort(pvalues), levels, side="right") / len(pvalues)
+            entries.append((ax.plot(levels, rates)[0], short(name)))
+        (diagonal,) = ax.plot(levels, levels, color=GREY, linestyle="--", linewidth=1)
+        canvas.legend(ax, [*entries, (diagonal, "An exact test, when the null is true")])
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_formatter(PercentFormatter(1))
+        title = f"How often each test rejects, in {len(self.pvalues):,} trials"
+        canvas.describe(ax, title, "Significance level", "Share of trials rejected")

@@ -1,0 +1,54 @@
+"""A result with one p-value for each model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from outsample._base.types import Floats, Name
+from outsample._display import text
+from outsample._inference.result import Result
+from outsample._inference.search import Rivals
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_LISTED = 10
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class AdjustedResult(Result):
+    """A `Result` whose `pvalues` give each model's p-value, adjusted for the search."""
+
+    _rivals: Rivals
+    _pvalues: Floats
+
+    @property
+    def pvalues(self) -> pd.Series[float]:
+        """Each model's p-value."""
+        import pandas as pd
+
+        return pd.Series(self._pvalues, self._rivals.as_index(), name="pvalue", copy=True)
+
+    def _names_where(self, chosen: Any) -> list[Name]:
+        return [self._rivals.name(rival) for rival in np.flatnonzero(chosen)]
+
+    def _extra_fields(self) -> dict[str, Any]:
+        names = map(self._rivals.name, range(len(self._pvalues)))
+        return {"pvalues": dict(zip(names, self._pvalues, strict=True))}
+
+    def _best_first(self) -> Any:
+        return np.argsort(self._pvalues, kind="stable")
+
+    def _listing(self) -> text.Grid | None:
+        count = len(self._pvalues)
+        if count == 1:
+            return None
+        rows = [
+            (text.plain(self._rivals.name(rival)), text.pvalue(self._pvalues[rival]))
+            for rival in self._best_first()[:_MOST_LISTED]
+        ]
+        rest = [(f"and {count - len(rows):,} more", "")] if count > len(rows) else []
+        return text.Grid([("Model", "Adjusted p-value"), *rows, *rest], (False, True))

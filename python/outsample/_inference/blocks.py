@@ -1,0 +1,116 @@
+"""Block bootstraps: their draws, and their block length."""
+
+import math
+from typing import Any, Literal, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from outsample import _core
+from outsample._base import checks, machine
+from outsample._base.draws import checked_draws
+from outsample._base.types import Floats, Positions, Seed
+from outsample._inputs import tables
+from outsample._inputs.dated import require_dates
+
+_MOST_DATES = 2**31 - 1
+
+
+def checked_bootstrap(bootstrap: object) -> str:
+    return checks.choice("bootstrap", bootstrap, ("stationary", "circular", "moving"))
+
+
+def checked_length(block_length: object, bootstrap: str, dates: int) -> float:
+    """Return the length in use: fixed blocks round it up."""
+    length = checks.number("block_length", block_length, 1)
+    length = length if bootstrap == "stationary" else math.ceil(length)
+    if length >= dates:
+        raise ValueError(
+            f"block_length is {block_length}, but there are only {dates} dates to resample, so the "
+            "resamples would hardly differ. Use much shorter blocks."
+        )
+    return length
+
+
+def chosen_length(
+    values: Floats, benchmark: Floats, sign: float, horizon: int, bootstrap: str, workers: int
+) -> float:
+    length = max(horizon, _core.optimal_block_length(values, benchmark, sign, bootstrap, workers))
+    return checked_length(min(length, len(values) - 1), bootstrap, len(values))
+
+
+def optimal_block_length(x: Any, *, bootstrap: str = "stationary") -> float:
+    """Choose a block length by Politis and White's (2004) rule, with its 2009 correction.
+
+    For a table, it is the median over at most 64 of the columns. The length is not rounded.
+
+    Examples
+    --------
+    >>> round(oos.optimal_block_length(oos.datasets.us_macro()["infl"]), 1)
+    20.7
+    """
+    table = tables.read(x, "x", one_column=True)
+    tables.require_finite(table, "Fill it in, or remove that date.")
+    require_dates(len(table.values), 1)
+    zero = np.zeros(len(table.values))
+    workers = machine.worker_count(-1)
+    return _core.optimal_block_length(table.values, zero, -1, checked_bootstrap(bootstrap), workers)
+
+
+@overload
+def bootstrap_indices(
+    n: int,
+    *,
+    block_length: float,
+    bootstrap: str = ...,
+    n_resamples: int = ...,
+    rng: Seed = ...,
+    return_starts: Literal[False] = ...,
+) -> Positions: ...
+
+
+@overload
+def bootstrap_indices(
+    n: int,
+    *,
+    block_length: float,
+    bootstrap: str = ...,
+    n_resamples: int = ...,
+    rng: Seed = ...,
+    return_starts: Literal[True],
+) -> tuple[Positions, NDArray[np.bool_]]: ...
+
+
+def bootstrap_indices(
+    n: int,
+    *,
+    block_length: float,
+    bootstrap: str = "stationary",
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    return_starts: bool = False,
+) -> Positions | tuple[Positions, Any]:
+    """Return the `n_resamples` x `n` rows that the block bootstraps use for this seed.
+
+    With them, any result can be recomputed by hand. `return_starts=True` adds a boolean array of
+    the same shape that marks where each block begins.
+
+    Examples
+    --------
+    >>> oos.bootstrap_indices(6, block_length=3, bootstrap="moving", n_resamples=2, rng=0)
+    array([[0, 1, 2, 0, 1, 2],
+           [3, 4, 5, 3, 4, 5]])
+    """
+    dates = checks.integer("n", n, 2)
+    draws = checked_draws(n_resamples, rng, -1, False)
+    size = 9 * dates * draws.n_resamples
+    machine.require_memory(size, f"{n_resamples:,} x {dates:,} indices", "Ask for fewer resamples.")
+    if dates > _MOST_DATES:
+        raise ValueError(f"n is {dates:,}; use at most {_MOST_DATES:,}.")
+    length = checked_length(block_length, checked_bootstrap(bootstrap), dates)
+    with_starts = checks.flag("return_starts", return_starts)
+    with draws.job("Resampling") as job:
+        both = _core.bootstrap_indices(
+            _core.BlockScheme(bootstrap, dates, length), job, with_starts
+        )
+    return both if with_starts else both[0]

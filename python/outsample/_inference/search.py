@@ -1,0 +1,121 @@
+"""What the tests of a search over many models report in common."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.types import Floats, Name, Positions
+from outsample._display.charts import RankingChart
+from outsample._inference import requirements
+from outsample._inference.chunks import scan_chunks
+from outsample._inference.pairs import better_than
+from outsample._inference.result import Words
+from outsample._inference.universe import Recipe, Scan, scan_table
+from outsample._inputs.dated import name_index
+from outsample._inputs.loss_functions import LossLike
+from outsample._inputs.losses import ChunkedLosses
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Rivals(NamedTuple):
+    """The models other than the benchmark."""
+
+    all_names: Sequence[Name]
+    columns: Positions
+
+    def name(self, rival: Any) -> Name:
+        return self.all_names[int(self.columns[rival])]
+
+    def as_index(self) -> pd.Index[Any]:
+        return name_index(self.all_names)[self.columns].rename("model")
+
+
+def search_words(benchmark: Name, count: int, leader: Name, measure: str, sign: float) -> Words:
+    theirs = "the benchmark" if benchmark is None else checks.shown(benchmark)
+    beats = better_than(measure, sign)
+    if count == 1:
+        ours = checks.shown(leader)
+        return Words(f"{ours} is no better than {theirs}", f"{ours} {beats} {theirs}")
+    return Words(
+        f"none of the {count:,} models is better than {theirs}",
+        f"some model {beats} {theirs}",
+        f"some model {beats} {theirs}, even allowing for the search",
+        f"The strongest candidate is {checks.shown(leader)}.",
+    )
+
+
+class Search:
+    """A finished scan, seen as rivals and a benchmark."""
+
+    def __init__(
+        self, data: Any, benchmark: Any, loss: LossLike, recipe: Recipe, test: str
+    ) -> None:
+        data = requirements.require_losses(data, test, loss)
+        if isinstance(data, ChunkedLosses):
+            scan = scan_chunks(data, benchmark, recipe, test)
+        else:
+            scan = scan_table(data, benchmark, loss, recipe, test)
+        self.scan: Scan = scan
+        self.horizon = data._horizon
+        self.rivals = Rivals(scan.names, np.delete(np.arange(len(scan.names)), scan.own_columns))
+        self.gains, self.errors, self.statistics = (
+            values[self.rivals.columns] for values in (scan.gains, scan.errors, scan.statistics)
+        )
+        self.constant = self.errors == 0
+        self.leader = int(
+            np.argmax(np.where(self.constant & (self.gains == 0), -np.inf, self.statistics))
+        )
+        self.notes = requirements.dropped_notes(scan.dropped) + self._constant_notes()
+        self.notes += requirements.warn_if_recursive(
+            data, test, "recursive_reality_check or nested_test"
+        )
+
+    def _constant_notes(self) -> list[str]:
+        benchmark = (
+            "the benchmark" if self.scan.benchmark is None else checks.shown(self.scan.benchmark)
+        )
+        notes = []
+        for found, what in (
+            (self.gains == 0, f"identical to {benchmark}, which is no evidence either way"),
+            (self.gains > 0, f"better than {benchmark} by a constant, so the variance is zero"),
+        ):
+            rivals = np.flatnonzero(self.constant & found)
+            if len(rivals):
+                others = f" and {len(rivals) - 1:,} more are" if len(rivals) > 1 else " is"
+                notes.append(f"{checks.shown(self.rivals.name(rivals[0]))}{others} {what}.")
+        return notes
+
+    def words(self) -> Words:
+        scan = self.scan
+        return search_words(
+            scan.benchmark, len(self.gains), self.rivals.name(self.leader), scan.measure, scan.sign
+        )
+
+    def details(self) -> dict[str, Any]:
+        scan, recipe = self.scan, self.scan.recipe
+        return {
+            "benchmark": scan.benchmark,
+            f"benchmark_mean_{'loss' if scan.sign > 0 else 'return'}": scan.benchmark_mean,
+            "n_models": len(self.gains),
+            "most_significant": self.rivals.name(self.leader),
+            "horizon": self.horizon,
+            "studentize": recipe.studentize,
+            "bootstrap": recipe.bootstrap,
+            "block_length": recipe.block_length,
+        }
+
+    def means(self) -> Floats:
+        return self.scan.benchmark_mean - self.scan.sign * self.gains
+
+    def ranking(self, marked: Any = None, marks: tuple[str, str] = ("", "Model")) -> RankingChart:
+        scan = self.scan
+        benchmark = ("as given" if scan.benchmark is None else scan.benchmark, scan.benchmark_mean)
+        return RankingChart.of(
+            self.rivals.name, self.means(), scan.sign, scan.measure, marked, marks, benchmark
+        )

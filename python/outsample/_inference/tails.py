@@ -1,0 +1,91 @@
+"""t-ratios and Wald statistics against their textbook distributions."""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from outsample import _core
+from outsample._base import validity
+from outsample._base.types import Floats
+from outsample._inference import hac as variances
+from outsample._inference.hac import HAC
+from outsample._inference.result import LEVELS
+
+Outcome = TypeVar("Outcome", bound=tuple[Any, ...])
+
+
+@functools.cache
+def _special() -> Any:
+    from scipy import special
+
+    return special
+
+
+def t_pvalue(statistic: Any, degrees: int, alternative: str = "greater") -> Any:
+    """Zero `degrees` means the normal distribution."""
+    if alternative == "two-sided":
+        return 2 * t_pvalue(abs(statistic), degrees)
+    lower = statistic if alternative == "less" else -statistic
+    return _special().stdtr(degrees, lower) if degrees else _special().ndtr(lower)
+
+
+@functools.lru_cache(maxsize=256)
+def t_critical_values(degrees: int, alternative: str) -> dict[float, float]:
+    sides, sign = 1 + (alternative == "two-sided"), 1 if alternative == "less" else -1
+    quantile = functools.partial(_special().stdtrit, degrees) if degrees else _special().ndtri
+    return {level: sign * float(quantile(level / sides)) for level in LEVELS}
+
+
+def wald_tail(statistic: float, rank: int, cosines: int) -> dict[str, Any]:
+    """Return the p-value and critical values: chi-squared, or Hotelling's with a cosine variance."""
+    special = _special()
+    if not cosines:
+        critical = {level: float(special.chdtri(rank, level)) for level in LEVELS}
+        return {"pvalue": float(special.chdtrc(rank, statistic)), "critical_values": critical}
+    degrees = cosines - rank + 1
+    scale = cosines * rank / degrees
+    critical = {level: scale * float(special.fdtri(rank, degrees, 1 - level)) for level in LEVELS}
+    return {
+        "pvalue": float(special.fdtrc(rank, degrees, statistic / scale)),
+        "critical_values": critical,
+    }
+
+
+def require_cosines(hac: HAC, dates: int, moments: int) -> int:
+    cosines = variances.cosines(hac, dates)
+    if 0 < cosines < moments:
+        raise ValueError(
+            f"The variance of {moments} moments needs at least as many cosines, and there are "
+            f"{cosines}. Give HAC('cosine') a larger bandwidth, or use another kernel."
+        )
+    return cosines
+
+
+def with_positive_variance(
+    test: Callable[[HAC], Outcome], hac: HAC, notes: list[str]
+) -> tuple[Outcome, HAC]:
+    """Run a test whose outcome has a NaN and ends in the bandwidth if its variance is negative."""
+    outcome = test(hac)
+    if not any(map(math.isnan, outcome)):
+        return outcome, hac
+    if hac.kernel == "truncated":
+        hac = HAC(lags=int(min(outcome[-1], 1e15)), prewhiten=hac.prewhiten)
+        outcome = test(hac)
+    if any(map(math.isnan, outcome)):
+        raise ValueError(_core.VARIANCE_NOT_POSITIVE)
+    message = (
+        "The variance from equally weighted autocovariances is not positive, so Bartlett weights "
+        f"on the same lags (0 to {hac.lags}) are used instead. HAC('cosine') avoids this."
+    )
+    notes.append(validity.warn(message))
+    return outcome, hac
+
+
+def mean_test(
+    series: Floats, hac: HAC, notes: list[str]
+) -> tuple[tuple[float, float, float, float], HAC]:
+    """Return the mean, its standard error, their ratio and the bandwidth; and the HAC used."""
+    return with_positive_variance(
+        lambda used: _core.mean_test(series, variances.compiled(used, len(series))), hac, notes
+    )

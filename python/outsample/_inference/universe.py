@@ -1,0 +1,136 @@
+"""Many models against one benchmark: the scan that SPA and StepM share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.draws import Draws
+from outsample._base.progress import Progress
+from outsample._base.types import Floats, Name
+from outsample._inference import blocks, requirements
+from outsample._inputs import tables
+from outsample._inputs.dated import require_dates
+from outsample._inputs.forecasts import Forecasts
+from outsample._inputs.loss_functions import LossLike, evaluate, loss_name
+from outsample._inputs.losses import Losses, losses_of
+from outsample._inputs.tables import Table
+
+
+class Recipe(NamedTuple):
+    """What to compute. Without a `centring` it is SPA's three maxima, and with one a step-down."""
+
+    studentize: str
+    centring: str | None
+    bootstrap: str
+    block_length: float | None
+    draws: Draws
+
+    def with_block_length(
+        self, values: Floats, benchmark: Floats, sign: float, horizon: int
+    ) -> Recipe:
+        if self.block_length is None:
+            length = blocks.chosen_length(
+                values, benchmark, sign, horizon, self.bootstrap, self.draws.workers
+            )
+        else:
+            length = blocks.checked_length(self.block_length, self.bootstrap, len(values))
+        return self._replace(block_length=length)
+
+    def run(
+        self, values: Floats, benchmark: Floats, sign: float, progress: Callable[[float], None]
+    ) -> tuple[tuple[Floats, Floats, Floats], Any]:
+        scheme = _core.BlockScheme(self.bootstrap, len(values), self.block_length or 1)
+        job = _core.Job(self.draws.n_resamples, self.draws.seed, self.draws.workers, progress)
+        if self.centring is None:
+            return _core.spa(values, benchmark, sign, scheme, self.studentize, job)
+        return _core.step_m(values, benchmark, sign, scheme, self.studentize, self.centring, job)
+
+
+def checked_recipe(
+    studentize: str, centring: str | None, bootstrap: str, block_length: float | None, draws: Draws
+) -> Recipe:
+    checks.choice("studentize", studentize, ("resample", "sample", "none"))
+    return Recipe(studentize, centring, blocks.checked_bootstrap(bootstrap), block_length, draws)
+
+
+class Scan(NamedTuple):
+    """Summaries of every column. The benchmark's own columns are among them, and change nothing."""
+
+    names: Sequence[Name]
+    gains: Floats  # mean differentials
+    errors: Floats
+    statistics: Floats
+    resampled: Any  # SPA's maxima, or the core's StepDown
+    own_columns: list[int]
+    benchmark: Name  # None if it was given by its values
+    benchmark_mean: float
+    recipe: Recipe
+    dates: int
+    sign: float
+    measure: str
+    dropped: int
+
+
+def is_series(benchmark: object) -> bool:
+    """Whether the benchmark is given by its values, and not by name."""
+    return not isinstance(benchmark, str | bytes | tuple) and hasattr(benchmark, "__len__")
+
+
+def beside_series(data: Losses | Forecasts, series: Any, loss: LossLike) -> tuple[Losses, Floats]:
+    """Match a benchmark's own values with the table's rows, and score both."""
+    given = tables.read(series, "benchmark", one_column=True)
+    if len(given.names) > 1:
+        raise ValueError("benchmark must be a model's name, or one series of its own values.")
+    whole, values = tables.beside(data._table, given, "benchmark")
+    column = Table(values, ["benchmark"], whole.labels, 0)
+    parts = [column] if whole is data._table else [column, whole]
+    rows = tables.complete_rows(parts, data._missing)
+    table, column = whole.take(rows), column.take(rows)
+    dropped = data._dropped + len(data._table.labels) - len(table.labels)
+    require_dates(len(table.labels), data._horizon, dropped)
+    if isinstance(data, Losses):
+        losses = losses_of(table, data._horizon, data._measure, dropped)
+        losses._sign = data._sign
+        return losses, column.values[:, 0].astype(np.float64)
+    actual = tables.beside(data._table._replace(values=data._actual[:, None]), given, "benchmark")[
+        0
+    ]
+    outcomes = actual.take(rows).values[:, 0]
+    scores = table._replace(values=evaluate(loss, outcomes, table))
+    return losses_of(scores, data._horizon, loss_name(loss), dropped), evaluate(
+        loss, outcomes, column
+    )[:, 0]
+
+
+def scan_table(
+    data: Losses | Forecasts, benchmark: Any, loss: LossLike, recipe: Recipe, label: str
+) -> Scan:
+    if is_series(benchmark):
+        (losses, reference), own, name = beside_series(data, benchmark, loss), [], None
+    else:
+        own = [data._position("benchmark", benchmark)]
+        losses, name = requirements.scored(data, loss, own[0]), data._table.names[own[0]]
+        reference = losses._table.values[:, own[0]].astype(np.float64)
+    table, sign = losses._table, losses._sign
+    requirements.require_rivals(len(table.names) - len(own))
+    recipe = recipe.with_block_length(table.values, reference, sign, losses._horizon)
+    with Progress(label, recipe.draws.progress) as progress:
+        summaries, resampled = recipe.run(table.values, reference, sign, progress)
+    return Scan(
+        table.names,
+        *summaries,
+        resampled,
+        own,
+        name,
+        float(reference.mean()),
+        recipe,
+        len(reference),
+        sign,
+        losses._measure,
+        losses._dropped,
+    )

@@ -1,0 +1,1 @@
+"""From a user's tables and files to checked losses and forecasts."""

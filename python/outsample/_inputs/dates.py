@@ -1,0 +1,100 @@
+"""Row labels: which are dates, their order, and their alignment."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from outsample._base.types import Positions
+from outsample._inputs.date_text import parse_dates
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Rows without labels are numbered by a range, which needs no pandas.
+Labels: TypeAlias = "pd.Index[Any] | range"
+
+_EARLIEST_YEAR = 1000
+_DATE_KINDS = ("date", "datetime", "datetime64", "period")
+
+
+def as_index(labels: Labels) -> pd.Index[Any]:
+    import pandas as pd
+
+    return pd.RangeIndex.from_range(labels) if isinstance(labels, range) else labels
+
+
+def label_text(labels: Labels, row: int) -> str:
+    label = labels[row]
+    if isinstance(labels, range) or (labels.dtype.kind in "iu" and label < _EARLIEST_YEAR):
+        return f"row {label}"
+    return str(label).removesuffix(" 00:00:00")
+
+
+def holds_dates(values: pd.Series[Any] | pd.Index[Any]) -> bool:
+    import pandas as pd
+
+    return pd.api.types.infer_dtype(values, skipna=True) in _DATE_KINDS
+
+
+def as_dates(index: pd.Index[Any], place: str) -> pd.Index[Any]:
+    """Convert labels that are dates in another form, and leave any others as they are."""
+    import pandas as pd
+
+    if isinstance(index, pd.MultiIndex):
+        raise ValueError(
+            f"{place} has several levels. Keep only the dates, or use Losses.from_panel for a "
+            "table of several series."
+        )
+    if index.hasnans:
+        row = int(np.argmax(index.isna()))
+        raise ValueError(f"{place} has no date in row {row}. Fill it in, or remove the row.")
+    if isinstance(index, pd.CategoricalIndex):
+        index = pd.Index(np.asarray(index), name=index.name)
+    kind = pd.api.types.infer_dtype(index)
+    if kind in ("date", "datetime") and not isinstance(index, pd.DatetimeIndex):
+        return pd.DatetimeIndex(pd.to_datetime(index.tolist()), name=index.name)
+    if kind == "string" and (dates := parse_dates(index.tolist(), place)) is not None:
+        return dates.rename(index.name)
+    return index
+
+
+def _is_time(index: pd.Index[Any], numbers_are_time: bool) -> bool:
+    if index.dtype.kind in "iuf":
+        # Small integers are row numbers, which say nothing once a frame has been sorted.
+        return numbers_are_time or bool(index.min() >= _EARLIEST_YEAR)
+    return index.dtype.kind == "m" or holds_dates(index)
+
+
+def date_order(
+    index: pd.Index[Any], place: str, numbers_are_time: bool = False
+) -> Positions | None:
+    """Return the rows from oldest to newest, or None if they need no sorting."""
+    if not index.is_unique:
+        repeated = label_text(index, int(np.argmax(index.duplicated())))
+        raise ValueError(
+            f"{place} has {repeated} more than once, so this is not one time series. For several "
+            "series in a long table use Losses.from_panel; otherwise remove the repeats."
+        )
+    if index.is_monotonic_increasing or not _is_time(index, numbers_are_time):
+        return None
+    return index.argsort()
+
+
+def joined(indexes: Sequence[pd.Index[Any]], place: str) -> pd.Index[Any]:
+    """Return every label that any of the indexes has, in order of time where there is one."""
+    for index in indexes:
+        date_order(index, place)
+    first = labels = indexes[0]
+    for index in indexes[1:]:
+        if not index.isin(first).any():
+            examples = " and ".join(label_text(side, 0) for side in (first, index) if len(side))
+            raise ValueError(
+                f"{place}: these inputs have no dates in common (they begin at {examples}). Give "
+                "them the same kind of index, or pass plain arrays to pair them row by row."
+            )
+        labels = labels.append(index[~index.isin(labels)])
+    order = date_order(labels, place, numbers_are_time=True)
+    return labels if order is None else labels[order]

@@ -1,0 +1,1 @@
+"""Models, and the backtest that fits them."""

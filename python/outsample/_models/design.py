@@ -1,0 +1,153 @@
+"""Which rows of the data a backtest fits and forecasts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Name
+from outsample._inputs import dates, frames, loss_functions, tables
+from outsample._inputs.dates import Labels
+from outsample._inputs.tables import Table
+from outsample._models.linear import Linear, Term
+
+
+def read_source(data: Any, needed: Iterable[Name]) -> Table:
+    """Copy the numeric columns, so that later tests see the data as the backtest did."""
+    table = tables.from_plain_mapping(data, "data") if type(data) is dict else None
+    if table is None:
+        frame = frames.as_frame(data, "data")
+        wanted = set(needed)
+        columns = [n for n, dtype in frame.dtypes.items() if dtype.kind in "biuf" or n in wanted]
+        table = tables.from_frame(frame, "data", columns=columns)
+        return table._replace(values=np.array(table.values, np.float64, order="F"))
+    return table._replace(values=table.values.astype(np.float64, copy=False))
+
+
+def first_origin(source: Table, train: Any) -> int:
+    """Return the row of the first origin, counted from zero."""
+    count, labels = len(source.labels), source.labels
+    if checks.is_integer(train) and (
+        train <= count or isinstance(labels, range) or train not in labels
+    ):
+        return checks.integer("train", train) - 1
+    if isinstance(train, float | bool) or not isinstance(train, Name) or isinstance(labels, range):
+        raise TypeError(
+            f"train is {checks.shown(train)}; give the number of rows up to the first forecast "
+            "origin, or its date if the data have dates."
+        )
+    import pandas as pd
+
+    try:
+        rows = np.arange(count)[labels.get_loc(train)]
+    except (KeyError, TypeError, ValueError, pd.errors.InvalidIndexError):
+        rows = np.arange(0)
+    if np.size(rows) == 0:
+        span = " to ".join(dates.label_text(labels, row) for row in (0, -1)) if count else "nothing"
+        raise ValueError(
+            f"train is {checks.shown(train)}, which is not a date of the data ({span})."
+        )
+    return int(np.max(rows))
+
+
+class Design(NamedTuple):
+    source: Table
+    target: Name
+    origin: int  # the first, as a row of the source
+    horizon: int
+    scheme: str
+    cumulative: bool
+    wanted_window: int | None
+    start: int = 0  # the source's rows in use
+    stop: int = 0
+    depth: int = 1  # the longest lag
+
+    @property
+    def rows(self) -> int:
+        return self.stop - self.start - self.depth + 1 - self.horizon
+
+    @property
+    def first_rows(self) -> int:
+        return self.origin - self.start - self.depth + 2 - self.horizon
+
+    @property
+    def window(self) -> int:
+        return self.first_rows if self.wanted_window is None else self.wanted_window
+
+    @property
+    def labels(self) -> Labels:
+        """The dates that are forecast."""
+        return self.source.labels[self.origin + self.horizon : self.stop]
+
+    def origin_text(self, forecast: int) -> str:
+        return dates.label_text(self.source.labels, self.origin + forecast)
+
+    def covering(self, terms: Iterable[Term], argument: str) -> Design:
+        """Narrow the rows to those where these terms exist as well."""
+        source, terms = self.source, [(self.target, 1), *terms]
+        columns = list(dict.fromkeys(column for column, _ in terms))
+        for column in columns:
+            if column not in source.names:
+                place = "target" if column == self.target else argument
+                raise checks.unknown_name(place, column, source.names, "numeric column")
+        start, stop = self.start, self.stop or len(source.labels)
+        values = source.values[:, [source.names.index(column) for column in columns]]
+        if _core.first_non_finite(values) is not None:
+            present = ~np.isnan(values)
+            for column in np.flatnonzero(~present.any(axis=0)):
+                raise ValueError(f"Column {checks.shown(columns[column])} has no values at all.")
+            start = max(start, int(present.argmax(axis=0).max()))
+            stop = min(stop, len(values) - int(present[::-1].argmax(axis=0).max()))
+            tables.require_finite(
+                Table(values[start:stop], columns, source.labels[start:stop], 0),
+                "Gaps are trimmed only at either end: fill this one in, or cut the data there.",
+            )
+        depth = max(self.depth, max(lag for _, lag in terms))
+        design = self._replace(start=start, stop=stop, depth=depth)
+        design._check_size()
+        return design
+
+    def _check_size(self) -> None:
+        if self.origin + self.horizon >= self.stop:
+            raise ValueError(
+                f"train puts the first origin at row {self.origin + 1} and the horizon is "
+                f"{self.horizon}, but the usable data end at row {self.stop}, so nothing is left to "
+                "forecast. Use a smaller train or horizon."
+            )
+        if self.first_rows < 1:
+            raise ValueError(
+                f"train puts the first origin at row {self.origin + 1}, but with usable data from "
+                f"row {self.start + 1}, lags up to {self.depth} and horizon {self.horizon} no row "
+                f"can be fitted before row {self.origin + 2 - self.first_rows}. Use a larger train."
+            )
+        if self.window > self.first_rows:
+            raise ValueError(
+                f"window is {self.window}, but only {self.first_rows} regression rows exist at the "
+                "first origin. Use a smaller window or a larger train."
+            )
+
+    def schedule(self) -> _core.Schedule:
+        return _core.Schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
+
+    def compiled(self, models: Sequence[Linear], first_terms: Sequence[Term] = ()) -> _core.Design:
+        """Return the core's form, with only the columns in use. `first_terms` are numbered first."""
+        terms = {term: position for position, term in enumerate(first_terms)}
+        variables = {self.target: 0}
+        parts = [
+            (
+                [terms.setdefault(term, len(terms)) for term in model._terms],
+                model.intercept,
+                -1 if model.offset is None else variables.setdefault(model.offset, len(variables)),
+                model.ridge,
+                loss_functions.compiled(model.loss),
+            )
+            for model in models
+        ]
+        numbered = [(variables.setdefault(column, len(variables)), lag) for column, lag in terms]
+        columns = [self.source.names.index(column) for column in variables]
+        series = self.source.values[self.start : self.stop, columns]
+        return _core.Design(series, self.cumulative, self.schedule(), numbered, parts)

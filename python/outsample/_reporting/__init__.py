@@ -1,0 +1,1 @@
+"""The comparison that picks its own tests, and its report."""

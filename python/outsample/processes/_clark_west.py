@@ -1,0 +1,61 @@
+"""Clark and West's two designs."""
+
+import math
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Floats, Seed
+from outsample.processes._shocks import after_burn_in, lagged, normals, with_burn_in
+
+
+def _correlated(shocks: Floats, correlation: float) -> Floats:
+    mixed: Floats = correlation * shocks[0] + math.sqrt(1 - correlation**2) * shocks[1]
+    return mixed
+
+
+def _returns(shocks: Floats, strength: float, errors: str) -> dict[str, Floats]:
+    """Equations (6.1) to (6.3)."""
+    gap = _core.arma_filter(math.sqrt(0.025) * _correlated(shocks, -0.75), [0.95], [])
+    news, before = shocks[0], lagged(gap)
+    if errors == "garch":
+        news = _core.garch_filter(news, 0.05, 0.1, 0.85)
+    elif errors == "multiplicative":
+        news = news * np.abs(before) / math.sqrt(0.025 / (1 - 0.95**2))
+    return {"y": 0.5 + 0.35 * strength * (3 + before) + math.sqrt(18) * news, "z": 3 + gap}
+
+
+def _growth(shocks: Floats, strength: float) -> dict[str, Floats]:
+    """Equation (6.5)."""
+    innovations = math.sqrt(0.366) * _correlated(shocks, 1.036 / math.sqrt(10.505 * 0.366))
+    z = _core.arma_filter(innovations, [0.804, -0.221, 0.226, -0.205], [])
+    signal = np.convolve(z, [0, 3.363, -0.633, -0.377, -0.529])[: len(z)]
+    drive = 2.237 + strength * signal + math.sqrt(10.505) * shocks[0]
+    return {"y": _core.arma_filter(drive, [0.261], []), "z": z}
+
+
+def clark_west(
+    n: int, dgp: int = 1, *, strength: float = 0.0, errors: str = "normal", rng: Seed = None
+) -> dict[str, Floats]:
+    """Draw n dates of "y" and a predictor "z" from one of Clark and West's (2007) designs.
+
+    DGP 1 mimics monthly stock returns and the dividend-price ratio; the larger model adds one lag
+    of z to a constant. DGP 2 mimics quarterly growth and an activity index; it adds four lags to
+    an AR(1). `strength` is 0 under the null and 1 in the paper's power experiments. For DGP 1,
+    `errors` may also be "garch" or "multiplicative".
+
+    Examples
+    --------
+    >>> data = oos.processes.clark_west(240, dgp=2, strength=1, rng=1)
+    >>> models = {"ar": oos.Linear({"y": 1}), "index": oos.Linear({"y": 1, "z": 4})}
+    >>> oos.clark_west(oos.backtest(data, "y", models, train=120), "ar", "index").pvalue < 0.01
+    True
+    """
+    checks.choice("errors", errors, ("normal", "garch", "multiplicative"))
+    if checks.integer("dgp", dgp) > 2 or (dgp == 2 and errors != "normal"):
+        raise ValueError(f"dgp is {dgp} with errors={errors!r}; use 1, or 2 with normal errors.")
+    strength, shocks = checks.number("strength", strength), normals(rng, 2, with_burn_in(n))
+    return after_burn_in(
+        _returns(shocks, strength, errors) if dgp == 1 else _growth(shocks, strength)
+    )
