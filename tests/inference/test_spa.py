@@ -1,0 +1,118 @@
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import outsample as oos
+from tests import samples
+from tests.reference import draws, many_models
+
+STUDENTIZE = ["resample", "sample", "none"]
+BOOTSTRAPS = ["stationary", "circular", "moving"]
+
+
+def check_against_reference(values, studentize, bootstrap, length, resamples=150):
+    options = {"studentize": studentize, "bootstrap": bootstrap, "block_length": length, "n_resamples": resamples, "rng": 3}
+    differentials = values[:, :1].astype(float) - values[:, 1:]
+    statistics, resampled = many_models.statistics(differentials, studentize, bootstrap, length, resamples, 3)
+    result = oos.spa(oos.Losses(values), 0, **options)
+    assert_allclose(result.table["statistic"], statistics, rtol=1e-9, atol=1e-12)
+    nulls = {name: np.maximum(z.max(axis=1), 0) for name, z in resampled.items()}
+    assert_allclose(result.null_distribution, nulls["consistent"], rtol=1e-8, atol=1e-10)
+    assert result.pvalues == {k: draws.pvalue(max(statistics.max(), 0), z) for k, z in nulls.items()}
+
+    steps = oos.step_m(oos.Losses(values), 0, **options)
+    assert_array_equal(steps.pvalues, draws.step_down(statistics, resampled["upper"]))
+    assert_allclose(steps.null_distribution, resampled["upper"].max(axis=1), rtol=1e-8, atol=1e-10)
+
+
+@pytest.mark.parametrize("bootstrap", BOOTSTRAPS)
+@pytest.mark.parametrize("studentize", STUDENTIZE)
+@pytest.mark.parametrize(("n", "models", "length"), [(61, 5, 4), (90, 200, 1), (300, 150, 2), (601, 131, 7)])
+def test_spa_and_step_m_equal_numpy_on_the_same_draws(n, models, length, studentize, bootstrap):
+    check_against_reference(samples.losses(n, models), studentize, bootstrap, length)
+
+
+@pytest.mark.parametrize("studentize", STUDENTIZE)
+@pytest.mark.parametrize("length", [1, 6])
+@pytest.mark.parametrize("kind", ["near copies", "wild scales", "outliers", "sparse", "falling", "float32"])
+def test_the_single_precision_screen_never_changes_an_answer(kind, length, studentize):
+    rng = np.random.default_rng(5)
+    values = rng.normal(size=(280, 200))
+    if kind == "near copies":
+        values[:, 1:] = values[:, [1]] + 1e-7 * values[:, 1:]
+    elif kind == "wild scales":
+        values *= 10.0 ** rng.integers(-8, 3, 200)
+    elif kind == "outliers":
+        values[rng.integers(0, 280, 199), np.arange(1, 200)] *= 1e3
+    elif kind == "sparse":
+        values *= rng.random(values.shape) < 0.03
+        values[0] = rng.normal(size=200)
+    elif kind == "falling":
+        values += np.linspace(-0.3, 2, 200)
+    values[:, 0] = 0
+    check_against_reference(values.astype("f4" if kind == "float32" else "f8"), studentize, "stationary", length)
+
+
+def test_reality_check_is_the_unstudentized_upper_test():
+    data, options = oos.Losses(samples.losses()), {"block_length": 3, "n_resamples": 499, "rng": 2}
+    plain = oos.spa(data, 0, studentize="none", **options)
+    assert oos.reality_check(data, 0, **options).pvalue == plain.pvalues["upper"]
+    assert plain.pvalues["lower"] <= plain.pvalue <= plain.pvalues["upper"]
+
+
+@pytest.mark.parametrize("test", [oos.spa, oos.reality_check, oos.step_m])
+def test_a_benchmark_may_be_given_by_its_values(test):
+    values = samples.losses()
+    expected = test(oos.Losses(values), 0, **samples.DRAWS)
+    assert test(oos.Losses(values[:, 1:]), values[:, 0], **samples.DRAWS).pvalue == expected.pvalue
+    assert test(oos.Losses.from_returns(-values[:, 1:]), -values[:, 0], **samples.DRAWS).pvalue == expected.pvalue
+    frame = pd.DataFrame(values, pd.date_range("2000", periods=120))
+    for table, benchmark in [(frame, frame[0][::-1]), (frame[::-1], values[::-1, 0])]:
+        assert test(oos.Losses(table.iloc[:, 1:]), benchmark, **samples.DRAWS).pvalue == expected.pvalue
+    actual = values.mean(axis=1)
+    named = test(oos.Forecasts(actual, values), 0, loss="absolute", **samples.DRAWS)
+    given = test(oos.Forecasts(actual, values[:, 1:]), values[:, 0], loss="absolute", **samples.DRAWS)
+    assert given.statistic == named.statistic
+
+
+def test_a_benchmark_series_must_cover_the_table():
+    frame = pd.DataFrame(samples.losses(), pd.date_range("2000", periods=120))
+    with pytest.raises(ValueError, match="'benchmark' is missing .* at 2000-01-01"):
+        oos.spa(oos.Losses(frame), frame[0][1:])
+    with pytest.raises(ValueError, match="119 rows, but the table has 120"):
+        oos.spa(oos.Losses(frame), frame[0].to_numpy()[1:])
+    result = oos.spa(oos.Losses(frame, missing="drop"), frame[0][1:], **samples.DRAWS)
+    assert result.nobs == 119 and "1 date" in result.notes[0]
+
+
+def test_table_and_best_describe_the_rivals():
+    values = samples.losses()
+    result = oos.spa(oos.Losses(values, names=list("abcdef")), "c", **samples.DRAWS)
+    assert list(result.table.index) == list("abdef")
+    assert_allclose(result.table["mean_loss"], np.delete(values.mean(axis=0), 2))
+    assert result.best == result.table["mean_loss"].idxmin()
+
+
+def test_critical_values_agree_with_the_pvalue():
+    for seed in range(40):
+        result = oos.spa(oos.Losses(samples.losses(seed=seed, spread=0.6)), 0, **samples.DRAWS)
+        for level, critical in result.critical_values.items():
+            assert (result.statistic > critical) == (result.pvalue <= level)
+
+
+@pytest.mark.parametrize("test", [oos.spa, oos.reality_check, oos.step_m])
+def test_recursive_backtests_warn_and_rolling_ones_do_not(test):
+    with pytest.warns(oos.ValidityWarning, match="recursive_reality_check") as caught:
+        result = test(samples.nested_run(), "small", **samples.DRAWS)
+    assert str(caught[0].message) in result.notes and caught[0].filename == __file__
+    assert not test(samples.nested_run(scheme="rolling"), "small", **samples.DRAWS).notes
+
+
+def test_superior_models_are_those_with_small_adjusted_pvalues():
+    values = samples.losses(400, 30, spread=0)
+    values[:, [4, 9]] -= 3
+    values[:, 0] -= 1
+    result = oos.step_m(oos.Losses(values), 0, **samples.DRAWS)
+    assert result.superior == [4, 9] == list(result.pvalues.index[result.pvalues <= 0.05])
+    assert result.pvalue == result.pvalues.min()

@@ -1,0 +1,1 @@
+"""Slow, obvious NumPy versions of the statistics, written from the papers' formulas."""

@@ -1,0 +1,35 @@
+"""Print one list of requirements from pyproject.toml: "build", an extra, or "lowest".
+
+"lowest" pins every run-time requirement to the oldest version that the project allows.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+if sys.version_info >= (3, 11):  # noqa: UP036
+    import tomllib
+else:
+    import tomli as tomllib
+
+
+def extra(project: dict, name: str) -> list[str]:
+    found = []
+    for requirement in project["optional-dependencies"][name]:
+        own = re.fullmatch(r"outsample\[(.+)\]", requirement)
+        found += [r for part in own[1].split(",") for r in extra(project, part)] if own else [requirement]
+    return found
+
+
+def requirements(group: str) -> list[str]:
+    settings = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())
+    project = settings["project"]
+    if group == "build":
+        return settings["build-system"]["requires"]
+    if group == "lowest":
+        return [r.replace(">=", "==") for r in project["dependencies"] + extra(project, "test")]
+    return extra(project, group)
+
+
+if __name__ == "__main__":
+    print("\n".join(requirements(sys.argv[1])))
