@@ -16,7 +16,7 @@ import platform
 import time
 from pathlib import Path
 
-SECONDS_EACH = 3
+SECONDS_EACH = 2
 THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS")
 LINUX = platform.system() == "Linux"
 

@@ -68,8 +68,8 @@ public:
             Task& task = tasks[i];
             const Pool& pool = *task.pool;
             task.dropped.resize(pool.models.size());
-            least_squares_kernels().fit_pool(pool.columns, pool.models, schedule_, task.begin,
-                                             task.end, task.dropped.data());
+            pool_kernels().fit_pool(pool.columns, pool.models, schedule_, task.begin, task.end,
+                                    task.dropped.data());
             for (const Index model : pool.members) restore_units(model, task.begin, task.end);
         });
         for (const Task& task : tasks) {

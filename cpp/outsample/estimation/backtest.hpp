@@ -2,8 +2,8 @@
 #pragma once
 
 #include "outsample/estimation/design.hpp"
-#include "outsample/estimation/least_squares.hpp"
 #include "outsample/estimation/newton.hpp"
+#include "outsample/estimation/pool.hpp"
 
 namespace outsample {
 

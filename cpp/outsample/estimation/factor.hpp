@@ -7,6 +7,8 @@ namespace outsample::OUTSAMPLE_TARGET {
 
 // X'X = U' D U with U unit upper triangular, updated by Gentleman's (1973) rotations. They need no
 // square roots, and unlike the normal equations do not square the condition number.
+// Unless zero, `kColumns` fixes the size at compile time, so that the loops unroll.
+template <int kColumns>
 class Factor {
 public:
     // A pivot below `floor` stays zero, which leaves its column out of the fit.
@@ -22,10 +24,11 @@ public:
 
     // Adds a row that is zero before column `first`, and overwrites it.
     OUTSAMPLE_INLINE void add(Doubles* x, Doubles weight, int first = 0) {
-        const int columns = columns_;
+        const int columns = size();
         const Doubles floor = broadcast(floor_), one = broadcast(1.0);
-        Doubles* cells = cells_.data() + start(first);
-        for (int i = first; i < columns; cells += columns - ++i) {
+        Doubles* const all_cells = cells_.data();
+        for (int i = first; i < columns; ++i) {
+            Doubles* cells = all_cells + start(i);
             const Doubles lead = x[i], weighted = weight * lead, before = cells[i];
             const Doubles after = before + weighted * lead;
             cells[i] = if_greater(floor, after, before, after);
@@ -43,10 +46,10 @@ public:
     }
 
     void merge(const Factor& other, Doubles* scratch) {
-        for (int i = 0; i < columns_; ++i) {
+        for (int i = 0; i < size(); ++i) {
             const Doubles* cells = other.row(i);
             scratch[i] = broadcast(1.0);
-            for (int j = i + 1; j < columns_; ++j) scratch[j] = cells[j];
+            for (int j = i + 1; j < size(); ++j) scratch[j] = cells[j];
             add(scratch, cells[i], i);
         }
     }
@@ -60,7 +63,8 @@ public:
     }
 
 private:
-    OUTSAMPLE_INLINE Index start(Index i) const { return i * columns_ - i * (i + 1) / 2; }
+    OUTSAMPLE_INLINE int size() const { return kColumns ? kColumns : columns_; }
+    OUTSAMPLE_INLINE Index start(Index i) const { return i * size() - i * (i + 1) / 2; }
 
     int columns_;
     double floor_;
@@ -69,6 +73,7 @@ private:
 
 // The factor of a window that only moves forward. Taking an old row out again loses digits, so a
 // window is put together from a stored suffix of older rows and a growing prefix of newer ones.
+template <int kColumns>
 class Window {
 public:
     // The window's start moves by `step` rows at a time, or not at all.
@@ -81,7 +86,7 @@ public:
 
     // rows.read(t, x) writes row t into x.
     template <class Rows>
-    OUTSAMPLE_INLINE const Factor& cover(const Rows& rows, Index begin, Index end) {
+    OUTSAMPLE_INLINE const Factor<kColumns>& cover(const Rows& rows, Index begin, Index end) {
         if (!started_) pivot_ = end_ = suffix_begin_ = begin;
         started_ = true;
         const bool stored =
@@ -89,7 +94,7 @@ public:
         if (begin != pivot_ && !stored) rebuild(rows, begin, end);
         for (; end_ < end; ++end_) add(rows, end_);
         if (begin == pivot_) return prefix_;
-        Factor& suffix = suffixes_[(begin - suffix_begin_) / step_];
+        Factor<kColumns>& suffix = suffixes_[(begin - suffix_begin_) / step_];
         suffix.merge(prefix_, row_.data());
         return suffix;
     }
@@ -101,8 +106,10 @@ private:
             unchecked_ = 0;
             checkpoint();
         }
-        rows.read(t, row_.data());
-        prefix_.add(row_.data(), broadcast(1.0));
+        Doubles in_registers[kColumns + 1];
+        Doubles* row = kColumns ? in_registers : row_.data();
+        rows.read(t, row);
+        prefix_.add(row, broadcast(1.0));
     }
 
     template <class Rows>
@@ -120,8 +127,9 @@ private:
     }
 
     Index step_, most_suffixes_, rows_per_check_;
-    Factor prefix_;                 // of the rows from pivot_ to end_
-    std::vector<Factor> suffixes_;  // of the rows from suffix_begin_ + i * step_ to pivot_
+    Factor<kColumns> prefix_;  // of the rows from pivot_ to end_
+    std::vector<Factor<kColumns>>
+        suffixes_;  // of the rows from suffix_begin_ + i * step_ to pivot_
     std::vector<Doubles> row_;
     bool started_ = false;
     Index suffix_begin_ = 0, pivot_ = 0, end_ = 0, unchecked_ = 0;

@@ -27,11 +27,15 @@ NewtonFitter::NewtonFitter(Index rows, int predictors, const FittingLoss& loss)
       trial_(predictors) {}
 
 FitStatus NewtonFitter::fit(Index begin, Index end) {
-    if (warm_ && first_dropped() == kNone && descend(begin, end) == FitStatus::converged) {
-        return FitStatus::converged;
+    if (warm_ && first_dropped() == kNone) {
+        resume(begin, end);
+        if (descend(begin, end) == FitStatus::converged) return FitStatus::converged;
     }
     FitStatus status = start_from_least_squares(begin, end);
-    if (status == FitStatus::converged) status = descend(begin, end);
+    if (status == FitStatus::converged) {
+        expand(begin, end, loss_, coefficients, here_);
+        status = descend(begin, end);
+    }
     warm_ = status == FitStatus::converged;
     return status;
 }
@@ -52,11 +56,22 @@ FitStatus NewtonFitter::start_from_least_squares(Index begin, Index end) {
     return coefficients.allFinite() ? FitStatus::converged : FitStatus::overflow;
 }
 
+// If the sample has only grown, the last fit's sums need just the new rows.
+void NewtonFitter::resume(Index begin, Index end) {
+    if (begin != last_.begin || end < last_.end)
+        return expand(begin, end, loss_, coefficients, here_);
+    coefficients = last_.coefficients;
+    newton_kernels().expand(rows_, last_.end, end, loss_, coefficients, there_);
+    here_.value += there_.value + (tilt - last_.tilt).dot(coefficients);
+    here_.size += there_.size;
+    here_.gradient += there_.gradient + tilt - last_.tilt;
+    here_.hessian += there_.hessian;
+}
+
 FitStatus NewtonFitter::descend(Index begin, Index end) {
     const auto finite = [](const Expansion& at) {
         return std::isfinite(at.value + at.size + at.hessian.trace());
     };
-    expand(begin, end, loss_, coefficients, here_);
     if (!finite(here_)) return FitStatus::overflow;
     for (int steps = 0; steps < kMostSteps; ++steps) {
         if (steps % 16 == 15 || end - begin > 10000) checkpoint();
@@ -68,7 +83,12 @@ FitStatus NewtonFitter::descend(Index begin, Index end) {
         }
         const double decrement = -here_.gradient.dot(step_);
         if (!std::isfinite(decrement)) return FitStatus::diverged;
-        if (decrement <= 1e-14 * here_.size + kRedundantSize * static_cast<double>(end - begin)) {
+        // The last step squares an error of 1e-5 into one of 1e-10.
+        if (decrement <= 1e-10 * here_.size + kRedundantSize * static_cast<double>(end - begin)) {
+            last_.begin = begin;
+            last_.end = end;
+            last_.coefficients = coefficients;
+            last_.tilt = tilt;
             coefficients += step_;
             return full_step ? FitStatus::converged : FitStatus::diverged;
         }

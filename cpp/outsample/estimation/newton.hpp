@@ -48,7 +48,8 @@ public:
 
 private:
     FitStatus start_from_least_squares(Index begin, Index end);
-    FitStatus descend(Index begin, Index end);
+    void resume(Index begin, Index end);
+    FitStatus descend(Index begin, Index end);  // from the expansion in here_
     void expand(Index begin, Index end, const FittingLoss& loss, const Vector& at,
                 Expansion& out) const;
     bool newton_step(bool may_drop);
@@ -58,6 +59,11 @@ private:
     bool warm_ = false;
     std::vector<char> active_;
     Expansion here_, there_;
+    // What here_ was last expanded on.
+    struct {
+        Index begin = 0, end = 0;
+        Vector coefficients, tilt;
+    } last_;
     Matrix factor_;
     Vector step_, trial_;
 };

@@ -44,12 +44,15 @@ void draw_blocks(const BlockScheme& scheme, std::uint64_t seed, Index resample,
 
 void draw_dates(const BlockScheme& scheme, std::uint64_t seed, Index resample, std::int64_t* dates,
                 Index step, bool* starts) {
-    Index position = 0;
-    for_each_block(scheme, seed, resample, [&](Index start, Index length) {
-        for (Index date = start; date < start + length; ++date, ++position) {
-            dates[position * step] = date < scheme.dates ? date : date - scheme.dates;
-            if (starts) starts[position] = date == start;
-        }
+    const Index count = scheme.dates;
+    for_each_block(scheme, seed, resample, [&, step](Index start, Index length) {
+        const Index unwrapped = std::min(length, count - start);
+        for (Index i = 0; i < unwrapped; ++i) dates[i * step] = start + i;
+        for (Index i = unwrapped; i < length; ++i) dates[i * step] = i - unwrapped;
+        dates += length * step;
+        if (!starts) return;
+        *starts = true;
+        starts = std::fill_n(starts + 1, length - 1, false);
     });
 }
 

@@ -191,9 +191,15 @@ OUTSAMPLE_INLINE Doubles expm1(const Doubles& x) {
     const Doubles shifted = clipped * 1.4426950408889634 + kRound;
     const Doubles twos = shifted - kRound;
     const Doubles rest = clipped - twos * 0x1.62e42fee00000p-1 - twos * 0x1.a39ef35793c76p-33;
+    // The odd and even terms of the series are summed apart, which halves the wait for each other.
+    const Doubles square = rest * rest;
     double coefficient = 1.0 / 479001600;
-    Doubles series = broadcast(coefficient);
-    for (int power = 12; power > 1; --power) series = series * rest + (coefficient *= power);
+    Doubles even = broadcast(coefficient), odd = broadcast(coefficient *= 12);
+    for (int power = 11; power > 1; power -= 2) {
+        even = even * square + (coefficient *= power);
+        odd = odd * square + (coefficient *= power - 1);
+    }
+    const Doubles series = even * rest + odd;
     Doubles scale;
     for (int i = 0; i < Doubles::kParts; ++i) {
         using Bits = Register<std::uint64_t>::Type;

@@ -108,7 +108,7 @@ class Linear:
 
     def _with_terms(self, terms: tuple[Term, ...]) -> Linear:
         model = Linear.__new__(Linear)
-        vars(model).update(vars(self), _terms=terms)
+        object.__setattr__(model, "__dict__", vars(self) | {"_terms": terms})
         return model
 
     def _contains(self, other: Linear) -> bool:
@@ -184,14 +184,15 @@ def subsets(
         "Use a smaller pool or smaller sizes.",
     )
     names = [term_name(term) if isinstance(pool, Mapping) else str(term[0]) for term in terms]
-    models = {}
+    models, overlaps = {}, not set(terms).isdisjoint(base._terms)
     for size in wanted:
         choices = zip(
             *(itertools.combinations(items, size) for items in (names, terms)), strict=True
         )
         for parts, chosen in choices:
-            model = base._with_terms(tuple(dict.fromkeys(base._terms + chosen)))
-            models["+".join(parts) or "base"] = model
+            joined = base._terms + chosen
+            unique = tuple(dict.fromkeys(joined)) if overlaps else joined
+            models["+".join(parts) or "base"] = base._with_terms(unique)
     if len(models) < count:
         raise ValueError(
             "Two subsets would have the same name. Rename the columns that have a '+'."
