@@ -1,0 +1,1 @@
+"""One script for each paper, which prints our rejection rates beside the published ones."""
