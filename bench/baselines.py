@@ -18,7 +18,11 @@ def resample_counts(rng, n, length, resamples):
     stops = starts + np.diff(ends, prepend=0)
     change = np.bincount(starts.ravel(), minlength=2 * n * resamples)
     change -= np.bincount(stops.ravel(), minlength=2 * n * resamples)
-    return np.cumsum(change.reshape(resamples, -1), axis=1).reshape(resamples, 2, n).sum(axis=1, dtype=float)
+    return (
+        np.cumsum(change.reshape(resamples, -1), axis=1)
+        .reshape(resamples, 2, n)
+        .sum(axis=1, dtype=float)
+    )
 
 
 def hansen_variance(centred, length):
@@ -136,18 +140,30 @@ def residual_block_pvalue(y, x, train, length, resamples, recursive_errors):
         small, large = np.einsum("mtb,mtb->mb", errors, errors)
         return (small - large) / large * errors.shape[1]
 
-    return (1 + np.sum(mse_f(target, x[drawn]) >= mse_f(y[:, None], x[:-1, None]))) / (resamples + 1)
+    return (1 + np.sum(mse_f(target, x[drawn]) >= mse_f(y[:, None], x[:-1, None]))) / (
+        resamples + 1
+    )
 
 
 def icm_pvalue(y, x, train, length, resamples, recursive_errors):
     """The standardized mean-square ICM test of an AR(1), by the recursive block bootstrap."""
-    rows, z, first = np.column_stack([np.ones(len(y) - 1), y[:-1]]), np.column_stack([x, y])[:-1], train - 1
+    rows, z, first = (
+        np.column_stack([np.ones(len(y) - 1), y[:-1]]),
+        np.column_stack([x, y])[:-1],
+        train - 1,
+    )
     n, grid = len(rows), np.array(list(itertools.product(np.arange(11) / 2, repeat=2))[1:])
     weights = np.exp(np.arctan((z - z.mean(axis=0)) / (2 * z.std(axis=0))) @ grid.T)
     weights -= rows @ np.linalg.lstsq(rows, weights, rcond=None)[0]
     weights /= weights.std(axis=0)
-    gram, right = np.cumsum(rows[:, :, None] * rows[:, None], axis=0), np.cumsum(rows * y[1:, None], axis=0)
-    residuals = y[1:] - np.linalg.solve(gram[first - 1 : -1], right[first - 1 : -1, :, None])[..., 0] @ rows.T
+    gram, right = (
+        np.cumsum(rows[:, :, None] * rows[:, None], axis=0),
+        np.cumsum(rows * y[1:, None], axis=0),
+    )
+    residuals = (
+        y[1:]
+        - np.linalg.solve(gram[first - 1 : -1], right[first - 1 : -1, :, None])[..., 0] @ rows.T
+    )
     statistic = np.mean((np.diagonal(residuals, first) @ weights[first:]) ** 2)
     scores, centre = residuals @ rows / n, residuals.sum(axis=0) @ weights / n
     rng, extreme = np.random.default_rng(0), 0

@@ -17,7 +17,13 @@ import time
 from pathlib import Path
 
 SECONDS_EACH = 2
-THREAD_SETTINGS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS", "NUMBA_NUM_THREADS")
+THREAD_SETTINGS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "RAYON_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
 LINUX = platform.system() == "Linux"
 
 
@@ -55,9 +61,13 @@ def duration(seconds):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("workloads", nargs="*", help="names from bench/workloads.py (default: all)")
-    parser.add_argument("--skip", nargs="+", default=[], help="contenders to leave out, such as arch")
+    parser.add_argument(
+        "--skip", nargs="+", default=[], help="contenders to leave out, such as arch"
+    )
     options = parser.parse_args()
     # These must be set before NumPy is imported.
     os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))

@@ -50,14 +50,20 @@ def spa(n, models, resamples, length, packaged=True):
     values = losses(n, models)
     calls = {
         OURS: lambda: our_spa(values, length, resamples),
-        "outsample, default studentizing": lambda: our_spa(values, length, resamples, studentize="resample"),
+        "outsample, default studentizing": lambda: our_spa(
+            values, length, resamples, studentize="resample"
+        ),
         "outsample step_m": lambda: our_spa(values, length, resamples, oos.step_m),
-        "NumPy and BLAS": lambda: baselines.spa_by_blas(values[:, 0], values[:, 1:], length, resamples),
+        "NumPy and BLAS": lambda: baselines.spa_by_blas(
+            values[:, 0], values[:, 1:], length, resamples
+        ),
     }
     if packaged:
         gains = np.ascontiguousarray((values[:, :1] - values[:, 1:]).T)
         calls["arch"] = lambda: arch_spa(values, length, resamples, studentize=False)
-        calls["sharpebench"] = lambda: sharpebench.spa_consistent_pvalue(gains, seed=0, n_boot=resamples, block_prob=1 / length)
+        calls["sharpebench"] = lambda: sharpebench.spa_consistent_pvalue(
+            gains, seed=0, n_boot=resamples, block_prob=1 / length
+        )
     return calls
 
 
@@ -71,10 +77,16 @@ def spa_defaults():
 
 def spa_memory_map():
     file = tempfile.TemporaryFile()  # noqa: SIM115
-    values, rng = np.memmap(file, np.float32, "w+", shape=(250, 1_000_001)), np.random.default_rng(0)
+    values, rng = (
+        np.memmap(file, np.float32, "w+", shape=(250, 1_000_001)),
+        np.random.default_rng(0),
+    )
     for row in values:
         row[:] = rng.standard_normal(len(row), np.float32) ** 2
-    return {OURS: lambda: our_spa(values, 5, 1000), "outsample step_m": lambda: our_spa(values, 5, 1000, oos.step_m)}
+    return {
+        OURS: lambda: our_spa(values, 5, 1000),
+        "outsample step_m": lambda: our_spa(values, 5, 1000, oos.step_m),
+    }
 
 
 def threads():
@@ -93,8 +105,16 @@ def threads():
 
 
 def scaling(test):
-    shapes = {OURS: (500, 5000, 1000), "10x models": (500, 50_000, 1000), "10x dates": (5000, 5000, 1000), "10x resamples": (500, 5000, 10_000)}
-    return {name: functools.partial(our_spa, losses(n, m), 5, b, test) for name, (n, m, b) in shapes.items()}
+    shapes = {
+        OURS: (500, 5000, 1000),
+        "10x models": (500, 50_000, 1000),
+        "10x dates": (5000, 5000, 1000),
+        "10x resamples": (500, 5000, 10_000),
+    }
+    return {
+        name: functools.partial(our_spa, losses(n, m), 5, b, test)
+        for name, (n, m, b) in shapes.items()
+    }
 
 
 def confidence_set(models, with_peer):
@@ -107,7 +127,11 @@ def confidence_set(models, with_peer):
         test.run(B=1000, b=10)
         return test.get_mcs(0.1)
 
-    ours = {OURS: lambda: oos.model_confidence_set(oos.Losses(values), block_length=10, n_resamples=1000, rng=0, workers=1)}
+    ours = {
+        OURS: lambda: oos.model_confidence_set(
+            oos.Losses(values), block_length=10, n_resamples=1000, rng=0, workers=1
+        )
+    }
     return ours | {"bankai-fast-mcs": bankai} if with_peer else ours
 
 
@@ -117,7 +141,9 @@ def subsets():
 
     def ours():
         models = oos.subsets(list(data)[1:], [1, 2, 3], base=oos.Linear({}, intercept=False))
-        return oos.backtest(data, "x0", models, train=37, horizon=5, scheme="rolling", workers=1).values
+        return oos.backtest(
+            data, "x0", models, train=37, horizon=5, scheme="rolling", workers=1
+        ).values
 
     def batched():
         return baselines.subsets_by_batched_solve(table[:, 1:], table[:, 0], 32, 5, [1, 2, 3])
@@ -154,7 +180,11 @@ def refitting_bootstrap(ours, baseline, n, length):
     models = {"ar": oos.Linear(["y"]), "large": oos.Linear(["y", "x"])}
     numpy_version = functools.partial(baseline, data["y"], data["x"], n // 2, length, 9999)
     calls = {
-        OURS: lambda: ours(oos.backtest(data, "y", models, train=n // 2), block_length=length, rng=0, workers=1).pvalue,
+        OURS: lambda: (
+            ours(
+                oos.backtest(data, "y", models, train=n // 2), block_length=length, rng=0, workers=1
+            ).pvalue
+        ),
         "NumPy, batched solve": lambda: numpy_version(baselines.recursive_errors_by_solve),
         "NumPy, unrolled elimination": lambda: numpy_version(baselines.recursive_errors_unrolled),
     }
@@ -168,14 +198,18 @@ def clark_west_cell(trials=200):
     models = {"mean": oos.Linear({}), "large": oos.Linear(["z"])}
 
     def trial(rng):
-        run = oos.backtest(oos.processes.clark_west(841, rng=rng), "y", models, train=121, scheme="rolling")
+        run = oos.backtest(
+            oos.processes.clark_west(841, rng=rng), "y", models, train=121, scheme="rolling"
+        )
         return oos.clark_west(run, "mean", "large")
 
     def by_statsmodels(rng):
         data = oos.processes.clark_west(841, rng=rng)
         y, x = data["y"][1:], np.column_stack([np.ones(840), data["z"][:-1]])
         small, large = (
-            (RollingOLS(y, columns, 120).fit(params_only=True).params[119:-1] * columns[120:]).sum(axis=1)
+            (RollingOLS(y, columns, 120).fit(params_only=True).params[119:-1] * columns[120:]).sum(
+                axis=1
+            )
             for columns in (x[:, :1], x)
         )
         adjusted = 2 * (y[120:] - small) * (large - small)
@@ -190,7 +224,10 @@ def clark_west_cell(trials=200):
 
 def linex_path():
     data = oos.processes.corradi_swanson_2001(1000, rng=0)
-    x, models = np.column_stack([np.ones(999), data["y"][:-1]]), {0: oos.Linear(["y"], loss=oos.Linex(1))}
+    x, models = (
+        np.column_stack([np.ones(999), data["y"][:-1]]),
+        {0: oos.Linear(["y"], loss=oos.Linex(1))},
+    )
     calls = {
         OURS: lambda: oos.backtest(data, "y", models, train=500, workers=1).values[:, 0],
         "scipy.optimize.minimize": lambda: baselines.linex_path_by_scipy(x, data["y"][1:], 499, 1),
@@ -201,29 +238,79 @@ def linex_path():
 
 NUMPY_TENFOLD = {"NumPy, batched solve": 10, "NumPy, unrolled elimination": 10}
 WORKLOADS = {
-    "spa-short": Workload("SPA: n = 160, m = 3,656, B = 10,000, blocks of 4", lambda: spa(160, 3656, 10_000, 4), {"arch": 40, "sharpebench": 40, "NumPy and BLAS": 2.5}),
-    "spa-medium": Workload("SPA: n = 2,500, m = 10,000, B = 1,000, blocks of 10", lambda: spa(2500, 10_000, 1000, 10), {"arch": 120, "sharpebench": 120, "NumPy and BLAS": 3}),
-    "spa-long": Workload("SPA: n = 27,000, m = 7,846, B = 500, blocks of 10", lambda: spa(27_000, 7846, 500, 10, False), {"NumPy and BLAS": 2}),
-    "spa-iid": Workload("SPA: n = 200, m = 1,000, B = 10,000, blocks of 1", lambda: spa(200, 1000, 10_000, 1, False), {"NumPy and BLAS": 1}),
-    "spa-defaults": Workload("SPA as in the first row, each with its default studentizing", spa_defaults, {"arch": 200}),
-    "spa-million": Workload("SPA: n = 250, m = 1,000,000 (float32 memory map), B = 1,000, blocks of 5", spa_memory_map),
-    "threads": Workload("SPA as in the first row, on two threads", threads, {"outsample, one thread": 1.7}),
-    "spa-scaling": Workload("Growth of spa from n = 500, m = 5,000, B = 1,000", lambda: scaling(oos.spa)),
+    "spa-short": Workload(
+        "SPA: n = 160, m = 3,656, B = 10,000, blocks of 4",
+        lambda: spa(160, 3656, 10_000, 4),
+        {"arch": 40, "sharpebench": 40, "NumPy and BLAS": 2.5},
+    ),
+    "spa-medium": Workload(
+        "SPA: n = 2,500, m = 10,000, B = 1,000, blocks of 10",
+        lambda: spa(2500, 10_000, 1000, 10),
+        {"arch": 120, "sharpebench": 120, "NumPy and BLAS": 3},
+    ),
+    "spa-long": Workload(
+        "SPA: n = 27,000, m = 7,846, B = 500, blocks of 10",
+        lambda: spa(27_000, 7846, 500, 10, False),
+        {"NumPy and BLAS": 2},
+    ),
+    "spa-iid": Workload(
+        "SPA: n = 200, m = 1,000, B = 10,000, blocks of 1",
+        lambda: spa(200, 1000, 10_000, 1, False),
+        {"NumPy and BLAS": 1},
+    ),
+    "spa-defaults": Workload(
+        "SPA as in the first row, each with its default studentizing", spa_defaults, {"arch": 200}
+    ),
+    "spa-million": Workload(
+        "SPA: n = 250, m = 1,000,000 (float32 memory map), B = 1,000, blocks of 5", spa_memory_map
+    ),
+    "threads": Workload(
+        "SPA as in the first row, on two threads", threads, {"outsample, one thread": 1.7}
+    ),
+    "spa-scaling": Workload(
+        "Growth of spa from n = 500, m = 5,000, B = 1,000", lambda: scaling(oos.spa)
+    ),
     "step-m-scaling": Workload("Growth of step_m from the same", lambda: scaling(oos.step_m)),
-    "set": Workload("Range confidence set: n = 500, m = 1,000, B = 1,000", lambda: confidence_set(1000, True), {"bankai-fast-mcs": 5}),
-    "set-large": Workload("Range confidence set: n = 500, m = 10,000, B = 1,000", lambda: confidence_set(10_000, False)),
-    "subsets": Workload("Backtest of 3,303 subsets, shaped like Hansen's", subsets, {"batched numpy.linalg.solve": 5}),
-    "rolling": Workload("Rolling regression: 100,000 rows, 10 predictors", rolling, {"statsmodels RollingOLS": 10}),
-    "dm": Workload("Diebold-Mariano on 500 dates, wrapping included", diebold_mariano, {"statsmodels": 4}),
+    "set": Workload(
+        "Range confidence set: n = 500, m = 1,000, B = 1,000",
+        lambda: confidence_set(1000, True),
+        {"bankai-fast-mcs": 5},
+    ),
+    "set-large": Workload(
+        "Range confidence set: n = 500, m = 10,000, B = 1,000",
+        lambda: confidence_set(10_000, False),
+    ),
+    "subsets": Workload(
+        "Backtest of 3,303 subsets, shaped like Hansen's",
+        subsets,
+        {"batched numpy.linalg.solve": 5},
+    ),
+    "rolling": Workload(
+        "Rolling regression: 100,000 rows, 10 predictors", rolling, {"statsmodels RollingOLS": 10}
+    ),
+    "dm": Workload(
+        "Diebold-Mariano on 500 dates, wrapping included", diebold_mariano, {"statsmodels": 4}
+    ),
     "nested": Workload(
         "Residual block bootstrap: T = 200, B = 9,999",
-        lambda: refitting_bootstrap(functools.partial(oos.nested_test, benchmark="ar", model="large"), baselines.residual_block_pvalue, 200, 5),
+        lambda: refitting_bootstrap(
+            functools.partial(oos.nested_test, benchmark="ar", model="large"),
+            baselines.residual_block_pvalue,
+            200,
+            5,
+        ),
         NUMPY_TENFOLD,
     ),
-    "clark-west": Workload("200 trials of a Clark-West cell: R = 120, P = 720, rolling", clark_west_cell, {"statsmodels RollingOLS": 60}),
+    "clark-west": Workload(
+        "200 trials of a Clark-West cell: R = 120, P = 720, rolling",
+        clark_west_cell,
+        {"statsmodels RollingOLS": 60},
+    ),
     "icm": Workload(
         "ICM, recursive block bootstrap: T = 600, 120 grid points, B = 9,999",
-        lambda: refitting_bootstrap(functools.partial(oos.icm, benchmark="ar", on=["x", "y"]), baselines.icm_pvalue, 600, 10),
+        lambda: refitting_bootstrap(
+            functools.partial(oos.icm, benchmark="ar", on=["x", "y"]), baselines.icm_pvalue, 600, 10
+        ),
         NUMPY_TENFOLD,
     ),
     "linex": Workload("Linex path: T = 1,000", linex_path, {"scipy.optimize.minimize": 100}),

@@ -10,7 +10,9 @@ import outsample as oos
 
 ROOT = Path(__file__).parents[1]
 SHARED_DATA = ROOT.parent / "shared" / "data"
-needs_shared_data = pytest.mark.skipif(not SHARED_DATA.is_dir(), reason="the papers' data are not beside the checkout")
+needs_shared_data = pytest.mark.skipif(
+    not SHARED_DATA.is_dir(), reason="the papers' data are not beside the checkout"
+)
 
 
 def series(n=90, seed=0, effect=0.3):
@@ -24,7 +26,9 @@ def series(n=90, seed=0, effect=0.3):
 def losses(n=120, models=6, seed=0, spread=0.3):
     """Dependent losses of models that differ a little."""
     rng = np.random.default_rng(seed)
-    errors = signal.lfilter([1, 0.5], [1], rng.normal(size=(n, models)) + rng.normal(size=(n, 1)), axis=0)
+    errors = signal.lfilter(
+        [1, 0.5], [1], rng.normal(size=(n, models)) + rng.normal(size=(n, 1)), axis=0
+    )
     return errors**2 + spread * rng.normal(size=models)
 
 
@@ -48,13 +52,17 @@ PAIR_TESTS = {
 }
 SEARCH_TESTS = {
     "spa": _with_draws(lambda data, b, m, **options: oos.spa(data, b, **options)),
-    "reality_check": _with_draws(lambda data, b, m, **options: oos.reality_check(data, b, **options)),
+    "reality_check": _with_draws(
+        lambda data, b, m, **options: oos.reality_check(data, b, **options)
+    ),
     "step_m": _with_draws(lambda data, b, m, **options: oos.step_m(data, b, **options)),
     "compare": _with_draws(lambda data, b, m, **options: oos.compare(data, b, **options).overall),
 }
 SET_TESTS = {
     f"confidence_set_{kind}": _with_draws(
-        lambda data, b, m, kind=kind, **options: oos.model_confidence_set(data, statistic=kind, **options)
+        lambda data, b, m, kind=kind, **options: oos.model_confidence_set(
+            data, statistic=kind, **options
+        )
     )
     for kind in ("range", "max")
 }
@@ -64,7 +72,9 @@ BACKTEST_TESTS = {
     "nested_test": _with_draws(oos.nested_test),
     "chao_corradi_swanson": _with_draws(oos.chao_corradi_swanson),
     "icm": _with_draws(lambda run, b, m, **options: oos.icm(run, b, ["x"], **options)),
-    "recursive_reality_check": _with_draws(lambda run, b, m, **options: oos.recursive_reality_check(run, b, **options)),
+    "recursive_reality_check": _with_draws(
+        lambda run, b, m, **options: oos.recursive_reality_check(run, b, **options)
+    ),
 }
 ALL_TESTS = LOSS_TESTS | FORECAST_TESTS | BACKTEST_TESTS
 

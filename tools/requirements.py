@@ -7,7 +7,7 @@ import re
 import sys
 from pathlib import Path
 
-if sys.version_info >= (3, 11):  # noqa: UP036
+if sys.version_info >= (3, 11):
     import tomllib
 else:
     import tomli as tomllib
@@ -17,7 +17,11 @@ def extra(project: dict, name: str) -> list[str]:
     found = []
     for requirement in project["optional-dependencies"][name]:
         own = re.fullmatch(r"outsample\[(.+)\]", requirement)
-        found += [r for part in own[1].split(",") for r in extra(project, part)] if own else [requirement]
+        found += (
+            [r for part in own[1].split(",") for r in extra(project, part)]
+            if own
+            else [requirement]
+        )
     return found
 
 

@@ -13,13 +13,23 @@ MODELS = {
     1: {"small": oos.Linear({}), "large": oos.Linear({"z": 1})},
     2: {"small": oos.Linear({"y": 1}), "large": oos.Linear({"y": 1, "z": 4})},
 }
-TOLERANCES = {"adjusted": 0.02, "normal": 0.02, "chong-hendry": 0.02, "ccs": 0.035, "simulated": 0.035}
+TOLERANCES = {
+    "adjusted": 0.02,
+    "normal": 0.02,
+    "chong-hendry": 0.02,
+    "ccs": 0.035,
+    "simulated": 0.035,
+}
 
 
 def run_of(rng, dgp, errors, scheme, horizon, first, forecasts, strength):
     train = first + (1 if dgp == 1 else 4)
-    data = oos.processes.clark_west(train + forecasts, dgp, strength=strength, errors=errors, rng=rng)
-    return oos.backtest(data, "y", MODELS[dgp], train=train, horizon=horizon, scheme=scheme, cumulative=True)
+    data = oos.processes.clark_west(
+        train + forecasts, dgp, strength=strength, errors=errors, rng=rng
+    )
+    return oos.backtest(
+        data, "y", MODELS[dgp], train=train, horizon=horizon, scheme=scheme, cumulative=True
+    )
 
 
 def trial(cell, tests, law, rng):
@@ -27,11 +37,16 @@ def trial(cell, tests, law, rng):
     pair = (run, "small", "large")
     adjusted = oos.clark_west(*pair)
     hac = oos.HAC(lags=round(adjusted.details["bandwidth"]) - 1)
-    results = {"adjusted": adjusted, "normal": oos.diebold_mariano(*pair, alternative="greater", hac=hac, small_sample=False)}
+    results = {
+        "adjusted": adjusted,
+        "normal": oos.diebold_mariano(*pair, alternative="greater", hac=hac, small_sample=False),
+    }
     if "ccs" in tests:
         results |= {"chong-hendry": oos.chong_hendry(*pair), "ccs": oos.chao_corradi_swanson(*pair)}
         if law is None:
-            results["simulated"] = oos.nested_test(*pair, statistic="enc-t", method="asymptotic", n_resamples=99, rng=rng)
+            results["simulated"] = oos.nested_test(
+                *pair, statistic="enc-t", method="asymptotic", n_resamples=99, rng=rng
+            )
         else:
             pvalue = 1 - np.searchsorted(law, adjusted.statistic) / len(law)
             results["simulated"] = SimpleNamespace(statistic=adjusted.statistic, pvalue=pvalue)
@@ -42,7 +57,15 @@ def shared_law(cell):
     """With one extra predictor or one-step homoskedastic errors, every trial has the same law."""
     if cell[0] == 2 and cell[3] > 1:
         return None
-    test = oos.nested_test(run_of(0, *cell), "small", "large", statistic="enc-t", method="asymptotic-iid", n_resamples=50_000, rng=0)
+    test = oos.nested_test(
+        run_of(0, *cell),
+        "small",
+        "large",
+        statistic="enc-t",
+        method="asymptotic-iid",
+        n_resamples=50_000,
+        rng=0,
+    )
     return np.sort(test.null_distribution)
 
 
@@ -59,9 +82,24 @@ def main():
                 studies.append(ledger.simulate(f"{label}, {strength}", cell))
             for row in rows.itertuples(index=False):
                 study = studies[row.table in (4, 5)]
-                rates = study.size_adjusted_power(studies[0], 0.1) if row.table == 4 else study.rejection_rate(0.1)
-                kind = "CCS and simulated critical values" if TOLERANCES[row.test] > 0.02 else "MSPE and Chong-Hendry"
-                ledger.record(f"Table {row.table}, {label}, {row.test}", rates[row.test], settings.trials, row[position - 4], f"Table {row.table}, {kind}", TOLERANCES[row.test])
+                rates = (
+                    study.size_adjusted_power(studies[0], 0.1)
+                    if row.table == 4
+                    else study.rejection_rate(0.1)
+                )
+                kind = (
+                    "CCS and simulated critical values"
+                    if TOLERANCES[row.test] > 0.02
+                    else "MSPE and Chong-Hendry"
+                )
+                ledger.record(
+                    f"Table {row.table}, {label}, {row.test}",
+                    rates[row.test],
+                    settings.trials,
+                    row[position - 4],
+                    f"Table {row.table}, {kind}",
+                    TOLERANCES[row.test],
+                )
     ledger.summarise()
 
 

@@ -14,14 +14,28 @@ METHODS = ("recursive-block", "no-refit-block", "standard-block")
 
 
 def run_of(row, rng):
-    data = oos.processes.corradi_swanson_2005(600, row["design"], a2=row["a2"], a4=row["a4"], rng=rng)
+    data = oos.processes.corradi_swanson_2005(
+        600, row["design"], a2=row["a2"], a4=row["a4"], rng=rng
+    )
     return oos.backtest(data, "y", MODELS, train=300)
 
 
 def icm_trial(row, lengths, rng):
-    icm = functools.partial(oos.icm, run_of(row, rng), "small", ["x", "y"], functional="mean-abs", n_resamples=99, rng=rng)
+    icm = functools.partial(
+        oos.icm,
+        run_of(row, rng),
+        "small",
+        ["x", "y"],
+        functional="mean-abs",
+        n_resamples=99,
+        rng=rng,
+    )
     results = {f"default {length}": icm(block_length=length) for length in lengths}
-    return results | {f"{m} {n}": icm(method=m, block_length=n, standardize=False) for m in METHODS for n in lengths}
+    return results | {
+        f"{m} {n}": icm(method=m, block_length=n, standardize=False)
+        for m in METHODS
+        for n in lengths
+    }
 
 
 def others_trial(row, lengths, rng):
@@ -30,13 +44,27 @@ def others_trial(row, lengths, rng):
         "F": oos.nested_test(*pair, statistic="in-sample-f", method="asymptotic-iid", **draws),
         "DM normal": oos.diebold_mariano(*pair, alternative="greater", small_sample=False),
         "CM normal": oos.clark_west(*pair),
-        "CS kilian": oos.icm(*pair[:2], ["x", "y"], functional="mean-abs", method="kilian", standardize=False, **draws),
+        "CS kilian": oos.icm(
+            *pair[:2],
+            ["x", "y"],
+            functional="mean-abs",
+            method="kilian",
+            standardize=False,
+            **draws,
+        ),
         "CCS kilian": oos.chao_corradi_swanson(*pair, method="kilian", **draws),
     }
     for name, statistic in (("DM", "mse-t"), ("CM", "enc-t")):
         for label, method in (("limit", "asymptotic-iid"), ("kilian", "kilian")):
-            results[f"{name} {label}"] = oos.nested_test(*pair, statistic=statistic, method=method, **draws)
-    return results | {f"CCS {n}": oos.chao_corradi_swanson(*pair, method="recursive-block", block_length=n, **draws) for n in lengths}
+            results[f"{name} {label}"] = oos.nested_test(
+                *pair, statistic=statistic, method=method, **draws
+            )
+    return results | {
+        f"CCS {n}": oos.chao_corradi_swanson(
+            *pair, method="recursive-block", block_length=n, **draws
+        )
+        for n in lengths
+    }
 
 
 def main():
@@ -49,11 +77,24 @@ def main():
             if str(row["table"]) not in settings.tables:
                 continue
             label = "Table {table}, a2 = {a2}, {design}".format(**row)
-            kind, times, tolerance = ("size", 4, 0.05) if row["design"].startswith("size") else ("power", 1, 0.1)
+            kind, times, tolerance = (
+                ("size", 4, 0.05) if row["design"].startswith("size") else ("power", 1, 0.1)
+            )
             panel = f"Table {row['table']}, a2 = {row['a2']}" if name == "icm" else "Tables 4 and 5"
-            for test, rate in ledger.simulate(label, functools.partial(trial, row, settings.blocks), times).rejection_rate(0.1).items():
+            for test, rate in (
+                ledger.simulate(label, functools.partial(trial, row, settings.blocks), times)
+                .rejection_rate(0.1)
+                .items()
+            ):
                 paper = row[test.replace("default", "recursive-block")]
-                ledger.record(f"{label}, {test}", rate, times * settings.trials, paper, f"{panel}, {kind}, {test}", tolerance)
+                ledger.record(
+                    f"{label}, {test}",
+                    rate,
+                    times * settings.trials,
+                    paper,
+                    f"{panel}, {kind}, {test}",
+                    tolerance,
+                )
     ledger.summarise()
 
 

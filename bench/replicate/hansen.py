@@ -8,7 +8,12 @@ from bench.replicate.ledger import Ledger, options
 PUBLISHED = {
     (0, 0): {"SPA consistent": 0.06},
     (10, -3): {"SPA consistent": 0.84, "RC upper": 0.0},
-    (20, -4): {"RC upper": 0.055, "RC consistent": 0.736, "SPA upper": 0.964, "SPA consistent": 0.997},
+    (20, -4): {
+        "RC upper": 0.055,
+        "RC consistent": 0.736,
+        "SPA upper": 0.964,
+        "SPA consistent": 0.997,
+    },
 }
 DEPENDENT = [(1, 200, 5), (1, 200, 50), (4, 200, 5), (4, 200, 50), (4, 80, 20)]
 
@@ -25,8 +30,13 @@ def independent_trial(worst, best, rng):
 
 
 def dependent_trial(horizon, n, models, rng):
-    losses = oos.Losses(oos.processes.equal_accuracy(n, models, horizon=horizon, rng=rng), horizon=horizon)
-    return {kind: oos.spa(losses, 0, studentize=kind, n_resamples=199, rng=rng) for kind in ("sample", "resample")}
+    losses = oos.Losses(
+        oos.processes.equal_accuracy(n, models, horizon=horizon, rng=rng), horizon=horizon
+    )
+    return {
+        kind: oos.spa(losses, 0, studentize=kind, n_resamples=199, rng=rng)
+        for kind in ("sample", "resample")
+    }
 
 
 def main():
@@ -34,12 +44,20 @@ def main():
     ledger = Ledger(settings)
     for (worst, best), figures in PUBLISHED.items():
         label = f"L0 = {worst}, L1 = {best}"
-        rates = ledger.simulate(label, functools.partial(independent_trial, worst, best)).rejection_rate(0.05)
+        rates = ledger.simulate(
+            label, functools.partial(independent_trial, worst, best)
+        ).rejection_rate(0.05)
         for test, paper in figures.items():
-            ledger.record(f"{label}, {test}", rates[test], settings.trials, paper, "Figures in the text", 0.03)
+            ledger.record(
+                f"{label}, {test}", rates[test], settings.trials, paper, "Figures in the text", 0.03
+            )
     for design in DEPENDENT:
         label = "Size with h = {}, n = {}, m = {}".format(*design)
-        for kind, rate in ledger.simulate(label, functools.partial(dependent_trial, *design)).rejection_rate(0.05).items():
+        for kind, rate in (
+            ledger.simulate(label, functools.partial(dependent_trial, *design))
+            .rejection_rate(0.05)
+            .items()
+        ):
             ledger.record(f"{label}, studentize={kind}", rate, settings.trials)
     ledger.summarise()
 

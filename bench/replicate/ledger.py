@@ -18,8 +18,12 @@ def published(name):
 
 
 def options(description, trials, tables=()):
-    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--trials", type=int, default=trials, help=f"for each cell (default: {trials})")
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "--trials", type=int, default=trials, help=f"for each cell (default: {trials})"
+    )
     parser.add_argument("--workers", type=int, default=-1)
     if tables:
         parser.add_argument("--tables", nargs="+", choices=tables, default=tables)
@@ -41,12 +45,19 @@ class Ledger:
     def record(self, label, ours, trials, paper=math.nan, group=None, tolerance=math.inf):
         line = f"{label:<78} {ours:.3f} ± {math.sqrt(ours * (1 - ours) / trials):.3f}"
         if not math.isnan(paper):
-            line += f"  paper {paper:.3f}{'  differs' if round(abs(ours - paper), 9) > tolerance else ''}"
-            self.gaps[group, tolerance].append(round(ours - paper, 9))
+            gap = round(ours - paper, 9)
+            line += f"  paper {paper:.3f}{'  differs' if abs(gap) > tolerance else ''}"
+            self.gaps[group, tolerance].append(gap)
         print(line, flush=True)
 
     def summarise(self):
-        print("\n| Cells | Tolerance | Within it | Mean gap | Largest gap |\n| --- | ---: | ---: | ---: | ---: |")
+        print(
+            "\n| Cells | Tolerance | Within it | Mean gap | Largest gap |\n| --- | ---: | ---: "
+            "| ---: | ---: |"
+        )
         for (group, tolerance), gaps in sorted(self.gaps.items()):
             within = np.sum(np.abs(gaps) <= tolerance)
-            print(f"| {group} | {tolerance:g} | {within} of {len(gaps)} | {np.mean(gaps):+.3f} | {max(gaps, key=abs):+.3f} |")
+            print(
+                f"| {group} | {tolerance:g} | {within} of {len(gaps)} | {np.mean(gaps):+.3f} | "
+                f"{max(gaps, key=abs):+.3f} |"
+            )

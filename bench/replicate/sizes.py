@@ -20,7 +20,9 @@ def autoregressions(rng, count, n, coefficient):
 
 
 def equal_losses(rng, models, horizon):
-    return oos.Losses(oos.processes.equal_accuracy(200, models, horizon=horizon, rng=rng), horizon=horizon)
+    return oos.Losses(
+        oos.processes.equal_accuracy(200, models, horizon=horizon, rng=rng), horizon=horizon
+    )
 
 
 def equal_predictors(rng, count, horizon, train, forecasts):
@@ -29,20 +31,32 @@ def equal_predictors(rng, count, horizon, train, forecasts):
     x = autoregressions(rng, count, n + horizon, 0.3)
     data = {f"x{i}": row[horizon:] for i, row in enumerate(x)}
     target = x.sum(axis=0)[:n] + 0.5 * rng.standard_normal(n)
-    return oos.backtest(data | {"y": target}, "y", oos.subsets(list(data), 1), train=train, horizon=horizon)
+    return oos.backtest(
+        data | {"y": target}, "y", oos.subsets(list(data), 1), train=train, horizon=horizon
+    )
 
 
 def useless_predictors(rng, horizon):
     y, *x = autoregressions(rng, 6, 299 + horizon, 0.5)
     data = {f"x{i}": row for i, row in enumerate(x)}
-    return oos.backtest(data | {"y": y}, "y", oos.subsets(list(data), [0, 1], base=oos.Linear(["y"])), train=100, horizon=horizon)
+    return oos.backtest(
+        data | {"y": y},
+        "y",
+        oos.subsets(list(data), [0, 1], base=oos.Linear(["y"])),
+        train=100,
+        horizon=horizon,
+    )
 
 
 def compare_branches(horizon, rng):
     return {
         "SPA branch": oos.compare(equal_losses(rng, 5, horizon), 0, **draws(rng)).overall,
-        "nested branch": oos.compare(useless_predictors(rng, horizon), "base", **draws(rng)).overall,
-        "recursive branch": oos.compare(equal_predictors(rng, 6, horizon, 100, 200), "x0", loss="absolute", **draws(rng)).overall,
+        "nested branch": oos.compare(
+            useless_predictors(rng, horizon), "base", **draws(rng)
+        ).overall,
+        "recursive branch": oos.compare(
+            equal_predictors(rng, 6, horizon, 100, 200), "x0", loss="absolute", **draws(rng)
+        ).overall,
     }
 
 
@@ -64,21 +78,33 @@ def family_wise(horizon, rng):
     better, worse = (oos.Losses(values + sign * shift, horizon=horizon) for sign in (-1, 1))
     results = {"step_m, any false discovery": oos.step_m(better, 0, **draws(rng))}
     for statistic in ("range", "max"):
-        results[f"{statistic} confidence set, any best model lost"] = oos.model_confidence_set(worse, statistic=statistic, **draws(rng))
-    return {name: SimpleNamespace(statistic=r.statistic, pvalue=r.pvalues[r.pvalues.index < 10].min()) for name, r in results.items()}
+        results[f"{statistic} confidence set, any best model lost"] = oos.model_confidence_set(
+            worse, statistic=statistic, **draws(rng)
+        )
+    return {
+        name: SimpleNamespace(statistic=r.statistic, pvalue=r.pvalues[r.pvalues.index < 10].min())
+        for name, r in results.items()
+    }
 
 
 def recursive(rng):
     run = equal_predictors(rng, 2, 1, 100, 300)
-    return {"recursive_reality_check": oos.recursive_reality_check(run, "x0", loss=oos.Linex(0.5), block_length=4, **draws(rng))}
+    return {
+        "recursive_reality_check": oos.recursive_reality_check(
+            run, "x0", loss=oos.Linex(0.5), block_length=4, **draws(rng)
+        )
+    }
 
 
 def sparse(edge, rng):
-    """Twenty rules each trade on one day in fifty, and the first earns `edge` deviations a trade."""
+    """Twenty rules trade on one day in fifty; the first earns `edge` deviations a trade."""
     returns = rng.standard_normal((1000, 20))
     returns[:, 0] += edge
     data = oos.Losses.from_returns(returns * (rng.random(returns.shape) < 0.02))
-    return {kind: oos.spa(data, np.zeros(1000), studentize=kind, block_length=5, **draws(rng)) for kind in ("sample", "resample")}
+    return {
+        kind: oos.spa(data, np.zeros(1000), studentize=kind, block_length=5, **draws(rng))
+        for kind in ("sample", "resample")
+    }
 
 
 STUDIES = {

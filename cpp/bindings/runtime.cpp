@@ -23,6 +23,7 @@ void register_runtime(py::module_& module) {
         .def(py::init([](Index count, std::uint64_t seed, int workers, py::object progress) {
             return Job{{count, seed, workers}, std::move(progress)};
         }));
+    module.attr("VALUES_NOT_FINITE") = kValuesNotFinite;
     module.def("instruction_set", [] { return isa_name(active_isa()); });
     module.def("first_non_finite", [](const py::array& values) {
         const Table table = as_table(values);

@@ -5,6 +5,7 @@ from outsample._base.types import Floats, Positions
 
 _ModelStatistics: TypeAlias = tuple[Floats, Floats, Floats]
 
+VALUES_NOT_FINITE: str
 VARIANCE_NOT_POSITIVE: str
 
 class Job:

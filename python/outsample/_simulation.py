@@ -74,7 +74,7 @@ class Simulation:
         return (rate * (1 - rate) / len(self._pvalues)).pow(0.5)
 
     def size_adjusted_power(self, null: Simulation, alpha: float = 0.05) -> pd.Series[float]:
-        """Return each test's rejection rate at the cut-off that rejects `alpha` of `null`'s trials."""
+        """Return the rejection rates at the cut-offs that reject `alpha` of `null`'s trials."""
         if not isinstance(null, Simulation):
             raise TypeError(f"null is a {type(null).__name__}; give a Simulation under the null.")
         for name in set(self._names) - set(null._names):
@@ -82,7 +82,8 @@ class Simulation:
         rank = int(checks.fraction("alpha", alpha) * len(null._pvalues) * (1 + 1e-12))
         columns = [null._names.index(name) for name in self._names]
         cut_offs = np.sort(null._pvalues[:, columns], axis=0)[min(rank, len(null._pvalues) - 1)]
-        return (self.pvalues < cut_offs).mean()
+        power: pd.Series[float] = (self.pvalues < cut_offs).mean()
+        return power
 
     def plot(self, *, ax: Axes | None = None) -> Axes:
         """Draw each test's rejection rate against the significance level."""
@@ -145,8 +146,9 @@ def _named_results(returned: Any) -> Mapping[Name, Any]:
 def _require_same_tests(names: Any, expected: tuple[Name, ...], number: int, seed: int) -> None:
     if set(names) != set(expected):
         raise ValueError(
-            f"Trial {number} returned the tests {checks.listed(names)}, but an earlier one returned "
-            f"{checks.listed(expected)}. Return the same ones every time. {_rerun_hint(number, seed)}"
+            f"Trial {number} returned the tests {checks.listed(names)}, but an earlier one "
+            f"returned {checks.listed(expected)}. Return the same ones every time. "
+            f"{_rerun_hint(number, seed)}"
         )
 
 

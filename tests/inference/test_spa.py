@@ -12,14 +12,24 @@ BOOTSTRAPS = ["stationary", "circular", "moving"]
 
 
 def check_against_reference(values, studentize, bootstrap, length, resamples=150):
-    options = {"studentize": studentize, "bootstrap": bootstrap, "block_length": length, "n_resamples": resamples, "rng": 3}
+    options = {
+        "studentize": studentize,
+        "bootstrap": bootstrap,
+        "block_length": length,
+        "n_resamples": resamples,
+        "rng": 3,
+    }
     differentials = values[:, :1].astype(float) - values[:, 1:]
-    statistics, resampled = many_models.statistics(differentials, studentize, bootstrap, length, resamples, 3)
+    statistics, resampled = many_models.statistics(
+        differentials, studentize, bootstrap, length, resamples, 3
+    )
     result = oos.spa(oos.Losses(values), 0, **options)
     assert_allclose(result.table["statistic"], statistics, rtol=1e-9, atol=1e-12)
     nulls = {name: np.maximum(z.max(axis=1), 0) for name, z in resampled.items()}
     assert_allclose(result.null_distribution, nulls["consistent"], rtol=1e-8, atol=1e-10)
-    assert result.pvalues == {k: draws.pvalue(max(statistics.max(), 0), z) for k, z in nulls.items()}
+    assert result.pvalues == {
+        k: draws.pvalue(max(statistics.max(), 0), z) for k, z in nulls.items()
+    }
 
     steps = oos.step_m(oos.Losses(values), 0, **options)
     assert_array_equal(steps.pvalues, draws.step_down(statistics, resampled["upper"]))
@@ -28,14 +38,18 @@ def check_against_reference(values, studentize, bootstrap, length, resamples=150
 
 @pytest.mark.parametrize("bootstrap", BOOTSTRAPS)
 @pytest.mark.parametrize("studentize", STUDENTIZE)
-@pytest.mark.parametrize(("n", "models", "length"), [(61, 5, 4), (90, 200, 1), (300, 150, 2), (601, 131, 7)])
+@pytest.mark.parametrize(
+    ("n", "models", "length"), [(61, 5, 4), (90, 200, 1), (300, 150, 2), (601, 131, 7)]
+)
 def test_spa_and_step_m_equal_numpy_on_the_same_draws(n, models, length, studentize, bootstrap):
     check_against_reference(samples.losses(n, models), studentize, bootstrap, length)
 
 
 @pytest.mark.parametrize("studentize", STUDENTIZE)
 @pytest.mark.parametrize("length", [1, 6])
-@pytest.mark.parametrize("kind", ["near copies", "wild scales", "outliers", "sparse", "falling", "float32"])
+@pytest.mark.parametrize(
+    "kind", ["near copies", "wild scales", "outliers", "sparse", "falling", "float32"]
+)
 def test_the_single_precision_screen_never_changes_an_answer(kind, length, studentize):
     rng = np.random.default_rng(5)
     values = rng.normal(size=(280, 200))
@@ -51,7 +65,9 @@ def test_the_single_precision_screen_never_changes_an_answer(kind, length, stude
     elif kind == "falling":
         values += np.linspace(-0.3, 2, 200)
     values[:, 0] = 0
-    check_against_reference(values.astype("f4" if kind == "float32" else "f8"), studentize, "stationary", length)
+    check_against_reference(
+        values.astype("f4" if kind == "float32" else "f8"), studentize, "stationary", length
+    )
 
 
 def test_reality_check_is_the_unstudentized_upper_test():
@@ -66,19 +82,27 @@ def test_a_benchmark_may_be_given_by_its_values(test):
     values = samples.losses()
     expected = test(oos.Losses(values), 0, **samples.DRAWS)
     assert test(oos.Losses(values[:, 1:]), values[:, 0], **samples.DRAWS).pvalue == expected.pvalue
-    assert test(oos.Losses.from_returns(-values[:, 1:]), -values[:, 0], **samples.DRAWS).pvalue == expected.pvalue
+    assert (
+        test(oos.Losses.from_returns(-values[:, 1:]), -values[:, 0], **samples.DRAWS).pvalue
+        == expected.pvalue
+    )
     frame = pd.DataFrame(values, pd.date_range("2000", periods=120))
     for table, benchmark in [(frame, frame[0][::-1]), (frame[::-1], values[::-1, 0])]:
-        assert test(oos.Losses(table.iloc[:, 1:]), benchmark, **samples.DRAWS).pvalue == expected.pvalue
+        assert (
+            test(oos.Losses(table.iloc[:, 1:]), benchmark, **samples.DRAWS).pvalue
+            == expected.pvalue
+        )
     actual = values.mean(axis=1)
     named = test(oos.Forecasts(actual, values), 0, loss="absolute", **samples.DRAWS)
-    given = test(oos.Forecasts(actual, values[:, 1:]), values[:, 0], loss="absolute", **samples.DRAWS)
+    given = test(
+        oos.Forecasts(actual, values[:, 1:]), values[:, 0], loss="absolute", **samples.DRAWS
+    )
     assert given.statistic == named.statistic
 
 
 def test_a_benchmark_series_must_cover_the_table():
     frame = pd.DataFrame(samples.losses(), pd.date_range("2000", periods=120))
-    with pytest.raises(ValueError, match="'benchmark' is missing .* at 2000-01-01"):
+    with pytest.raises(ValueError, match=r"'benchmark' is missing .* at 2000-01-01"):
         oos.spa(oos.Losses(frame), frame[0][1:])
     with pytest.raises(ValueError, match="119 rows, but the table has 120"):
         oos.spa(oos.Losses(frame), frame[0].to_numpy()[1:])

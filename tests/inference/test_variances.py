@@ -13,10 +13,16 @@ DATA = samples.ROOT / "tests" / "data"
 SERIES = pd.read_csv(DATA / "r_series.csv")
 
 
-@pytest.mark.parametrize("case", list(pd.read_csv(DATA / "r_sandwich.csv").itertuples()), ids=lambda c: "-".join(map(str, c[1:5])))
+@pytest.mark.parametrize(
+    "case",
+    list(pd.read_csv(DATA / "r_sandwich.csv").itertuples()),
+    ids=lambda c: "-".join(map(str, c[1:5])),
+)
 def test_long_run_variance_equals_r_sandwich(case):
     bandwidth = 4.5 if case.bandwidth == "4.5" else case.bandwidth
-    hac = oos.HAC(case.kernel.lower().replace(" ", "-"), bandwidth=bandwidth, prewhiten=bool(case.prewhiten))
+    hac = oos.HAC(
+        case.kernel.lower().replace(" ", "-"), bandwidth=bandwidth, prewhiten=bool(case.prewhiten)
+    )
     ours = oos.long_run_variance(SERIES[list(case.columns)], hac)
     assert_allclose(ours.ravel(), np.array(case.covariance.split(), float), rtol=1e-9)
 
@@ -31,7 +37,9 @@ def test_lags_are_bartlett_weights_also_when_summed_by_fft(lags):
 def test_cosine_variance_follows_its_formula(bandwidth, count):
     x, t = SERIES["a"].to_numpy(), np.arange(1, 151)
     sums = [np.sqrt(2 / 150) * x @ np.cos(np.pi * j * (t - 0.5) / 150) for j in range(1, count + 1)]
-    assert oos.long_run_variance(x, oos.HAC("cosine", bandwidth=bandwidth)) == pytest.approx(np.mean(np.square(sums)), rel=1e-11)
+    assert oos.long_run_variance(x, oos.HAC("cosine", bandwidth=bandwidth)) == pytest.approx(
+        np.mean(np.square(sums)), rel=1e-11
+    )
 
 
 def test_one_series_gives_a_float_and_a_table_a_matrix():
@@ -80,7 +88,9 @@ def test_draws_are_numpys_philox():
 
 @pytest.mark.parametrize("bootstrap", ["stationary", "circular", "moving"])
 def test_blocks_are_consecutive_dates_of_the_right_length(bootstrap):
-    indices, starts = oos.bootstrap_indices(200, block_length=5, bootstrap=bootstrap, n_resamples=2000, rng=0, return_starts=True)
+    indices, starts = oos.bootstrap_indices(
+        200, block_length=5, bootstrap=bootstrap, n_resamples=2000, rng=0, return_starts=True
+    )
     steps = np.diff(indices)[~starts[:, 1:]]
     assert set(steps) == ({1} if bootstrap == "moving" else {1, -199}) and starts[:, 0].all()
     if bootstrap == "stationary":

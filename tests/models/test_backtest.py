@@ -28,8 +28,12 @@ MODELS = {
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@pytest.mark.parametrize(("horizon", "cumulative", "window"), [(1, False, None), (4, False, 17), (3, True, None)])
-def test_forecasts_and_coefficients_equal_a_fresh_fit_at_each_origin(scheme, horizon, cumulative, window):
+@pytest.mark.parametrize(
+    ("horizon", "cumulative", "window"), [(1, False, None), (4, False, 17), (3, True, None)]
+)
+def test_forecasts_and_coefficients_equal_a_fresh_fit_at_each_origin(
+    scheme, horizon, cumulative, window
+):
     data = samples.series(75)
     setting = Setting(35, 3, horizon, scheme, cumulative, None if scheme == "recursive" else window)
     run = setting.run(data, MODELS)
@@ -37,8 +41,13 @@ def test_forecasts_and_coefficients_equal_a_fresh_fit_at_each_origin(scheme, hor
     assert list(run.index) == list(range(34 + horizon, 75))
     for column, (name, model) in enumerate(MODELS.items()):
         x, y, offset = setting.rows(data, model)
-        penalties = model.ridge * (np.arange(x.shape[1]) >= model.intercept) if model.ridge else None
-        path = [fit(x[rows], y[rows], model.loss, penalties=penalties) for rows, _ in setting.origins(len(y))]
+        penalties = (
+            model.ridge * (np.arange(x.shape[1]) >= model.intercept) if model.ridge else None
+        )
+        path = [
+            fit(x[rows], y[rows], model.loss, penalties=penalties)
+            for rows, _ in setting.origins(len(y))
+        ]
         assert_allclose(run.actual, (y + offset)[-len(path) :], atol=1e-12)
         assert_allclose(run.errors[:, column], setting.errors(x, y, path), atol=1e-9, err_msg=name)
         assert_allclose(run.coefficients(name), path, atol=1e-9, err_msg=name)
@@ -49,7 +58,9 @@ def centred_forecasts(setting, data, model):
     x, y, _ = setting.rows(data, model)
     for rows, row in setting.origins(len(y)):
         centre = x[rows, 1:].mean(axis=0)
-        yield y[rows].mean() + (x[row, 1:] - centre) @ lstsq(x[rows, 1:] - centre, y[rows] - y[rows].mean())
+        yield y[rows].mean() + (x[row, 1:] - centre) @ lstsq(
+            x[rows, 1:] - centre, y[rows] - y[rows].mean()
+        )
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -58,7 +69,9 @@ def test_a_predictor_with_a_mean_a_million_times_its_spread(scheme):
     data["x"] += 1e6
     model = oos.Linear({"y": 1, "x": 2})
     expected = list(centred_forecasts(setting, data, model))
-    assert_allclose(setting.run(data, {0: model}).values[:, 0], expected, rtol=0, atol=1e-8 * data["y"].std())
+    assert_allclose(
+        setting.run(data, {0: model}).values[:, 0], expected, rtol=0, atol=1e-8 * data["y"].std()
+    )
 
 
 @pytest.mark.parametrize(("column", "date"), [("x", 10), ("x", 70), ("y", 10), ("y", 70)])
@@ -67,14 +80,22 @@ def test_an_outlier_leaves_no_trace_once_it_has_left_the_window(column, date):
     models = oos.subsets(["y", "x", "w"], [1, 2, 3])
     clean = np.column_stack([list(centred_forecasts(setting, data, m)) for m in models.values()])
     data[column][date] = 1e9
-    assert_allclose(setting.run(data, models).values[date + 1 :], clean[date + 1 :], rtol=0, atol=1e-8)
+    assert_allclose(
+        setting.run(data, models).values[date + 1 :], clean[date + 1 :], rtol=0, atol=1e-8
+    )
 
 
 @given(st.sampled_from(SCHEMES), st.integers(1, 6), st.booleans(), st.integers(0, 25))
 def test_later_data_never_change_a_forecast(scheme, horizon, cumulative, origin):
     data, setting = samples.series(75), Setting(35, 3, horizon, scheme, cumulative)
-    changed = {name: np.where(np.arange(75) > 34 + origin, values[::-1] * 1.5, values) for name, values in data.items()}
-    assert_array_equal(setting.run(data, MODELS).values[: origin + 1], setting.run(changed, MODELS).values[: origin + 1])
+    changed = {
+        name: np.where(np.arange(75) > 34 + origin, values[::-1] * 1.5, values)
+        for name, values in data.items()
+    }
+    assert_array_equal(
+        setting.run(data, MODELS).values[: origin + 1],
+        setting.run(changed, MODELS).values[: origin + 1],
+    )
 
 
 def test_subsets_that_share_a_factor_equal_the_same_models_alone():
@@ -89,7 +110,9 @@ def test_subsets_that_share_a_factor_equal_the_same_models_alone():
 
 def test_averages_may_include_averages():
     models = {"outer": oos.Average(["inner", "w"]), "inner": oos.Average(["x", "y"])}
-    frame = oos.backtest(samples.series(), "y", models | oos.subsets(["y", "x", "w"], 1), train=40).to_frame()
+    frame = oos.backtest(
+        samples.series(), "y", models | oos.subsets(["y", "x", "w"], 1), train=40
+    ).to_frame()
     assert_allclose(frame["outer"], frame["x"] / 4 + frame["y"] / 4 + frame["w"] / 2)
 
 
@@ -102,7 +125,7 @@ def test_dates_label_the_forecasts_and_missing_ends_are_trimmed():
         run = oos.backtest(frame[::-1].assign(note="text"), "y", models, train=train, horizon=2)
         pd.testing.assert_frame_equal(run.to_frame(), expected.to_frame())
     assert str(run.index[0]) == "2010Q2"
-    with pytest.raises(ValueError, match="'w' is missing .* at 2012Q3"):
+    with pytest.raises(ValueError, match=r"'w' is missing .* at 2012Q3"):
         oos.backtest(frame, "y", {0: oos.Linear(["w"])}, train=40)
 
 
@@ -115,11 +138,28 @@ def test_a_backtest_keeps_its_own_copy_of_the_data_and_can_be_pickled():
 
 
 def test_nesting():
-    models = MODELS | {"ar": oos.Linear(["y"]), "again": oos.Linear({"y": 1}), "both": oos.Average(["ar"])}
+    models = MODELS | {
+        "ar": oos.Linear(["y"]),
+        "again": oos.Linear({"y": 1}),
+        "both": oos.Average(["ar"]),
+    }
     run = oos.backtest(samples.series(), "y", models, train=40)
-    for pair in [("ar", "mean"), ("ar", "walk"), ("lags", "ar"), ("mean", "zero"), ("origin", "zero")]:
+    for pair in [
+        ("ar", "mean"),
+        ("ar", "walk"),
+        ("lags", "ar"),
+        ("mean", "zero"),
+        ("origin", "zero"),
+    ]:
         assert run.nests(*pair) and not run.nests(*pair[::-1])
-    for pair in [("ar", "again"), ("linex", "ar"), ("mean", "walk"), ("origin", "mean"), ("both", "mean"), ("offset", "mean")]:
+    for pair in [
+        ("ar", "again"),
+        ("linex", "ar"),
+        ("mean", "walk"),
+        ("origin", "mean"),
+        ("both", "mean"),
+        ("offset", "mean"),
+    ]:
         assert not run.nests(*pair)
 
 
@@ -148,7 +188,12 @@ def test_a_fit_that_overflows_names_the_model_and_the_date():
     ],
 )
 def test_bad_settings_name_the_cause(options, message):
-    defaults = {"data": samples.series(), "target": "y", "models": {0: oos.Linear({"y": 2})}, "train": 40}
+    defaults = {
+        "data": samples.series(),
+        "target": "y",
+        "models": {0: oos.Linear({"y": 2})},
+        "train": 40,
+    }
     with pytest.raises((ValueError, TypeError), match=message):
         oos.backtest(**defaults | options)
 

@@ -4,7 +4,14 @@ import numpy as np
 
 import outsample as oos
 from tests.reference.draws import Stream
-from tests.reference.regressions import bartlett, default_lags, derivatives, estimation_weights, fit, lstsq
+from tests.reference.regressions import (
+    bartlett,
+    default_lags,
+    derivatives,
+    estimation_weights,
+    fit,
+    lstsq,
+)
 
 FUNCTIONALS = {
     "mean-square": lambda m: np.mean(m**2),
@@ -18,7 +25,9 @@ def slope(loss, errors):
 
 
 def draws(rows, length, resamples, seed):
-    return oos.bootstrap_indices(rows, block_length=length, bootstrap="moving", n_resamples=resamples, rng=seed)
+    return oos.bootstrap_indices(
+        rows, block_length=length, bootstrap="moving", n_resamples=resamples, rng=seed
+    )
 
 
 def resampled_errors(setting, x, y, loss, path, drawn, method="recursive-block"):
@@ -27,7 +36,9 @@ def resampled_errors(setting, x, y, loss, path, drawn, method="recursive-block")
     for (used, _), theta in zip(setting.origins(len(y)), path, strict=True):
         mean_score = -x.T @ slope(loss, y - x @ theta) / len(y)
         tilt = -len(y[used]) * mean_score if method == "recursive-block" else None
-        new_path.append(theta if method == "no-refit-block" else fit(new_x[used], new_y[used], loss, tilt))
+        new_path.append(
+            theta if method == "no-refit-block" else fit(new_x[used], new_y[used], loss, tilt)
+        )
     return setting.errors(new_x, new_y, new_path)
 
 
@@ -40,9 +51,16 @@ def block_moments(setting, x, y, loss, weights, method, length, resamples, seed)
     path = setting.path(x, y, loss)
     centre = moments(setting.errors(x, y, path), loss, weights)
     if method == "recursive-block":
-        centre = sum(slope(loss, y - x @ theta) @ weights / len(y) for theta in path) / np.sqrt(len(path))
+        centre = sum(slope(loss, y - x @ theta) @ weights / len(y) for theta in path) / np.sqrt(
+            len(path)
+        )
     for drawn in draws(len(y), length, resamples, seed):
-        yield moments(resampled_errors(setting, x, y, loss, path, drawn, method), loss, weights[drawn]) - centre
+        yield (
+            moments(
+                resampled_errors(setting, x, y, loss, path, drawn, method), loss, weights[drawn]
+            )
+            - centre
+        )
 
 
 def reality_check_totals(setting, data, model, score, length, resamples, seed):
@@ -74,7 +92,9 @@ def conditional_parts(setting, x, y, loss, weights):
     errors = setting.errors(x, y, setting.path(x, y, loss))
     count = len(errors)
     _, slopes, curvatures = derivatives(loss, y - x @ fit(x, y, loss))
-    effect = -(slopes[:, None] * x) @ np.linalg.solve((x.T * curvatures) @ x, (x.T * curvatures) @ weights)
+    effect = -(slopes[:, None] * x) @ np.linalg.solve(
+        (x.T * curvatures) @ x, (x.T * curvatures) @ weights
+    )
     cross, own = estimation_weights(setting.scheme, count / setting.first_rows)
     terms = slope(loss, errors)[:, None] * weights[-count:]
     return terms + cross * effect[-count:], np.sqrt(own - cross**2) * effect[-count:]
@@ -82,7 +102,9 @@ def conditional_parts(setting, x, y, loss, weights):
 
 def conditional_moments(parts, length, resamples, seed):
     count = len(parts[0])
-    sums = [np.array([p[t : t + length].sum(axis=0) for t in range(count - length + 1)]) for p in parts]
+    sums = [
+        np.array([p[t : t + length].sum(axis=0) for t in range(count - length + 1)]) for p in parts
+    ]
     for b in range(resamples):
         stream = Stream(seed, b)
         yield sum(stream.normals(len(part)) @ part for part in sums) / np.sqrt(length * count)

@@ -27,7 +27,14 @@ def bootstrap_moments(d, bootstrap, length):
 def statistics(d, studentize, bootstrap, length, resamples, seed):
     """Each model's statistic, and its resampled ones under the three centrings."""
     n, mean = len(d), d.mean(axis=0)
-    indices, starts = oos.bootstrap_indices(n, block_length=length, bootstrap=bootstrap, n_resamples=resamples, rng=seed, return_starts=True)
+    indices, starts = oos.bootstrap_indices(
+        n,
+        block_length=length,
+        bootstrap=bootstrap,
+        n_resamples=resamples,
+        rng=seed,
+        return_starts=True,
+    )
     expected, variance = bootstrap_moments(d, bootstrap, length)
     omega = np.sqrt(variance)
     scale = np.ones_like(omega) if studentize == "none" else omega
@@ -44,12 +51,16 @@ def statistics(d, studentize, bootstrap, length, resamples, seed):
         "consistent": np.where(mean >= -omega * np.sqrt(2 * np.log(np.log(n)) / n), mean, 0),
         "upper": mean,
     }
-    return np.sqrt(n) * mean / scale, {k: np.sqrt(n) * (means - c) / scales for k, c in centres.items()}
+    return np.sqrt(n) * mean / scale, {
+        k: np.sqrt(n) * (means - c) / scales for k, c in centres.items()
+    }
 
 
 def confidence_set(losses, statistic, bootstrap, length, resamples, seed):
     """The models in order of elimination, and their p-values."""
-    indices = oos.bootstrap_indices(len(losses), block_length=length, bootstrap=bootstrap, n_resamples=resamples, rng=seed)
+    indices = oos.bootstrap_indices(
+        len(losses), block_length=length, bootstrap=bootstrap, n_resamples=resamples, rng=seed
+    )
     noise = losses[indices].mean(axis=1) - bootstrap_moments(losses, bootstrap, length)[0]
     alive, order, pvalues = list(range(losses.shape[1])), [], []
     while len(alive) > 1:

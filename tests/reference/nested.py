@@ -40,7 +40,9 @@ def statistic(name, setting, x, y, k, scale="mse", scores=None):
         rho = setting.first_rows / (setting.first_rows + len(origins))
         return (gain(slice(None), -1) - gain(origins[0][0], 0) + kappa * np.log(rho)) / variance
     e1, e2 = (
-        setting.errors(x[:, :w], y, [coefficients(w, used, i) for i, (used, _) in enumerate(origins)])
+        setting.errors(
+            x[:, :w], y, [coefficients(w, used, i) for i, (used, _) in enumerate(origins)]
+        )
         for w in (k, x.shape[1])
     )
     series = e1**2 - e2**2 if name.startswith("mse") else e1 * (e1 - e2)
@@ -58,7 +60,9 @@ def block_samples(method, setting, data, small, extras, length, resamples, seed)
     later_x, _, later_offset = rows(setting, later, small, extras)
     for j, (column, lag) in enumerate(terms(small) + extras, small.intercept):
         later_x[:, j] = data[column][dates + h + 1 - lag]
-    for drawn in oos.bootstrap_indices(len(y), block_length=length, bootstrap="moving", n_resamples=resamples, rng=seed):
+    for drawn in oos.bootstrap_indices(
+        len(y), block_length=length, bootstrap="moving", n_resamples=resamples, rng=seed
+    ):
         new_x, new_offset = x[drawn], offset[drawn]
         if method == "hybrid":
             new_x = np.vstack([x[:h], later_x[drawn[:-h]]])
@@ -81,7 +85,9 @@ def fixed_regressor_samples(setting, x, y, k, resamples, seed):
     residuals, theta = y - x @ lstsq(x, y), np.zeros(setting.horizon - 1)
     if len(theta):
         tight = dict.fromkeys(["xtol", "ftol", "gtol"], 1e-15)
-        theta = optimize.least_squares(lambda t: signal.lfilter([1], [1, *t], residuals), theta, **tight).x
+        theta = optimize.least_squares(
+            lambda t: signal.lfilter([1], [1, *t], residuals), theta, **tight
+        ).x
     innovations = signal.lfilter([1], [1, *theta], residuals)
     for b in range(resamples):
         shocks = innovations * Stream(seed, b).normals(len(y))
@@ -93,7 +99,9 @@ def kilian_lags(table):
     most = min(max(n // (4 * variables), 1), 12)
 
     def criterion(lags):
-        x = np.column_stack([np.ones(n - most), *(table[most - j : n - j] for j in range(1, lags + 1))])
+        x = np.column_stack(
+            [np.ones(n - most), *(table[most - j : n - j] for j in range(1, lags + 1))]
+        )
         errors = table[most:, 1:] - x @ lstsq(x, table[most:, 1:])
         penalty = lags * variables * (variables - 1) * np.log(n - most) / (n - most)
         return np.linalg.slogdet(errors.T @ errors)[1] + penalty
@@ -116,7 +124,9 @@ def kilian_data(data, small, resamples, seed):
     def offset(past, t):
         return past[t - 1, names.index(small.offset)] if small.offset else 0.0
 
-    x1, x2, offsets = (np.array([f(table, t) for t in range(depth, n)]) for f in (own, everything, offset))
+    x1, x2, offsets = (
+        np.array([f(table, t) for t in range(depth, n)]) for f in (own, everything, offset)
+    )
     beta, others = fit(x1, table[depth:, 0] - offsets), lstsq(x2, table[depth:, 1:])
     shocks = table[depth:] - np.column_stack([x1 @ beta + offsets, x2 @ others])
     shocks -= shocks.mean(axis=0)

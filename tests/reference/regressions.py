@@ -34,13 +34,17 @@ class Setting:
 
     def columns(self, data, wanted, intercept):
         dates = self.dates(data)
-        columns = [np.ones(len(dates))] * intercept + [data[c][dates + 1 - lag] for c, lag in wanted]
+        columns = [np.ones(len(dates))] * intercept + [
+            data[c][dates + 1 - lag] for c, lag in wanted
+        ]
         return np.column_stack(columns) if columns else np.empty((len(dates), 0))
 
     def rows(self, data, model):
         """The predictors, the target less the offset, and the offset."""
         dates, h = self.dates(data), self.horizon
-        target = sum(data["y"][dates + step] for step in (range(1, h + 1) if self.cumulative else [h]))
+        target = sum(
+            data["y"][dates + step] for step in (range(1, h + 1) if self.cumulative else [h])
+        )
         offset = data[model.offset][dates] if model.offset else np.zeros(len(dates))
         return self.columns(data, terms(model), model.intercept), target - offset, offset
 
@@ -53,7 +57,10 @@ class Setting:
         first, window = self.first_rows, self.window or self.first_rows
         for step in range(rows - first - self.horizon + 1):
             end = first + step * (self.scheme != "fixed")
-            yield slice(0 if self.scheme == "recursive" else end - window, end), first + step + self.horizon - 1
+            yield (
+                slice(0 if self.scheme == "recursive" else end - window, end),
+                first + step + self.horizon - 1,
+            )
 
     def path(self, x, y, loss="squared"):
         return [fit(x[rows], y[rows], loss) for rows, _ in self.origins(len(y))]
@@ -92,7 +99,9 @@ def fit(x, y, loss="squared", tilt=None, penalties=None):
     def hessian(theta):
         return (x.T * derivatives(loss, y - x @ theta)[2]) @ x + 2 * np.diag(penalties)
 
-    rough = optimize.minimize(objective, lstsq(x, y), jac=gradient, hess=hessian, method="trust-exact")
+    rough = optimize.minimize(
+        objective, lstsq(x, y), jac=gradient, hess=hessian, method="trust-exact"
+    )
     return optimize.root(gradient, rough.x, jac=hessian, tol=1e-13).x
 
 

@@ -3,17 +3,13 @@
 #include <stdexcept>
 
 #include "outsample/runtime/linear_algebra.hpp"
+#include "outsample/runtime/table.hpp"
 
 namespace outsample {
 
 Scaled::Scaled(const Vector& series)
     : unit(unit_near(series.cwiseAbs().maxCoeff())), values(series / unit) {
-    if (!values.allFinite()) {
-        throw std::invalid_argument(
-            "The differences between these values are not finite. If the array changed after it "
-            "was "
-            "wrapped, wrap it again; if its values are near 1e308, rescale them.");
-    }
+    if (!values.allFinite()) throw std::invalid_argument(kValuesNotFinite);
 }
 
 Vector differential(const Vector& first, const Vector& second, double rounding) {

@@ -24,9 +24,7 @@ void Panel::load(std::span<const Index> columns) {
     panel_kernels().fill(*this, columns);
     for (const Summary& summary : summaries) {
         if (!std::isfinite(summary.mean) || !std::isfinite(summary.deviation)) {
-            throw std::invalid_argument(
-                "The differences between these values are not finite. If the array changed after "
-                "it was wrapped, wrap it again; if its values are near 1e308, rescale them.");
+            throw std::invalid_argument(kValuesNotFinite);
         }
     }
 }

@@ -12,6 +12,10 @@ namespace outsample {
 inline constexpr double kDoubleRounding = 256 * std::numeric_limits<double>::epsilon();
 inline constexpr double kSingleRounding = 2 * std::numeric_limits<float>::epsilon();
 
+inline constexpr char kValuesNotFinite[] =
+    "The sums or differences of these values are not finite. If the array changed after it was "
+    "wrapped, wrap it again; if its values are near 1e308, rescale them.";
+
 struct Table {
     const std::byte* data;
     Index dates;

@@ -79,9 +79,9 @@ def name_list(argument: str, names: Any) -> list[Name]:
     """Return distinct names as a list. A single string is one name."""
     if isinstance(names, str):
         return [names]
-    if not isinstance(names, Iterable):
+    if not isinstance(names, Iterable) or getattr(names, "ndim", 1) == 0:
         raise TypeError(f"{argument} is {shown(names)}; give a list of names.")
-    result: list[Name] = names.tolist() if getattr(names, "ndim", 0) else list(names)
+    result: list[Name] = names.tolist() if hasattr(names, "tolist") else list(names)
     try:
         distinct = len(set(result))
     except TypeError:

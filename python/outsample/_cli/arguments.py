@@ -51,7 +51,8 @@ def parser(version: str) -> argparse.ArgumentParser:
     compare = commands.add_parser(
         "compare",
         help="compare the models in a file with a benchmark",
-        description="Compare the models in a file with a benchmark, using tests that suit the data.",
+        description="Compare the models in a file with a benchmark, using tests that suit the "
+        "data.",
         epilog=_EXAMPLES,
         formatter_class=layout,
         allow_abbrev=False,

@@ -55,7 +55,8 @@ def _models(
     chosen = chosen if benchmark in chosen else [benchmark, *chosen]
     for name in set(chosen).intersection(roles):
         raise ValueError(
-            f"{checks.shown(name)} holds the actual values, dates or series, so it cannot be a model."
+            f"{checks.shown(name)} holds the actual values, dates or series, so it cannot be a "
+            "model."
         )
     return list(dict.fromkeys(chosen))
 

@@ -27,14 +27,15 @@ def _race(run: Forecasts, seconds: float) -> None:
     started = time.perf_counter()
     result = spa(run, _WALK, rng=_SEED)
     seconds += time.perf_counter() - started
-    means = run.losses().to_frame().mean()
+    means = dict(zip(run.names, run.losses().values.mean(axis=0), strict=True))
     alone = Forecasts(run.actual, run.values, names=run.names, horizon=run.horizon)
     naive = diebold_mariano(alone, _WALK, result.best, alternative="greater")
     _say(
-        f"{len(run.names) - 1:,} regressions forecast US inflation a year ahead, {run.index[0]} to "
-        f"{run.index[-1]}. The best, {result.best}, has {1 - means[result.best] / means[_WALK]:.0%} "
-        f"less squared error than a random walk, and tested alone its p-value is "
-        f"{text.pvalue(naive.pvalue)}. But it was picked from thousands. Allowing for that:"
+        f"{len(run.names) - 1:,} regressions forecast US inflation a year ahead, {run.index[0]} "
+        f"to {run.index[-1]}. The best, {result.best}, has "
+        f"{1 - means[result.best] / means[_WALK]:.0%} less squared error than a random walk, "
+        f"and tested alone its p-value is {text.pvalue(naive.pvalue)}. But it was picked from "
+        "thousands. Allowing for that:"
     )
     print(result, end="\n\n")
     _say(f"The backtest and the test took {seconds:.2f} seconds.")

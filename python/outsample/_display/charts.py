@@ -141,7 +141,7 @@ class RankingChart(NamedTuple):
     means: Floats
     marked: Any  # a boolean for each
     marks: tuple[str, str]  # what marked and unmarked mean
-    count: int  # of all the models
+    total: int  # of all the models
     axis: str
     benchmark: tuple[Name, float] | None
 
@@ -179,7 +179,7 @@ class RankingChart(NamedTuple):
         ax.set_ylim(len(rows) - 0.4, -0.6)
         ax.grid(axis="y", color=PALE, linewidth=0.5)
         canvas.legend(ax, entries)
-        shown = f"The best {len(rows)} of {self.count:,}" if len(rows) < self.count else "The"
+        shown = f"The best {len(rows)} of {self.total:,}" if len(rows) < self.total else "The"
         canvas.describe(ax, f"{shown} models, best at the top", self.axis, "")
 
 
@@ -198,7 +198,8 @@ class MomentsChart(NamedTuple):
         if len(axes) == 2:
             reach = np.abs(self.moments).max() or 1.0
             dots = ax.scatter(
-                *self.grid.T,
+                self.grid[:, 0],
+                self.grid[:, 1],
                 s=230,
                 c=self.moments,
                 marker="s",

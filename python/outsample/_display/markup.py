@@ -11,7 +11,8 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2733; background: #fff;
        max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { font-size: 1.6rem } h2 { font-size: 1.15rem; margin-top: 2rem }
-.verdict { background: #eef4fa; border-left: 5px solid #1f66ad; padding: .8rem 1rem; font-size: 1.1rem }
+.verdict { background: #eef4fa; border-left: 5px solid #1f66ad;
+           padding: .8rem 1rem; font-size: 1.1rem }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th { border-bottom: 2px solid #1c2733 } td { border-bottom: 1px solid #dde3e9 }

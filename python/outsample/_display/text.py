@@ -29,7 +29,7 @@ def number(value: Any) -> str:
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return ""
-        return f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:#.4g}".rstrip(".")
+        return f"{value:,.0f}" if 1e4 <= math.fabs(value) < 1e9 else f"{value:#.4g}".rstrip(".")
     if isinstance(value, int | np.integer) and not isinstance(value, bool):
         return f"{value:,}"
     return plain(value)

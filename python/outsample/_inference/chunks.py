@@ -59,8 +59,8 @@ class _Loader(NamedTuple):
         labelled = not isinstance(ours, range) and not isinstance(theirs, range)
         if len(ours) != len(theirs) or (labelled and not np.array_equal(ours, theirs)):
             raise ValueError(
-                f"{place} has other dates ({len(ours)} of them) than the benchmark ({len(theirs)}). "
-                "Every chunk must hold all the dates, for some of the models."
+                f"{place} has other dates ({len(ours)} of them) than the benchmark "
+                f"({len(theirs)}). Every chunk must hold all the dates, for some of the models."
             )
         if losses._sign != reference.sign:
             raise ValueError(f"{place} mixes returns with losses; wrap every chunk the same way.")
@@ -171,7 +171,7 @@ def scan_chunks(data: ChunkedLosses, benchmark: Any, recipe: Recipe, label: str)
         copies = set(own[1:])
         checks.name_list("load", [model for i, model in enumerate(everyone) if i not in copies])
     requirements.require_rivals(count - len(own))
-    mean = float(reference.values.mean())
+    mean = float((reference.values / len(reference.values)).sum())
     return Scan(
         everyone,
         gains,

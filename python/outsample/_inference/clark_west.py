@@ -83,8 +83,8 @@ def _t_test(
         words = Words(
             f"the extra predictors of {ours} add nothing to {theirs}",
             f"the extra predictors of {ours} improve on {theirs}",
-            context=f"The MSPE is {details['model_mspe']:.4g} against {details['benchmark_mspe']:.4g}, "
-            f"an out-of-sample R-squared of {r_squared:.1%}.",
+            context=f"The MSPE is {details['model_mspe']:.4g} against "
+            f"{details['benchmark_mspe']:.4g}, an out-of-sample R-squared of {r_squared:.1%}.",
         )
     return Result(
         statistic=statistic,

@@ -91,7 +91,7 @@ def model_confidence_set(
     table, sign = losses._table, losses._sign
     if block_length is None:
         # The best model stands in for a benchmark, so that the order of the columns cannot matter.
-        best = int(np.argmin(sign * table.values.mean(axis=0, dtype=np.float64)))
+        best = int(np.argmin(sign * losses._means()))
         reference = table.values[:, best].astype(np.float64)
         length = blocks.chosen_length(
             table.values, reference, sign, losses._horizon, bootstrap, draws.workers
@@ -122,7 +122,8 @@ def model_confidence_set(
         f"all {count:,} models have the same expected {losses._measure}",
         "some model is worse than another",
         conclusion=f"With {text.percent(1 - alpha)} confidence, the {direction} expected "
-        f"{losses._measure} belongs to {'one of these: ' * (len(names) > 1)}{checks.listed(names)}.",
+        f"{losses._measure} belongs to "
+        f"{'one of these: ' * (len(names) > 1)}{checks.listed(names)}.",
     )
     chart = RankingChart.of(
         table.names.__getitem__, means, sign, losses._measure, kept, set_marks(alpha)

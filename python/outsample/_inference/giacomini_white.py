@@ -40,10 +40,10 @@ def giacomini_white(
     instruments: Any = None,
     hac: HAC | None = None,
 ) -> Result:
-    """Test whether one can tell in advance which forecast will do better (Giacomini and White, 2006).
+    """Test whether one can tell in advance which of two forecasts will do better.
 
-    It compares forecasting methods, estimation noise included, so it suits nested models too. It
-    needs a rolling or fixed estimation window.
+    This is Giacomini and White's (2006) test. It compares forecasting methods, estimation noise
+    included, so it suits nested models too. It needs a rolling or fixed estimation window.
 
     Parameters
     ----------
@@ -120,7 +120,8 @@ def giacomini_white(
         _words=Words(
             f"nothing known in advance tells whether {ours} or {theirs} will do better",
             f"one can tell in advance whether {ours} or {theirs} will do better",
-            context=f"On average, {ours if gain > 0 else theirs} has the {direction} {pair.measure}."
+            context=f"On average, {ours if gain > 0 else theirs} has the {direction} "
+            f"{pair.measure}."
             if gain
             else "",
         ),

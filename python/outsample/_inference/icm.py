@@ -29,7 +29,8 @@ def _check_options(run: Backtest, functional: str, method: str, weight: str) -> 
         refitting.require_recursive(run, f"method={method!r}", "method='conditional' or 'kilian'")
     if method == "bound" and functional != "mean-square":
         raise ValueError(
-            "method='bound' holds only for functional='mean-square'. Use that, or method='conditional'."
+            "method='bound' holds only for functional='mean-square'. Use that, or "
+            "method='conditional'."
         )
     if method not in _BASELINES:
         return []
@@ -69,9 +70,9 @@ def icm(
         Columns of the backtest's data, written like the `lags` of `Linear`.
     functional : {"mean-square", "mean-abs", "sup"}
         How the moments at the grid points become one statistic.
-    method : {"recursive-block", "conditional", "bound", "kilian", "standard-block", "no-refit-block"}
-        The default needs the recursive scheme. "bound" is conservative. The last two are invalid
-        baselines from the paper, and warn.
+    method : {"recursive-block", "conditional", "bound", "kilian"}
+        The default needs the recursive scheme, and "bound" is conservative. The paper's invalid
+        baselines "standard-block" and "no-refit-block" are there too, and warn.
     weight : {"exponential", "logistic"}
     grid : array of points x variables, optional
         By default 0, 0.5, ..., 5 in each of one or two variables, and 256 points for more.
@@ -91,6 +92,7 @@ def icm(
     run = requirements.require_backtest(data, "icm")
     position = run._position("benchmark", benchmark)
     model = refitting.refittable(run, position, "icm")
+    notes = _check_options(run, functional, method, weight)
     terms = terms_of(on, "on")
     if not terms:
         raise ValueError("on is empty; name the variables that might help, such as ['x'].")
@@ -105,12 +107,12 @@ def icm(
         "Use fewer.",
     )
     resampled = design.rows if method in ("recursive-block", *_BASELINES) else dates
-    notes = _check_options(run, functional, method, weight)
     length = refitting.block_length_for(block_length, resampled, method, method != "kilian")
     if design.rows < run._design.rows:
         notes.append(
-            f"The variables in `on` do not exist on {checks.counted(run._design.rows - design.rows, 'row')} "
-            "of the backtest, so the benchmark is refitted without those."
+            "The variables in `on` do not exist on "
+            f"{checks.counted(run._design.rows - design.rows, 'row')} of the backtest, so the "
+            "benchmark is refitted without those."
         )
     with draws.job("icm") as job:
         compiled = design.compiled([model], terms)
@@ -134,7 +136,8 @@ def icm(
     pvalue = _core.simulated_pvalue(statistic, null)
     if not len(points):
         notes.append(
-            "Either the benchmark fits exactly or it spans every weight, so nothing is left to test."
+            "Either the benchmark fits exactly or it spans every weight, so nothing is left to "
+            "test."
         )
     # The core works in units of its own, in which nothing can overflow.
     unit = (

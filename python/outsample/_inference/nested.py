@@ -102,7 +102,8 @@ def nested_test(
         maximum over it, and `.pvalues` has each model's step-down adjusted p-value.
     statistic : {"mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f"}
         "wald" is Doko Tchatoka and Haque's (2020), for the recursive scheme.
-    method : {"residual-block", "hybrid", "fixed-regressor", "kilian", "asymptotic", "asymptotic-iid"}
+    method : {"residual-block", "hybrid", "fixed-regressor", "kilian", "asymptotic",
+              "asymptotic-iid"}
         "hybrid" is Doko Tchatoka and Haque's bootstrap, for the recursive scheme, and the default
         is this project's variant of it. The last two simulate the limit law for your P/R;
         "asymptotic-iid" assumes one-step, conditionally homoskedastic errors.

@@ -35,7 +35,7 @@ def recursive_reality_check(
 
     Every model is refitted in every resample, so the p-value allows for estimation error. That
     matters when `loss` is not the loss that the models were fitted with. `.pvalues` has each
-    model's step-down adjusted p-value. The arguments are those of `spa`; the blocks are moving ones.
+    model's step-down adjusted p-value. The arguments are those of `spa`, with moving blocks.
 
     Examples
     --------
@@ -76,7 +76,7 @@ def recursive_reality_check(
         outcome = _core.recursive_reality_check(design.compiled(models), evaluate, length, job)
     fields = refitting.maximum_fields(run, position, rivals, outcome, draws.seed)
     fields["notes"] += tuple(warnings)
-    means = losses._table.values.mean(axis=0)
+    means = losses._means()
     ranking = RankingChart.of(
         fields["_rivals"].name,
         means[rivals],

@@ -84,7 +84,7 @@ def spa(
     workers: int = -1,
     progress: bool | None = None,
 ) -> SpaResult:
-    """Test whether the best of many models beats a benchmark, allowing for the search (Hansen, 2005).
+    """Test whether any of many models beats a benchmark, allowing for the search (Hansen, 2005).
 
     The result adds `.pvalues` ("lower", "consistent" and "upper"; `.pvalue` is the consistent
     one), `.best` and `.table`.

@@ -10,7 +10,6 @@ from outsample._base.draws import checked_draws
 from outsample._base.types import Floats, Name, Seed
 from outsample._display import text
 from outsample._inference.adjusted import AdjustedResult
-from outsample._inference.pairs import better_than
 from outsample._inference.result import simulated
 from outsample._inference.search import Search
 from outsample._inference.universe import checked_recipe
@@ -73,11 +72,10 @@ def step_m(
     superior = pvalues <= alpha
     count = int(superior.sum())
     benchmark = "the benchmark" if scan.benchmark is None else checks.shown(scan.benchmark)
-    beats = better_than(scan.measure, scan.sign)
-    found = f"{count:,} of {checks.counted(len(pvalues), 'model')} clearly {beats if count == 1 else beats.replace('has', 'have', 1)}"
+    found = f"{count:,} of {checks.counted(len(pvalues), 'model')}" if count else "no model"
     conclusion = (
-        f"With at most a {text.percent(alpha)} chance of any false discovery, "
-        f"{found if count else f'no model clearly {beats}'} {benchmark}."
+        f"With at most a {text.percent(alpha)} chance of any false discovery, {found} clearly "
+        f"{'beat' if count > 1 else 'beats'} {benchmark}."
     )
     return StepMResult(
         statistic=float(search.statistics[search.leader]),

@@ -38,7 +38,7 @@ def t_critical_values(degrees: int, alternative: str) -> dict[float, float]:
 
 
 def wald_tail(statistic: float, rank: int, cosines: int) -> dict[str, Any]:
-    """Return the p-value and critical values: chi-squared, or Hotelling's with a cosine variance."""
+    """Return the p-value and critical values: chi-squared, or Hotelling's with cosines."""
     special = _special()
     if not cosines:
         critical = {level: float(special.chdtri(rank, level)) for level in LEVELS}

@@ -127,7 +127,7 @@ def scan_table(
         resampled,
         own,
         name,
-        float(reference.mean()),
+        float((reference / len(reference)).sum()),
         recipe,
         len(reference),
         sign,

@@ -94,8 +94,8 @@ class DatedTable:
         span = " to ".join(dates.label_text(table.labels, row) for row in (0, -1))
         dropped = f", {self._dropped} dropped" if self._dropped else ""
         return (
-            f"<{type(self).__name__}: {checks.counted(len(table.labels), 'date')} ({span}{dropped}), "
-            f"horizon {self._horizon}, models {checks.listed(table.names)}>"
+            f"<{type(self).__name__}: {checks.counted(len(table.labels), 'date')} "
+            f"({span}{dropped}), horizon {self._horizon}, models {checks.listed(table.names)}>"
         )
 
 

@@ -79,6 +79,8 @@ class Forecasts(DatedTable):
         frame = frames.as_frame(frame, "frame")
         if not isinstance(actual, Name) or actual not in frame.columns.tolist():
             raise checks.unknown_name("actual", actual, frame.columns, "column")
+        if time is not None:
+            frames.column_of(frame, time, "time")
         names = panels.model_columns(frame, models, (actual, time))
         whole = tables.from_frame(frame, "frame", time, [actual, *names])
         result = Forecasts.__new__(Forecasts)

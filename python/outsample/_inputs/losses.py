@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
+import numpy as np
+
+from outsample import _core
 from outsample._base import checks
-from outsample._base.types import Name
+from outsample._base.types import Floats, Name
 from outsample._inputs import panels, tables
 from outsample._inputs.dated import DatedTable, require_dates
 from outsample._inputs.loss_functions import LossLike, checked_loss, loss_name
@@ -127,6 +130,13 @@ class Losses(DatedTable):
     def higher_is_better(self) -> bool:
         """Whether the values are returns."""
         return self._sign < 0
+
+    def _means(self) -> Floats:
+        with np.errstate(over="ignore", invalid="ignore"):
+            means: Floats = self._table.values.mean(axis=0, dtype=np.float64)
+        if not np.isfinite(means).all():
+            raise ValueError(_core.VALUES_NOT_FINITE)
+        return means
 
 
 class ChunkedLosses(Losses):

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def model_columns(frame: pd.DataFrame, models: Any, taken: Sequence[Name]) -> list[Name]:
     """Return the named models, or else every column that is neither `taken` nor dates."""
-    known = frame.columns.tolist()
+    known: list[Name] = list(frame.columns)
     if models is None:
         other_dates = frames.date_columns(frame)
         names = [name for name in known if name not in taken and name not in other_dates]

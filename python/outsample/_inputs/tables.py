@@ -66,7 +66,7 @@ def from_frame(
     else:
         index = pd.Index(frames.column_of(frame, time, "time"), name=time)
         place = f"Column {checks.shown(time)}"
-    names = frame.columns.tolist()
+    names: list[Any] = frame.columns.tolist()
     if columns is not None or (time is not None and time in names):
         position = {name: i for i, name in enumerate(names)}
         names = [name for name in names if name != time] if columns is None else list(columns)
@@ -124,8 +124,19 @@ def read(table: Any, argument: str, names: Any = None, one_column: bool = False)
     return result._replace(names=given)
 
 
+def _unless_numbered(table: Table, other: Table) -> Table:
+    """Beside dates, pandas' default row numbers are no labels at all."""
+    if isinstance(table.labels, range) or isinstance(other.labels, range):
+        return table
+    rows = range(table.given_rows)
+    if table.labels.equals(dates.as_index(rows)) and dates.holds_dates(other.labels):
+        return table._replace(labels=rows)
+    return table
+
+
 def beside(table: Table, other: Table, argument: str) -> tuple[Table, Floats]:
     """Match two tables' rows: by label if both have labels, and otherwise as they were given."""
+    table, other = _unless_numbered(table, other), _unless_numbered(other, table)
     if not isinstance(table.labels, range) and not isinstance(other.labels, range):
         if table.labels.equals(other.labels):
             return table, other.values

@@ -51,7 +51,8 @@ class Backtest(Forecasts):
 
         Examples
         --------
-        >>> run = oos.backtest(oos.datasets.us_macro(), "infl", {"ar": oos.Linear({"infl": 2})}, train=80)
+        >>> models = {"ar": oos.Linear({"infl": 2})}
+        >>> run = oos.backtest(oos.datasets.us_macro(), "infl", models, train=80)
         >>> list(run.coefficients("ar"))
         ['intercept', 'infl[1]', 'infl[2]']
         """
@@ -72,7 +73,8 @@ class Backtest(Forecasts):
 
         Examples
         --------
-        >>> models = {"walk": oos.Linear({}, intercept=False, offset="infl"), "ar": oos.Linear(["infl"])}
+        >>> walk = oos.Linear({}, intercept=False, offset="infl")
+        >>> models = {"walk": walk, "ar": oos.Linear(["infl"])}
         >>> oos.backtest(oos.datasets.us_macro(), "infl", models, train=80).nests("ar", "walk")
         True
         """
@@ -147,9 +149,9 @@ def _fit(design: Design, linear: Mapping[Name, Linear], workers: int) -> tuple[F
             len(dropped) > 1
         )
         validity.warn(
-            f"In model {checks.shown(name)}, {term_name(linear[name]._terms[predictor])} is constant "
-            f"or duplicates other predictors at the origin {design.origin_text(forecast)}, and is "
-            f"dropped wherever it is redundant.{others}"
+            f"In model {checks.shown(name)}, {term_name(linear[name]._terms[predictor])} is "
+            "constant or duplicates other predictors at the origin "
+            f"{design.origin_text(forecast)}, and is dropped wherever it is redundant.{others}"
         )
     return compiled.actual(), values
 

@@ -115,8 +115,8 @@ class Design(NamedTuple):
         if self.origin + self.horizon >= self.stop:
             raise ValueError(
                 f"train puts the first origin at row {self.origin + 1} and the horizon is "
-                f"{self.horizon}, but the usable data end at row {self.stop}, so nothing is left to "
-                "forecast. Use a smaller train or horizon."
+                f"{self.horizon}, but the usable data end at row {self.stop}, so nothing is "
+                "left to forecast. Use a smaller train or horizon."
             )
         if self.first_rows < 1:
             raise ValueError(
@@ -134,7 +134,7 @@ class Design(NamedTuple):
         return _core.Schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
 
     def compiled(self, models: Sequence[Linear], first_terms: Sequence[Term] = ()) -> _core.Design:
-        """Return the core's form, with only the columns in use. `first_terms` are numbered first."""
+        """Return the core's form, with only the columns in use. `first_terms` come first."""
         terms = {term: position for position, term in enumerate(first_terms)}
         variables = {self.target: 0}
         parts = [

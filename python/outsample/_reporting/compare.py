@@ -87,7 +87,7 @@ def compare(
     names = data._table.names
     requirements.require_rivals(len(names) - 1)
     losses = requirements.scored(data, loss, position)
-    sign, means = losses._sign, losses._table.values.mean(axis=0, dtype=np.float64)
+    sign, means = losses._sign, losses._means()
 
     overall = overall_test(data, losses, position, loss, draws)
     pairwise = pairwise_tests(data, losses, position, loss, draws.workers)

@@ -82,8 +82,8 @@ def _refitting_test(
     if all(run._contains(rival, benchmark) for rival in rivals):
         if obstacle := _nested_obstacle(run, models):
             caveats.append(
-                f"Every rival nests the benchmark, but the nested test cannot be used, as {obstacle}. "
-                "SPA then tends to favour the benchmark."
+                "Every rival nests the benchmark, but the nested test cannot be used, as "
+                f"{obstacle}. SPA then tends to favour the benchmark."
             )
             return None
         options = _affordable(run, models, draws, caveats)
@@ -101,8 +101,9 @@ def _refitting_test(
     ):
         if obstacle := _refitting_obstacle(run):
             caveats.append(
-                f"The models are fitted by one loss and scored by another, but the recursive reality "
-                f"check cannot be used, as {obstacle}. SPA ignores the error in their coefficients."
+                "The models are fitted by one loss and scored by another, but the recursive "
+                f"reality check cannot be used, as {obstacle}. SPA ignores the error in their "
+                "coefficients."
             )
             return None
         result = recursive_reality_check(
@@ -115,8 +116,9 @@ def _refitting_test(
     else:
         if run.scheme == "recursive":
             caveats.append(
-                "Hansen's theory does not cover recursive estimation. Here each model is fitted by the "
-                "loss that scores it, so the error in its coefficients fades in large samples."
+                "Hansen's theory does not cover recursive estimation. Here each model is "
+                "fitted by the loss that scores it, so the error in its coefficients fades in "
+                "large samples."
             )
         return None
     return Overall(result, result._pvalues, [f"The overall test is {reason}."], caveats)

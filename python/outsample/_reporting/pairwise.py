@@ -63,18 +63,21 @@ def pairwise_tests(
             pvalues = np.where(chosen, _one_sided(adjusted, 0, copies), pvalues)
         if (doubtful := np.flatnonzero((larger | smaller) & ~chosen)).size:
             caveats.append(
-                f"The benchmark is nested with {checks.listed([names[i] for i in doubtful], 3)}, where "
-                "Diebold-Mariano tends to favour the smaller model."
+                "The benchmark is nested with "
+                f"{checks.listed([names[int(i)] for i in doubtful], 3)}, where Diebold-Mariano "
+                "tends to favour the smaller model."
             )
     reasons = []
     if chosen.any():
         reasons.append(
-            "A model that nests the benchmark gets the Clark-West test, which allows for the noise of "
-            "estimating its extra coefficients. It can find that they matter even if the loss is higher."
+            "A model that nests the benchmark gets the Clark-West test, which allows for the "
+            "noise of estimating its extra coefficients. It can find that they matter even if "
+            "the loss is higher."
         )
     if chosen.sum() < count - 1:
         reasons.append(
-            f"{'Any other' if chosen.any() else 'Each'} model gets the one-sided Diebold-Mariano test, "
-            "with the cosine variance because it holds its size when losses are autocorrelated."
+            f"{'Any other' if chosen.any() else 'Each'} model gets the one-sided "
+            "Diebold-Mariano test, with the cosine variance because it holds its size when "
+            "losses are autocorrelated."
         )
     return Pairwise(pvalues, chosen, reasons, caveats)

@@ -201,15 +201,17 @@ class Report:
             "in_confidence_set" in self._columns
         )
         return (
-            f"{checks.counted(len(self._names) - 1, 'rival')}, {checks.counted(overall.nobs, 'date')}, "
-            f"horizon {overall.details['horizon']}; {better} {self._measure} is better.{members}"
+            f"{checks.counted(len(self._names) - 1, 'rival')}, "
+            f"{checks.counted(overall.nobs, 'date')}, horizon {overall.details['horizon']}; "
+            f"{better} {self._measure} is better.{members}"
         )
 
     def _verdict(self) -> str:
         adjusted = self._columns["adjusted_pvalue"][self._order]
         winners = self._order[adjusted <= self.alpha]
         benchmark, rivals = checks.shown(self.benchmark), len(self._names) - 1
-        level = f"the {text.percent(self.alpha)} level (overall p-value {text.pvalue(self.overall.pvalue)})"
+        pvalue = text.pvalue(self.overall.pvalue)
+        level = f"the {text.percent(self.alpha)} level (overall p-value {pvalue})"
         if len(winners) == 0:
             best = self._names[self._order[0]]
             leader = f"{checks.shown(best)} did best, but its lead could be luck."
@@ -226,8 +228,9 @@ class Report:
             )
             return f"Yes. At {level}, {who} {benchmark}{search}."
         return (
-            f"In principle. At {level}, the extra predictors of {best} do carry information{search}. "
-            f"But estimating them cost more than they gained, so {benchmark} did better on these dates."
+            f"In principle. At {level}, the extra predictors of {best} do carry "
+            f"information{search}. But estimating them cost more than they gained, so "
+            f"{benchmark} did better on these dates."
         )
 
     def _overall_line(self) -> str:
@@ -235,7 +238,8 @@ class Report:
         draws = 0 if overall.null_distribution is None else len(overall.null_distribution)
         return (
             f"{overall.method}: statistic {text.number(overall.statistic)}, p-value "
-            f"{text.pvalue(overall.pvalue)}, {checks.counted(draws, 'resample')}, seed {overall.seed}."
+            f"{text.pvalue(overall.pvalue)}, {checks.counted(draws, 'resample')}, seed "
+            f"{overall.seed}."
         )
 
     def __repr__(self) -> str:

@@ -139,8 +139,8 @@ def workbook_sheets(content: bytes, sheet: str | int | None) -> Iterator[Cells]:
             f"The file is not a workbook that can be read ({error}). Save it again."
         ) from None
     names = list(sheets)
-    if checks.is_integer(sheet) and sheet in range(len(names)):
-        names = [names[int(sheet)]]
+    if isinstance(sheet, int) and sheet in range(len(names)):
+        names = [names[sheet]]
     elif sheet is not None:
         if sheet not in names:
             raise checks.unknown_name("sheet", sheet, names, "sheet")

@@ -66,7 +66,7 @@ def _header_row(cells: Any, kinds: list[str]) -> int:
         )
     fullest = max((count for _, count in scores), default=0)
     if fullest > 0:
-        # A header of bare numbers is fuller than a title; a data row with a gap is no fuller than a header.
+        # A row with words wins if it is nearly the fullest; otherwise the header is bare numbers.
         near = [
             i for i, (worded, count) in enumerate(scores) if worded and count >= max(2, fullest - 1)
         ]
@@ -78,8 +78,9 @@ def _header_row(cells: Any, kinds: list[str]) -> int:
 
 
 def _is_note(row: Any) -> bool:
-    filled = row[row != ""]
-    return len(row) > 1 and len(filled) == 1 and row[0] != "" and _kind(filled[0]) == "text"
+    """Whether a row is a remark such as a source, and not data with a stray word in it."""
+    alone = len(row) > 1 and isinstance(row[0], str) and not (row[1:] != "").any()
+    return alone and _kind(row[0]) == "text" and any(mark in row[0] for mark in " :*")
 
 
 def _names(header: Any, body: Any, rows: Positions, columns: Positions) -> list[Name]:
@@ -99,8 +100,9 @@ def _names(header: Any, body: Any, rows: Positions, columns: Positions) -> list[
         if names[column] is None:
             row = int(np.argmax(body[:, column] != ""))
             raise ValueError(
-                f"Row {rows[row]} has {checks.shown(body[row, column])} in column {columns[column] + 1}, "
-                "which has no name. Name the column, or put quotes round cells that hold the separator."
+                f"Row {rows[row]} has {checks.shown(body[row, column])} in column "
+                f"{columns[column] + 1}, which has no name. Name the column, or put quotes "
+                "round cells that hold the separator."
             )
     return checks.name_list("The header", names)
 

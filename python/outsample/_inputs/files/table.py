@@ -48,8 +48,9 @@ def _key(name: Name) -> str:
 def _cell_error(layout: Layout, column: int, row: int, wanted: str) -> ValueError:
     name = layout.names[column]
     return ValueError(
-        f"Row {layout.rows[row]} of column {column + 1 if name is None else checks.shown(name)} has "
-        f"{checks.shown(layout.body[row, column])}, which is not {wanted}. Correct it, or remove the row."
+        f"Row {layout.rows[row]} of column {column + 1 if name is None else checks.shown(name)} "
+        f"has {checks.shown(layout.body[row, column])}, which is not {wanted}. Correct it, or "
+        "remove the row."
     )
 
 
@@ -154,7 +155,7 @@ def _with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
 
     unnamed = columns.pop(None, None)
     result = pd.DataFrame(columns, index=frame.index)
-    candidates = [name for name in columns if dates.holds_dates(result[name])]
+    candidates = [name for name, column in result.items() if dates.holds_dates(column)]
     candidates = (
         candidates or [name for name in numbered if name in columns and result[name].is_unique][:1]
     )
