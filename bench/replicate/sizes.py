@@ -96,11 +96,20 @@ def recursive(rng):
     }
 
 
-def sparse(edge, rng):
-    """Twenty rules trade on one day in fifty; the first earns `edge` deviations a trade."""
+def random_walk(rng):
+    models = {"walk": oos.Linear({}, intercept=False, offset="y"), "ar": oos.Linear(["y"])}
+    run = oos.backtest({"y": rng.standard_normal(240).cumsum()}, "y", models, train=100, horizon=4)
+    return {
+        m: oos.nested_test(run, "walk", "ar", method=m, **draws(rng))
+        for m in ("residual-block", "kilian")
+    }
+
+
+def sparse(trades, edge, rng):
+    """Twenty rules make about `trades` trades each; the first earns `edge` deviations a trade."""
     returns = rng.standard_normal((1000, 20))
     returns[:, 0] += edge
-    data = oos.Losses.from_returns(returns * (rng.random(returns.shape) < 0.02))
+    data = oos.Losses.from_returns(returns * (rng.random(returns.shape) < trades / 1000))
     return {
         kind: oos.spa(data, np.zeros(1000), studentize=kind, block_length=5, **draws(rng))
         for kind in ("sample", "resample")
@@ -112,8 +121,11 @@ STUDIES = {
     **{f"Two models, h = {h}": (functools.partial(pairwise, h), 0.05) for h in (1, 4)},
     **{f"Twenty models, h = {h}": (functools.partial(family_wise, h), 0.05) for h in (1, 4)},
     "Linex scores of least squares": (recursive, 0.10),
-    "Sparse rules, size": (functools.partial(sparse, 0), 0.05),
-    "Sparse rules, power": (functools.partial(sparse, 1), 0.05),
+    "Random walk, h = 4": (random_walk, 0.05),
+    "Rules with 20 trades, size": (functools.partial(sparse, 20, 0), 0.05),
+    "Rules with 20 trades, power": (functools.partial(sparse, 20, 1), 0.05),
+    "Rules with 4 trades, size": (functools.partial(sparse, 4, 0), 0.05),
+    "Rules with 4 trades, power": (functools.partial(sparse, 4, 3), 0.05),
 }
 
 

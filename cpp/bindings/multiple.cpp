@@ -13,7 +13,7 @@ Studentize studentize_named(std::string_view name) {
 
 py::tuple to_arrays(const ModelStatistics& models) {
     return py::make_tuple(to_array(models.means), to_array(models.standard_errors),
-                          to_array(models.statistics));
+                          to_array(models.statistics), to_array(models.active_dates));
 }
 
 // Each resample's maximum and number of intervals, and the ends of all the intervals.

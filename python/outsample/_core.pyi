@@ -3,7 +3,7 @@ from typing import TypeAlias
 
 from outsample._base.types import Floats, Positions
 
-_ModelStatistics: TypeAlias = tuple[Floats, Floats, Floats]
+_ModelStatistics: TypeAlias = tuple[Floats, Floats, Floats, Floats]
 
 VALUES_NOT_FINITE: str
 VARIANCE_NOT_POSITIVE: str

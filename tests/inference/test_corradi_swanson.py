@@ -207,7 +207,10 @@ def test_invalid_uses_warn_or_are_refused():
         (lambda: oos.icm(rolling, "small", ["x"], method="bound", functional="sup"), "mean-square"),
         (lambda: oos.icm(rolling, "small", ["xx"], method="kilian"), "Did you mean 'x'"),
         (lambda: oos.icm(rolling, "small", ["x"], method="kilian", grid=[1e4]), "overflow"),
-        (lambda: oos.icm(rolling, "small", ["x", "w"], grid=[1, 2, 3]), "one row for each point"),
+        (
+            lambda: oos.icm(rolling, "small", ["x", "w"], method="kilian", grid=[1, 2, 3]),
+            "one row for each point",
+        ),
     ]:
         with pytest.raises(ValueError, match=way_out):
             call()

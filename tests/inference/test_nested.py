@@ -235,3 +235,21 @@ def test_a_predictor_that_gives_the_target_away_is_an_error():
     run = oos.backtest(data | {"x": np.roll(data["y"], -1)}, "y", {0: AR, 1: LARGER}, train=40)
     with pytest.raises(ValueError, match="fit the target exactly"):
         oos.nested_test(run, 0, 1)
+
+
+def test_a_random_walk_beyond_one_step_is_sent_to_kilians_bootstrap():
+    data = {"y": np.random.default_rng(0).normal(size=240).cumsum()}
+    models = {"walk": oos.Linear({}, intercept=False, offset="y"), "ar": AR}
+    run = oos.backtest(data, "y", models, train=100, horizon=4)
+    with pytest.warns(oos.ValidityWarning, match="kilian"):
+        oos.nested_test(run, "walk", "ar", **samples.DRAWS)
+    assert oos.compare(run, "walk", **samples.DRAWS).overall.details["method"] == "kilian"
+
+
+@samples.ignore_validity
+@pytest.mark.parametrize("method", ["residual-block", "kilian", "asymptotic"])
+def test_a_predictor_that_is_redundant_in_every_fit_is_no_evidence(method):
+    data = samples.series() | {"x": np.arange(90) > 60}
+    run = oos.backtest(data, "y", {0: AR, 1: oos.Linear(["y", "x"])}, train=40, scheme="fixed")
+    result = oos.nested_test(run, 0, 1, method=method)
+    assert result.pvalue == 1 and "identical" in result.notes[0]

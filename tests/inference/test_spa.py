@@ -45,6 +45,7 @@ def test_spa_and_step_m_equal_numpy_on_the_same_draws(n, models, length, student
     check_against_reference(samples.losses(n, models), studentize, bootstrap, length)
 
 
+@samples.ignore_validity
 @pytest.mark.parametrize("studentize", STUDENTIZE)
 @pytest.mark.parametrize("length", [1, 6])
 @pytest.mark.parametrize(
@@ -140,3 +141,14 @@ def test_superior_models_are_those_with_small_adjusted_pvalues():
     result = oos.step_m(oos.Losses(values), 0, **samples.DRAWS)
     assert result.superior == [4, 9] == list(result.pvalues.index[result.pvalues <= 0.05])
     assert result.pvalue == result.pvalues.min()
+
+
+def test_a_rule_that_seldom_trades_gets_a_warning_and_compare_works_round_it():
+    returns = np.zeros((500, 3))
+    returns[:, 1] = np.random.default_rng(1).normal(0.25, 1, 500)
+    returns[[50, 200, 400], 2] = [-3, -0.1, -0.2]
+    data = oos.Losses.from_returns(returns)
+    with pytest.warns(oos.ValidityWarning, match="2 differs from the benchmark on fewer than 10"):
+        assert oos.spa(data, 0, **samples.DRAWS).pvalue > 0.1
+    published = oos.spa(data, 0, studentize="sample", **samples.DRAWS)
+    assert oos.compare(data, 0, **samples.DRAWS).overall.pvalue == published.pvalue < 0.01

@@ -63,6 +63,8 @@ VERSIONS = {
     "195901": text(dates="%Y%m", first="", order=-1).encode(),
     "19590131": text(dates="%Y%m%d").encode(),
     "Jan 1959": text(dates="%b %Y").encode(),
+    "Jan-99": text(dates="%b-%y", order=-1).encode(),
+    "year, month and day": text(dates="%Y,%m,%d", first="year,month,day").encode(),
     "year and month": text(dates="%Y,%m", first="Year,Month", order=-1).encode(),
     "xlsx": workbook,
     "parquet": FRAME[::-1].to_parquet,

@@ -181,3 +181,20 @@ def test_the_macro_table():
     data = oos.datasets.us_macro()
     assert data.shape == (203, 12) and [str(data.index[i]) for i in (0, -1)] == ["1959Q1", "2009Q3"]
     assert_allclose(data["infl"][1:], 400 * np.log(data["cpi"]).diff()[1:], atol=0.011)
+
+
+def test_leftover_row_numbers_are_not_taken_for_years():
+    frame = pd.DataFrame({"a": np.arange(2000.0)[::-1]}).sort_values("a")[:900]
+    assert_array_equal(oos.Losses(frame).values, frame)
+
+
+@pytest.mark.parametrize(
+    "times", [{"released": DAYS[::-1], "date": DAYS}, {"Year": np.arange(1980, 2020)}]
+)
+def test_the_dates_are_found_among_other_dates_and_as_years(times):
+    frame = pd.DataFrame(times | COLUMNS)[::-1].reset_index(drop=True)
+    assert oos.Losses(frame).names == ["y", "x", "w"]
+    assert_array_equal(oos.Forecasts.from_frame(frame, actual="y").actual, COLUMNS["y"])
+    assert_array_equal(
+        oos.backtest(frame, "y", {0: oos.Linear({})}, train=20).actual, COLUMNS["y"][20:]
+    )

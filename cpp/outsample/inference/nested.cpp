@@ -81,7 +81,7 @@ void bootstrap(const Design& design, const Universe& universe, const NullSampler
 
 NestedOutcome nested_test(const Design& design, const NestedForm& form, NestedMethod method,
                           Index block_length, const Draws& draws) {
-    const Universe universe = gather_models(design);
+    Universe universe = gather_models(design);
     const Regression& regression = universe.regression;
     NestedOutcome out;
     out.statistics.assign(universe.columns.size(), kNaN);
@@ -106,9 +106,19 @@ NestedOutcome nested_test(const Design& design, const NestedForm& form, NestedMe
         if (universe.columns[model].empty()) continue;
         out.statistics[model] = statistics.compute(sample, universe.columns[model], {}).lane[0];
         if (std::isnan(out.statistics[model])) throw std::invalid_argument(kVarianceNotPositive);
+        // Predictors that were redundant in every fit leave exactly the benchmark's forecasts.
+        if (out.statistics[model] == 0) {
+            out.statistics[model] = kNaN;
+            universe.columns[model].clear();
+            continue;
+        }
         if (out.statistics[model] >= largest) out.bandwidths = statistics.bandwidths();
         largest = std::max(largest, out.statistics[model]);
     }
+
+    if (std::all_of(out.statistics.begin(), out.statistics.end(),
+                    [](double x) { return std::isnan(x); }))
+        return out;
 
     if (method == NestedMethod::asymptotic || method == NestedMethod::asymptotic_iid) {
         Vector eigenvalues = Vector::Ones(regression.columns() - regression.own_columns);

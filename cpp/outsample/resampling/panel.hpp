@@ -27,8 +27,9 @@ struct Differentials {
 struct Summary {
     double mean = 0;
     double unit = 1;
-    double deviation = 0;  // of sqrt(n) times a resample's mean; zero if resamples cannot differ
-    double edge_bias = 0;  // the expected sum of a centred resample
+    double deviation = 0;     // of sqrt(n) times a resample's mean; zero if resamples cannot differ
+    double edge_bias = 0;     // the expected sum of a centred resample
+    double active_dates = 0;  // on which it is not zero
     double largest_value = 0;
     double largest_prefix = 0;
 };

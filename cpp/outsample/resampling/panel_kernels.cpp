@@ -12,7 +12,7 @@ constexpr Index kStretch = 64;
 constexpr Index kDatesPerCheck = 1 << 16;
 
 struct Extent {
-    Doubles total{};
+    Doubles total{}, active{};
     // A constant fits every date to rounding exactly when floor <= ceiling.
     Doubles floor;
     Doubles ceiling;
@@ -69,6 +69,7 @@ void subtract_benchmark(const Differentials& source, Lanes* rows, Index begin, I
         const Doubles differential = (broadcast(benchmark) - model) * sign;
         const Doubles slack = (abs(model) + std::abs(benchmark)) * rounding;
         seen.total += differential;
+        seen.active += if_greater(abs(differential), slack, broadcast(1.0), Doubles{});
         seen.floor = max(seen.floor, differential - slack);
         seen.ceiling = min(seen.ceiling, differential + slack);
         store(rows[date], differential);
@@ -134,7 +135,8 @@ void add_fixed_blocks(const Lanes* prefix, const BlockScheme& scheme, Index leng
 }
 
 void start_group(Panel& panel, int group, const Extent& extent, Running& running) {
-    Lanes total, floor, ceiling, mean, stretch;
+    Lanes total, active, floor, ceiling, mean, stretch;
+    store(active, extent.active);
     store(total, extent.total);
     store(floor, extent.floor);
     store(ceiling, extent.ceiling);
@@ -145,6 +147,7 @@ void start_group(Panel& panel, int group, const Extent& extent, Running& running
         const double average = total.lane[lane] / static_cast<double>(panel.scheme.dates);
         summary.mean = mean.lane[lane] = zero && std::isfinite(average) ? 0 : average;
         summary.unit = unit_near(spread);
+        summary.active_dates = active.lane[lane];
         stretch.lane[lane] = spread > 0 ? 1 / summary.unit : 0;
     }
     running.mean = load(mean);

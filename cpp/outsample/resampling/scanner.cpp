@@ -68,6 +68,7 @@ void ModelStatistics::record(Index first, const Panel& panel, Studentize student
     for (int slot = 0; slot < panel.width; ++slot) {
         const Summary& summary = panel.summaries[slot];
         means[first + slot] = summary.mean;
+        active_dates[first + slot] = summary.active_dates;
         standard_errors[first + slot] =
             summary.deviation / std::sqrt(static_cast<double>(dates)) * summary.unit;
         statistics[first + slot] = sample_statistic(summary, studentize, dates);

@@ -23,13 +23,13 @@ struct ScanTask {
 void for_each_scan_task(const BlockScheme& scheme, Index models, const Draws& draws,
                         const std::function<void(const ScanTask&)>& body);
 
-// Each model's mean, standard error and sample statistic.
+// Each differential's mean, standard error, sample statistic and number of dates that are not zero.
 struct ModelStatistics {
     explicit ModelStatistics(Index models)
-        : means(models), standard_errors(models), statistics(models) {}
+        : means(models), standard_errors(models), statistics(models), active_dates(models) {}
     void record(Index first, const Panel& panel, Studentize studentize);
 
-    std::vector<double> means, standard_errors, statistics;
+    std::vector<double> means, standard_errors, statistics, active_dates;
 };
 
 double sample_statistic(const Summary& summary, Studentize studentize, Index dates);

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,15 @@ class Draws(NamedTuple):
     seed: int
     workers: int
     progress: bool | None
+
+    def as_arguments(self) -> dict[str, Any]:
+        """Return the keywords that make a public test use these draws."""
+        return {
+            "n_resamples": self.n_resamples,
+            "rng": self.seed,
+            "workers": self.workers,
+            "progress": self.progress,
+        }
 
     @contextlib.contextmanager
     def job(self, label: str) -> Iterator[_core.Job]:

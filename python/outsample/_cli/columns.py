@@ -49,9 +49,10 @@ def _models(
         others = [
             name for name in names if name not in roles and not _INTERVAL.fullmatch(str(name))
         ]
-        chosen = [name for name in others if frame[name].dtype.kind in "biuf"]
+        kinds = {name: "bf" if dates.is_time_name(name) else "biuf" for name in others}
+        chosen = [name for name in others if frame[name].dtype.kind in kinds[name]]
         if skipped := [name for name in others if name not in chosen]:
-            print(f"outsample: skipping {checks.listed(skipped)}: not numbers.", file=sys.stderr)
+            print(f"outsample: skipping {checks.listed(skipped)}: dates or text.", file=sys.stderr)
     chosen = chosen if benchmark in chosen else [benchmark, *chosen]
     for name in set(chosen).intersection(roles):
         raise ValueError(
@@ -78,7 +79,7 @@ def _panel(
         )
     if time is None:
         found = frames.date_columns(frame)
-        if len(found) != 1:
+        if not found:
             raise ValueError("--series needs --time, to say which column holds the dates.")
         time = found[0]
     if cutoff is not None:

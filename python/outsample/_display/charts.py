@@ -190,10 +190,9 @@ class MomentsChart(NamedTuple):
     pvalue: float
 
     def draw(self, ax: Axes) -> None:
-        title = (
-            f"Where the errors are predictable: far from zero (p-value {text.pvalue(self.pvalue)})"
-        )
-        label = "Weighted sum of the errors"
+        found = "are" if self.pvalue <= 0.05 else "are not clearly"
+        title = f"The errors {found} predictable (p-value {text.pvalue(self.pvalue)})"
+        label = "Weighted sum of the errors (zero if unpredictable)"
         axes = [f"Weight on {short(name)}" for name in self.variables]
         if len(axes) == 2:
             reach = np.abs(self.moments).max() or 1.0

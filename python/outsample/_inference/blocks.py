@@ -47,7 +47,7 @@ def optimal_block_length(x: Any, *, bootstrap: str = "stationary") -> float:
     Examples
     --------
     >>> round(oos.optimal_block_length(oos.datasets.us_macro()["infl"]), 1)
-    20.7
+    19.4
     """
     table = tables.read(x, "x", one_column=True)
     tables.require_finite(table, "Fill it in, or remove that date.")
@@ -99,7 +99,7 @@ def bootstrap_indices(
     --------
     >>> oos.bootstrap_indices(6, block_length=3, bootstrap="moving", n_resamples=2, rng=0)
     array([[0, 1, 2, 0, 1, 2],
-           [3, 4, 5, 3, 4, 5]])
+           [0, 1, 2, 0, 1, 2]])
     """
     dates = checks.integer("n", n, 2)
     draws = checked_draws(n_resamples, rng, -1, False)

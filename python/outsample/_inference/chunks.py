@@ -158,7 +158,7 @@ def scan_chunks(data: ChunkedLosses, benchmark: Any, recipe: Recipe, label: str)
     finally:
         loader.stop.requested.set()
 
-    gains, errors, statistics = np.concatenate(summaries, axis=1)
+    gains, errors, statistics, active_dates = np.concatenate(summaries, axis=1)
     name = None if is_series(benchmark) else benchmark
     everyone: Sequence[Name] = range(count)
     own = [] if name is None else [name]
@@ -177,6 +177,7 @@ def scan_chunks(data: ChunkedLosses, benchmark: Any, recipe: Recipe, label: str)
         gains,
         errors,
         statistics,
+        active_dates,
         resampled,
         own,
         name,

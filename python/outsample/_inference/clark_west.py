@@ -112,7 +112,7 @@ def clark_west(data: Forecasts, benchmark: Name, model: Name, *, hac: HAC | None
     >>> models = {"ar": oos.Linear({"infl": 2}), "phillips": oos.Linear({"infl": 2, "unemp": 2})}
     >>> run = oos.backtest(oos.datasets.us_macro(), "infl", models, train=80, horizon=4)
     >>> round(oos.clark_west(run, "ar", "phillips").pvalue, 2)
-    0.5
+    0.6
     """
     return _t_test(requirements.require_forecasts(data, "clark_west"), benchmark, model, hac, False)
 

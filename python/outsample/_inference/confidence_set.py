@@ -19,6 +19,11 @@ from outsample._inputs.forecasts import Forecasts
 from outsample._inputs.loss_functions import LossLike
 from outsample._inputs.losses import Losses
 
+OVERLAP_NOTE = (
+    "With overlapping forecasts the range confidence set tends to be too small, unless the sample "
+    "is long. model_confidence_set with statistic='max' is more cautious."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ConfidenceSetResult(AdjustedResult):
@@ -113,6 +118,9 @@ def model_confidence_set(
         )
     elif first == 0 and not null.any():
         notes.append("The models are identical, so there is no evidence against any of them.")
+
+    if statistic == "range" and losses._horizon > 1:
+        notes.append(OVERLAP_NOTE)
 
     kept = np.zeros(count, bool)
     kept[order] = pvalues >= alpha

@@ -35,7 +35,7 @@ class HAC:
     Examples
     --------
     >>> oos.long_run_variance([1.0, 3.0, 2.0, 6.0], oos.HAC("bartlett", lags=1))
-    3.25
+    2.75
     """
 
     kernel: str = "bartlett"
@@ -123,7 +123,7 @@ def long_run_variance(x: Any, hac: HAC | None = None) -> float | Floats:
     --------
     >>> unemployment = oos.datasets.us_macro()["unemp"]
     >>> round(oos.long_run_variance(unemployment, oos.HAC(lags=8)), 2)
-    13.41
+    15.14
     """
     table = tables.read(x, "x", one_column=True)
     tables.require_finite(table, "Fill it in, or remove that date.")

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from outsample import _core
 from outsample._base import checks, validity
 from outsample._base.draws import checked_draws
@@ -60,6 +62,23 @@ def _check_options(run: Backtest, statistic: str, method: str, scale: str, rival
             f"method={method!r} takes one larger model. For the maximum over several, use a "
             "bootstrap such as method='residual-block'."
         )
+
+
+def breaks_block_bootstraps(run: Backtest, benchmark: int) -> bool:
+    """Whether rebuilding the target h dates at a time would give h separate random walks."""
+    design = run._design
+    if (
+        design.horizon == 1
+        or design.cumulative
+        or getattr(run._models[benchmark], "offset", None) != design.target
+    ):
+        return False
+    target = design.source.values[
+        design.start : design.stop, design.source.names.index(design.target)
+    ]
+    scaled = target / (np.abs(target).max() or 1)
+    # The first autocorrelation is above 0.9.
+    return bool(np.diff(scaled).var() < 0.2 * scaled.var())
 
 
 def _words(benchmark: Name, count: int, leader: Name) -> Words:
@@ -146,6 +165,12 @@ def nested_test(
         message = (
             f"method='asymptotic-iid' assumes one-step errors, and the horizon is {run._horizon}. "
             "Use method='residual-block' or 'asymptotic'."
+        )
+        warnings.append(validity.warn(message))
+    if method in ("residual-block", "hybrid") and breaks_block_bootstraps(run, smaller):
+        message = (
+            f"Against a random walk at horizon {run._horizon}, method={method!r} rejects too "
+            "often. Use method='kilian'."
         )
         warnings.append(validity.warn(message))
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from outsample._base import checks
+from outsample._base import checks, validity
 from outsample._base.types import Floats, Name, Positions
 from outsample._display.charts import RankingChart
 from outsample._inference import requirements
@@ -21,6 +21,9 @@ from outsample._inputs.losses import ChunkedLosses
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_FEWEST_ACTIVE_DATES = 10
 
 
 class Rivals(NamedTuple):
@@ -75,6 +78,21 @@ class Search:
         self.notes += requirements.warn_if_recursive(
             data, test, "recursive_reality_check or nested_test"
         )
+        active = scan.active_dates[self.rivals.columns]
+        self.sparse = np.flatnonzero(
+            ~self.constant & (active < min(_FEWEST_ACTIVE_DATES, scan.dates / 4))
+        )
+        if len(self.sparse) and recipe.studentize == "resample":
+            message = (
+                f"{self.sparse_text()}, and studentizing each resample is erratic for so few. Use "
+                "studentize='sample', or leave out the models that seldom differ."
+            )
+            self.notes.append(validity.warn(message))
+
+    def sparse_text(self) -> str:
+        name, others = checks.shown(self.rivals.name(self.sparse[0])), len(self.sparse) - 1
+        who = f"{name} and {others:,} more differ" if others else f"{name} differs"
+        return f"{who} from the benchmark on fewer than {_FEWEST_ACTIVE_DATES} dates"
 
     def _constant_notes(self) -> list[str]:
         benchmark = (

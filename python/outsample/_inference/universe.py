@@ -43,7 +43,7 @@ class Recipe(NamedTuple):
 
     def run(
         self, values: Floats, benchmark: Floats, sign: float, progress: Callable[[float], None]
-    ) -> tuple[tuple[Floats, Floats, Floats], Any]:
+    ) -> tuple[tuple[Floats, Floats, Floats, Floats], Any]:
         scheme = _core.BlockScheme(self.bootstrap, len(values), self.block_length or 1)
         job = _core.Job(self.draws.n_resamples, self.draws.seed, self.draws.workers, progress)
         if self.centring is None:
@@ -65,6 +65,7 @@ class Scan(NamedTuple):
     gains: Floats  # mean differentials
     errors: Floats
     statistics: Floats
+    active_dates: Floats  # on which a model differs from the benchmark
     resampled: Any  # SPA's maxima, or the core's StepDown
     own_columns: list[int]
     benchmark: Name  # None if it was given by its values

@@ -26,9 +26,10 @@ _TIME = r"(?:[ T]+\d{1,2}:\d{2}.*)?"
 _YEAR_FIRST = re.compile(rf"[12]\d{{3}}[-/.]\d{{1,2}}[-/.]\d{{1,2}}{_TIME}")
 _COMPACT = re.compile(r"[12]\d{3}(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")
 _YEAR_LAST = re.compile(rf"(\d{{1,2}})([-/.])(\d{{1,2}})\2(\d{{4}}|\d{{2}})({_TIME})")
+_MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH_NAME = re.compile(
-    r"(?:\d{1,2}[ -])?(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-    r"(?: \d{1,2},?)?[ -]\d{4}",
+    rf"(?:(?P<before>\d{{1,2}})[ -]?)?(?P<month>{'|'.join(_MONTH_NAMES)})[a-z]{{0,6}}\.?"
+    r"(?: (?P<after>\d{1,2}),?)?[ -]?(?P<year>\d{4}|(?<=[ -])\d{2})",
     re.I,
 )
 _PATTERNS = [
@@ -97,12 +98,12 @@ def _full_years(texts: list[str], place: str) -> list[int]:
     short = sorted({year for year in years if year < 100})
     if not short:
         return years
-    # Two digits are read as 1969 to 2068, which is safe only if the data do not cross that seam.
-    if any(60 <= year < 69 for year in short) or {68, 69} <= set(short):
+    # Two digits are read as 1970 to 2059, which is safe only if the data avoid the years between.
+    if any(60 <= year < 70 for year in short):
         raise ValueError(
             f"{place} has two-digit years, and their century is ambiguous. Write all four digits."
         )
-    return [year if year >= 100 else year + (1900 if year >= 69 else 2000) for year in years]
+    return [year if year >= 100 else year + (1900 if year >= 70 else 2000) for year in years]
 
 
 def _parse_distinct(texts: Sequence[str], place: str) -> pd.Index[Any] | None:
@@ -111,8 +112,13 @@ def _parse_distinct(texts: Sequence[str], place: str) -> pd.Index[Any] | None:
             return _periods(matches, frequency)
     if matches := _match_all(_YEAR_AND_PART, texts):
         return _periods(matches, "Q" if all(int(m["part"]) <= 4 for m in matches) else "M")
-    if any(_match_all(pattern, texts) for pattern in (_YEAR_FIRST, _COMPACT, _MONTH_NAME)):
+    if any(_match_all(pattern, texts) for pattern in (_YEAR_FIRST, _COMPACT)):
         return _timestamps(texts, texts, place)
+    if matches := _match_all(_MONTH_NAME, texts):
+        years = _full_years([match["year"] for match in matches], place)
+        months = (_MONTH_NAMES.index(match["month"].lower()) + 1 for match in matches)
+        days = (int(match["before"] or match["after"] or 1) for match in matches)
+        return _timestamps(list(map("{}-{:02}-{:02}".format, years, months, days)), texts, place)
     if matches := _match_all(_YEAR_LAST, texts):
         day, month = (1, 3) if _day_comes_first(matches, place) else (3, 1)
         years = _full_years([match[4] for match in matches], place)

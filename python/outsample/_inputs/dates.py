@@ -16,8 +16,31 @@ if TYPE_CHECKING:
 # Rows without labels are numbered by a range, which needs no pandas.
 Labels: TypeAlias = "pd.Index[Any] | range"
 
-_EARLIEST_YEAR = 1000
+_YEARS = (1800, 2200)
+_TIME_NAMES = frozenset(
+    {
+        "date",
+        "dates",
+        "day",
+        "ds",
+        "month",
+        "observation_date",
+        "period",
+        "quarter",
+        "t",
+        "time",
+        "timestamp",
+        "week",
+        "year",
+        "yyyymm",
+        "yyyymmdd",
+    }
+)
 _DATE_KINDS = ("date", "datetime", "datetime64", "period")
+
+
+def is_time_name(name: object) -> bool:
+    return isinstance(name, str) and name.strip().casefold() in _TIME_NAMES
 
 
 def as_index(labels: Labels) -> pd.Index[Any]:
@@ -28,7 +51,7 @@ def as_index(labels: Labels) -> pd.Index[Any]:
 
 def label_text(labels: Labels, row: int) -> str:
     label = labels[row]
-    if isinstance(labels, range) or (labels.dtype.kind in "iu" and label < _EARLIEST_YEAR):
+    if isinstance(labels, range) or (labels.dtype.kind in "iu" and not _is_time(labels, False)):
         return f"row {label}"
     return str(label).removesuffix(" 00:00:00")
 
@@ -63,8 +86,12 @@ def as_dates(index: pd.Index[Any], place: str) -> pd.Index[Any]:
 
 def _is_time(index: pd.Index[Any], numbers_are_time: bool) -> bool:
     if index.dtype.kind in "iuf":
-        # Small integers are row numbers, which say nothing once a frame has been sorted.
-        return numbers_are_time or bool(index.min() >= _EARLIEST_YEAR)
+        # Other numbers are row numbers, which say nothing once a frame has been sorted.
+        first, last = index.min(), index.max()
+        calendar = any(
+            scale * _YEARS[0] <= first and last <= scale * _YEARS[1] for scale in (1, 100, 10_000)
+        )
+        return numbers_are_time or is_time_name(index.name) or calendar
     return index.dtype.kind == "m" or holds_dates(index)
 
 

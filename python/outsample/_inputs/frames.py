@@ -106,14 +106,19 @@ def column_of(frame: pd.DataFrame, name: Name, argument: str) -> pd.Series[Any]:
     raise checks.unknown_name(argument, name, names, "column")
 
 
+def _counts_periods(column: pd.Series[Any]) -> bool:
+    return column.is_unique and (column.is_monotonic_increasing or column.is_monotonic_decreasing)
+
+
 def date_columns(frame: pd.DataFrame) -> list[Name]:
-    """Return the names of the columns that hold dates, as such or as text."""
-    found: list[Name] = []
-    for position, dtype in enumerate(frame.dtypes):
-        if dtype.kind in "biuf" or len(frame) == 0:
+    """Return the columns of dates or period numbers, with the likeliest to label the rows first."""
+    found = []
+    for position, (name, dtype) in enumerate(frame.dtypes.items() if len(frame) else []):
+        if dtype.kind in "bf" or (dtype.kind in "iu" and not dates.is_time_name(name)):
             continue
         column = frame.iloc[:, position]
-        first = column.iloc[0]
-        if dates.holds_dates(column) or (isinstance(first, str) and looks_like_date(first.strip())):
-            found.append(column.name)
-    return found
+        first, numbers = column.iloc[0], dtype.kind in "iu"
+        written = isinstance(first, str) and looks_like_date(first.strip())
+        if _counts_periods(column) if numbers else written or dates.holds_dates(column):
+            found.append((numbers, column.hasnans, not dates.is_time_name(name), position, name))
+    return [name for *_, name in sorted(found)]

@@ -55,12 +55,14 @@ def from_frame(
     time: Name = None,
     columns: Sequence[Name] | None = None,
 ) -> Table:
-    """Read `columns`, or all but the dates. Without `time`, a lone date column labels the rows."""
+    """Read `columns`, or all but the dates. Without `time`, a date column labels the rows."""
     import pandas as pd
 
     if time is None and not dates.holds_dates(frame.index):
         candidates = frames.date_columns(frame)
-        time = candidates[0] if len(candidates) == 1 else None
+        time = candidates[0] if candidates else None
+        if columns is None and len(candidates) > 1:
+            columns = [name for name in frame.columns if name not in candidates]
     if time is None:
         index, place = frame.index, f"The index of {argument}"
     else:
@@ -86,8 +88,12 @@ def from_frame(
 def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | None:
     """Read a mapping of numeric NumPy columns, which needs no pandas; give None for any other."""
     columns = list(mapping.values())
-    for column in columns:
-        if type(column) is not np.ndarray or column.ndim != 1 or column.dtype.kind not in "biuf":
+    for name, column in mapping.items():
+        if type(column) is not np.ndarray or column.ndim != 1:
+            return None
+        if column.dtype.kind not in "bf" and (
+            column.dtype.kind not in "iu" or dates.is_time_name(name)
+        ):
             return None
     if not columns or len({len(column) for column in columns}) > 1:
         frames.check_lengths(mapping, argument)

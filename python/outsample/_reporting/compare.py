@@ -9,7 +9,7 @@ from outsample._base.draws import Draws, checked_draws
 from outsample._base.types import Floats, Name, Seed
 from outsample._display.charts import CumulativeChart, RankingChart
 from outsample._inference import requirements
-from outsample._inference.confidence_set import model_confidence_set, set_marks
+from outsample._inference.confidence_set import OVERLAP_NOTE, model_confidence_set, set_marks
 from outsample._inputs.forecasts import Forecasts
 from outsample._inputs.loss_functions import LossLike
 from outsample._inputs.losses import Losses
@@ -31,14 +31,9 @@ def _confidence_set(losses: Losses, alpha: float, draws: Draws, notes: list[str]
             "model_confidence_set for it."
         )
         return None
-    result = model_confidence_set(
-        losses,
-        alpha=alpha,
-        n_resamples=draws.n_resamples,
-        rng=draws.seed,
-        workers=draws.workers,
-        progress=draws.progress,
-    )
+    result = model_confidence_set(losses, alpha=alpha, **draws.as_arguments())
+    if losses._horizon > 1:
+        notes.append(OVERLAP_NOTE)
     members = np.zeros(count, bool)
     members[result._rivals.columns] = result._pvalues >= alpha
     return members

@@ -7,7 +7,7 @@ import numpy as np
 from outsample._base import checks, validity
 from outsample._base.draws import Draws
 from outsample._base.types import Floats
-from outsample._inference.nested import nested_test
+from outsample._inference.nested import breaks_block_bootstraps, nested_test
 from outsample._inference.recursive_reality_check import recursive_reality_check
 from outsample._inference.result import Result
 from outsample._inference.search import Search
@@ -63,12 +63,7 @@ def _affordable(
             f"Refitting these models is costly, so the overall test has {count} resamples and not "
             f"{DEFAULT_RESAMPLES:,}. Any other n_resamples is used as given."
         )
-    return {
-        "n_resamples": count,
-        "rng": draws.seed,
-        "workers": draws.workers,
-        "progress": draws.progress,
-    }
+    return draws._replace(n_resamples=count).as_arguments()
 
 
 def _refitting_test(
@@ -87,6 +82,12 @@ def _refitting_test(
             )
             return None
         options = _affordable(run, models, draws, caveats)
+        if breaks_block_bootstraps(run, benchmark):
+            options["method"] = "kilian"
+            caveats.append(
+                "The benchmark is a random walk and the horizon is above 1, where block bootstraps "
+                "reject too often. Kilian's is used, which assumes independent one-step errors."
+            )
         result = nested_test(run, names[benchmark], [names[rival] for rival in rivals], **options)
         reason = (
             "the largest MSE-F statistic for nested models, because every rival nests the benchmark"
@@ -134,17 +135,25 @@ def overall_test(
         ):
             return found
     name = losses._table.names[benchmark]
+    # Stepping down with SPA's own centring and floor makes the smallest p-value SPA's.
+    recipe = Recipe("resample", "consistent", "stationary", None, draws)
+    with validity.collected_warnings():
+        search = Search(losses, name, "squared", recipe, "Adjusted p-values")
+    recipe = search.scan.recipe
+    if len(search.sparse):
+        caveats.append(
+            f"{search.sparse_text()}, so SPA uses the sample's standard errors, as published. That "
+            "form rejects too often if the losses are autocorrelated."
+        )
+        recipe = recipe._replace(studentize="sample")
+        search = Search(losses, name, "squared", recipe, "Adjusted p-values")
     result = spa(
         losses,
         name,
-        n_resamples=draws.n_resamples,
-        rng=draws.seed,
-        workers=draws.workers,
-        progress=draws.progress,
+        studentize=recipe.studentize,
+        block_length=recipe.block_length,
+        **draws.as_arguments(),
     )
-    # Stepping down with SPA's own centring and floor makes the smallest p-value SPA's.
-    recipe = Recipe("resample", "consistent", "stationary", result.details["block_length"], draws)
-    search = Search(losses, name, "squared", recipe, "Adjusted p-values")
     adjusted = np.where(search.statistics > 0, np.maximum(stepped_down(search), result.pvalue), 1.0)
     adjusted[search.leader] = result.pvalue
     reason = (

@@ -36,7 +36,8 @@ _MEANINGS = {
     "pvalue": "How often luck alone would give so large a lead over the benchmark, had this been "
     "the only model tried. Smaller is stronger evidence.",
     "adjusted_pvalue": "The same, allowing for all the models that were tried. Trust this one.",
-    "in_confidence_set": "Whether the model could be the best of all, the benchmark included.",
+    "in_confidence_set": "Whether the model could be the best of all. One with very erratic "
+    "results can stay in the set despite a poor average.",
 }
 _CAPTIONS = {
     "ranking": "The models in order",
@@ -197,7 +198,7 @@ class Report:
     def _setting(self) -> str:
         overall = self.overall
         better = "lower" if "mean_loss" in self._columns else "higher"
-        members = f" The confidence set is at {text.percent(1 - self.alpha)}." * (
+        members = f" The set has {text.percent(1 - self.alpha)} confidence." * (
             "in_confidence_set" in self._columns
         )
         return (

@@ -19,25 +19,11 @@ from outsample._inputs.files.layout import Layout, NoTableError, column_kind, fi
 if TYPE_CHECKING:
     import pandas as pd
 
-_TIME_NAMES = frozenset(
-    {
-        "date",
-        "dates",
-        "day",
-        "ds",
-        "month",
-        "observation_date",
-        "period",
-        "quarter",
-        "t",
-        "time",
-        "timestamp",
-        "week",
-        "year",
-        "yyyymm",
-        "yyyymmdd",
-    }
-)
+_DATE_PARTS = {
+    ("year", "month", "day"): "{}-{}-{}",
+    ("year", "month"): "{}M{}",
+    ("year", "quarter"): "{}Q{}",
+}
 _IDENTIFIER_NAMES = frozenset({"id", "series", "unique_id"})
 
 
@@ -110,7 +96,7 @@ def _typed(cells: formats.Cells) -> pd.DataFrame:
 def _as_time(frame: pd.DataFrame, position: int) -> Any:
     """Return a column as dates or period numbers if that is what it holds, and otherwise None."""
     column, name = frame.iloc[:, position], frame.columns[position]
-    named = name is None or _key(name) in _TIME_NAMES
+    named = name is None or dates.is_time_name(name)
     if column.dtype.kind not in "iuf" or not (named or position == 0 or name == "cutoff"):
         return None
     if not (column.abs() < 2**62).all() or (column % 1 != 0).any():
@@ -123,6 +109,19 @@ def _as_time(frame: pd.DataFrame, position: int) -> Any:
     ):
         return parsed
     return whole if named else None
+
+
+def _with_joined_date(columns: dict[Any, Any], numbered: dict[str, Name]) -> dict[Any, Any]:
+    """Replace separate columns for the year and its parts by one of dates."""
+    for parts, style in _DATE_PARTS.items():
+        if all(part in numbered for part in parts):
+            names = [numbered[part] for part in parts]
+            texts = list(map(style.format, *(columns[name] for name in names)))
+            if (joined := parse_dates(texts, f"The date in {checks.listed(names)}")) is not None:
+                return {"date": joined} | {
+                    n: column for n, column in columns.items() if n not in names
+                }
+    return columns
 
 
 def _with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
@@ -143,19 +142,12 @@ def _with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
         | numbered
         | times
     )
-    by_key = {_key(name): name for name in numbered}
-    for part, letter in (("quarter", "Q"), ("month", "M")):
-        if not times and "year" in by_key and part in by_key and "day" not in by_key:
-            pairs = zip(columns[by_key["year"]], columns[by_key[part]], strict=True)
-            if (
-                joined := parse_dates([f"{year}{letter}{within}" for year, within in pairs], "year")
-            ) is not None:
-                del columns[by_key["year"]], columns[by_key[part]]
-                columns, times = {"date": joined} | columns, {"date": joined}
+    if not times:
+        columns = _with_joined_date(columns, {_key(name): name for name in numbered})
 
     unnamed = columns.pop(None, None)
     result = pd.DataFrame(columns, index=frame.index)
-    candidates = [name for name, column in result.items() if dates.holds_dates(column)]
+    candidates: list[Any] = [name for name, column in result.items() if dates.holds_dates(column)]
     candidates = (
         candidates or [name for name in numbered if name in columns and result[name].is_unique][:1]
     )

@@ -1,0 +1,101 @@
+"""Every example in the README, the docs and the docstrings, and the example scripts."""
+
+import doctest
+import importlib
+import pkgutil
+import re
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pytest
+
+import outsample as oos
+from tests.samples import ROOT, SHARED_DATA, needs_shared_data
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MODULES = [
+    importlib.import_module(found.name)
+    for found in pkgutil.walk_packages(oos.__path__, "outsample.")
+]
+EXAMPLES = [
+    test
+    for module in MODULES
+    for test in doctest.DocTestFinder().find(module, globs={"np": np, "oos": oos})
+]
+EXAMPLES += [
+    doctest.DocTestParser().get_doctest(page.read_text("utf-8"), {}, page.name, None, 0)
+    for page in PAGES
+]
+
+
+def passes(test):
+    with warnings.catch_warnings():
+        return (
+            doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
+            .run(test)
+            .failed
+            == 0
+        )
+
+
+@pytest.mark.parametrize(
+    "test", [test for test in EXAMPLES if test.examples], ids=lambda test: test.name
+)
+def test_examples(test, tmp_path, monkeypatch, figures):
+    monkeypatch.chdir(tmp_path)
+    assert passes(test)
+
+
+def test_the_readme_example_prints_what_it_shows(capsys):
+    code, output = re.search(
+        r"```python\n(.*?)```\s+```text\n(.*?)```", PAGES[0].read_text("utf-8"), re.S
+    ).groups()
+    exec(code, {})
+    assert doctest.OutputChecker().check_output(output, capsys.readouterr().out, doctest.ELLIPSIS)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[)#]", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def script(name, *arguments):
+    return subprocess.check_output(
+        [sys.executable, "-W", "error::UserWarning", ROOT / "examples" / name, *arguments],
+        text=True,
+    )
+
+
+@needs_shared_data
+@pytest.mark.processes
+def test_hansens_universes_reach_his_conclusions():
+    lines = script("hansen_inflation.py", SHARED_DATA / "hansen2005_inputs.csv").splitlines()[1:]
+    rows = np.array([line.replace(",", "").split()[1:] for line in lines], float)
+    assert rows[:, :2].tolist() == [[3304, 160], [352, 160], [3656, 160]]
+    large, small, both = rows[:, 2]
+    assert small < both < 0.12 < 0.7 < large and rows[2, 4] > 0.9
+
+
+@needs_shared_data
+@pytest.mark.processes
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("clark_west_table.py", "1985Q1-2004Q4"),
+        ("doko_tchatoka_haque.py", "GDP growth, horizon 4"),
+        ("corradi_swanson_unemployment.py", "The figure is in"),
+    ],
+)
+def test_the_applications_run(name, expected, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    output = script(name, SHARED_DATA, "--resamples", "19")
+    assert expected in output and "NaN" not in output
+
+
+@pytest.mark.processes
+def test_the_best_trading_rule_is_luck():
+    naive, corrected = map(float, re.findall(r"p-value: +([\d.]+)", script("trading_rules.py")))
+    assert corrected > max(0.1, 5 * naive)

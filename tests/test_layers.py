@@ -1,0 +1,26 @@
+"""Imports point one way."""
+
+import re
+
+import pytest
+
+from tests.samples import ROOT
+
+PYTHON = "_core _base _display _inputs _models _inference _reporting _simulation"
+PYTHON += " datasets processes _cli cli __main__ __init__"
+CPP = "runtime processes resampling variance estimation inference"
+
+
+@pytest.mark.parametrize(
+    ("folder", "files", "layers", "reference"),
+    [
+        ("python/outsample", "*.py", PYTHON, r"(?m)^\s*from outsample\.(\w+)"),
+        ("cpp/outsample", "*.?pp", CPP, r'#include ["<](?:outsample/|(?=bindings|pybind11))(\w+)'),
+    ],
+)
+def test_nothing_uses_a_later_layer(folder, files, layers, reference):
+    order, paths = layers.split(), list((ROOT / folder).rglob(files))
+    assert len(paths) > 50
+    for path in paths:
+        own = order.index(path.relative_to(ROOT / folder).parts[0].removesuffix(".py"))
+        assert set(re.findall(reference, path.read_text("utf-8"))) <= set(order[: own + 1]), path
