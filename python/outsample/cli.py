@@ -62,7 +62,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     options = arguments.parser(__version__).parse_args(argv)
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+        # Output for other programs is UTF-8 whatever the terminal's encoding.
+        encoding = None if getattr(options, "format", "text") == "text" else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *place, **more: _tell(f"warning: {message}")
