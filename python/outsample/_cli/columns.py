@@ -50,9 +50,16 @@ def _models(
             name for name in names if name not in roles and not _INTERVAL.fullmatch(str(name))
         ]
         kinds = {name: "bf" if dates.is_time_name(name) else "biuf" for name in others}
-        chosen = [name for name in others if frame[name].dtype.kind in kinds[name] and frame[name].notna().any()]
+        chosen = [
+            name
+            for name in others
+            if frame[name].dtype.kind in kinds[name] and frame[name].notna().any()
+        ]
         if skipped := [name for name in others if name not in chosen]:
-            print(f"outsample: skipping {checks.listed(skipped)}: dates, text or empty.", file=sys.stderr)
+            print(
+                f"outsample: skipping {checks.listed(skipped)}: dates, text or empty.",
+                file=sys.stderr,
+            )
     chosen = chosen if benchmark in chosen else [benchmark, *chosen]
     for name in set(chosen).intersection(roles):
         raise ValueError(
