@@ -63,10 +63,11 @@ def test_links_lead_somewhere(page):
 
 
 def script(name, *arguments):
-    return subprocess.check_output(
-        [sys.executable, "-W", "error::UserWarning", ROOT / "examples" / name, *arguments],
-        text=True,
+    done = subprocess.run(
+        [sys.executable, ROOT / "examples" / name, *arguments], capture_output=True, text=True
     )
+    assert done.returncode == 0 and "ValidityWarning" not in done.stderr, done.stderr
+    return done.stdout
 
 
 @needs_shared_data

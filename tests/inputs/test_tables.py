@@ -21,7 +21,7 @@ KINDS = {
     "nullable": lambda c: pd.DataFrame(c).convert_dtypes(),
     "polars": pl.DataFrame,
     "arrow": pa.table,
-    "record batch": pa.record_batch,
+    "record batch": pa.RecordBatch.from_pydict,
 }
 
 

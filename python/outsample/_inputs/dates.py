@@ -116,7 +116,7 @@ def joined(indexes: Sequence[pd.Index[Any]], place: str) -> pd.Index[Any]:
         date_order(index, place)
     first = labels = indexes[0]
     for index in indexes[1:]:
-        if not index.isin(first).any():
+        if not index.astype(object).isin(first.astype(object)).any():
             examples = " and ".join(label_text(side, 0) for side in (first, index) if len(side))
             raise ValueError(
                 f"{place}: these inputs have no dates in common (they begin at {examples}). Give "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -82,7 +83,7 @@ def as_frame(table: Any, argument: str) -> pd.DataFrame:
     import narwhals.stable.v1 as nw
 
     if type(table).__name__ == "RecordBatch":
-        table = __import__("pyarrow").table(table)
+        table = sys.modules["pyarrow"].Table.from_batches([table])
     try:
         other = nw.from_native(table, eager_only=True)
     except TypeError:
