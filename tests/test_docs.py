@@ -97,6 +97,7 @@ def test_the_applications_run(name, expected, tmp_path, monkeypatch):
 
 
 @pytest.mark.processes
+@pytest.mark.simulation
 def test_the_best_trading_rule_is_luck():
     naive, corrected = map(float, re.findall(r"p-value: +([\d.]+)", script("trading_rules.py")))
     assert corrected > max(0.1, 5 * naive)

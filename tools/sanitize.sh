@@ -22,7 +22,7 @@ check() {
 }
 
 # Python keeps memory until it exits, so leaks are left to a test that watches the process grow.
-# The size checks would only repeat the same calls for hours.
+# The long simulations would only repeat the same calls for hours.
 export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS=halt_on_error=1
 check address address,undefined libasan.so -m "not resources and not simulation"
 check thread thread libtsan.so tests/runtime/test_threads.py -m "not processes"
