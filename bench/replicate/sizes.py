@@ -105,11 +105,11 @@ def random_walk(rng):
     }
 
 
-def sparse(trades, edge, rng):
-    """Twenty rules make about `trades` trades each; the first earns `edge` deviations a trade."""
-    returns = rng.standard_normal((1000, 20))
+def trading_rules(trades, edge, rng):
+    """Each rule makes about so many trades in 1,000 days; the first earns `edge` on each."""
+    returns = rng.standard_normal((1000, len(trades)))
     returns[:, 0] += edge
-    data = oos.Losses.from_returns(returns * (rng.random(returns.shape) < trades / 1000))
+    data = oos.Losses.from_returns(returns * (rng.random(returns.shape) < np.divide(trades, 1000)))
     return {
         kind: oos.spa(data, np.zeros(1000), studentize=kind, block_length=5, **draws(rng))
         for kind in ("sample", "resample")
@@ -122,10 +122,13 @@ STUDIES = {
     **{f"Twenty models, h = {h}": (functools.partial(family_wise, h), 0.05) for h in (1, 4)},
     "Linex scores of least squares": (recursive, 0.10),
     "Random walk, h = 4": (random_walk, 0.05),
-    "Rules with 20 trades, size": (functools.partial(sparse, 20, 0), 0.05),
-    "Rules with 20 trades, power": (functools.partial(sparse, 20, 1), 0.05),
-    "Rules with 4 trades, size": (functools.partial(sparse, 4, 0), 0.05),
-    "Rules with 4 trades, power": (functools.partial(sparse, 4, 3), 0.05),
+    "Rules with 20 trades, size": (functools.partial(trading_rules, [20] * 20, 0), 0.05),
+    "Rules with 20 trades, power": (functools.partial(trading_rules, [20] * 20, 1), 0.05),
+    "One rule with 3 trades, size": (functools.partial(trading_rules, [3], 0), 0.05),
+    "A daily winner among rules with 3 trades, power": (
+        functools.partial(trading_rules, [1000] + [3] * 19, 0.1),
+        0.05,
+    ),
 }
 
 
