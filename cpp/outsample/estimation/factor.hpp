@@ -31,7 +31,7 @@ public:
             Doubles* cells = all_cells + start(i);
             const Doubles lead = x[i], weighted = weight * lead, before = cells[i];
             const Doubles after = before + weighted * lead;
-            cells[i] = if_greater(floor, after, before, after);
+            store(cells[i], if_greater(floor, after, before, after));
             if (i + 1 == columns) break;
             const Doubles inverse = if_greater(floor, after, Doubles{}, one / after);
             const Doubles keep = if_greater(floor, after, one, before * inverse);
@@ -39,8 +39,8 @@ public:
             weight *= keep;
             for (int j = i + 1; j < columns; ++j) {
                 const Doubles value = x[j], cell = cells[j];
-                x[j] = value - lead * cell;
-                cells[j] = keep * cell + take * value;
+                store(x[j], value - lead * cell);
+                store(cells[j], keep * cell + take * value);
             }
         }
     }

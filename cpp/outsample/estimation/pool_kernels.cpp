@@ -82,16 +82,16 @@ public:
                     dot(earlier.weighted.data(), pivot, earlier.reach) * earlier.inverse;
                 subtract(pivot, pivot, slope, earlier.pivot.data(), earlier.reach);
                 stage.newest -= slope * earlier.newest;
-                stage.slopes[i] = slope;
+                store(stage.slopes[i], slope);
             }
             Doubles* const weighted = grow(stage.weighted, stage.reach);
             const Doubles* const response = stage.response.data();
             Doubles size{}, cross{};
             for (int r = 0, reach = stage.reach; r < reach; ++r) {
-                const Doubles value = pivot[r], product = weights[r] * value;
-                size += product * value;
+                const Doubles product = weights[r] * pivot[r];
+                size += product * pivot[r];
                 cross += product * response[r];
-                weighted[r] = product;
+                store(weighted[r], product);
             }
             const Doubles noise = noise_[column] + 1e-290;
             stage.inverse = if_greater(noise, size, Doubles{}, broadcast(1.0) / size);
@@ -160,8 +160,7 @@ private:
 
     OUTSAMPLE_INLINE static void subtract(Doubles* to, const Doubles* from, const Doubles& slope,
                                           const Doubles* pivot, int count) {
-        for (int r = 0; r < count; ++r)
-            store(reinterpret_cast<double*>(to + r), from[r] - slope * pivot[r]);
+        for (int r = 0; r < count; ++r) store(to[r], from[r] - slope * pivot[r]);
     }
 
     Doubles* ridge_weights(const PoolModel& model, int skip) {

@@ -32,9 +32,9 @@ void for_each_scan_task(const BlockScheme& scheme, Index models, const Draws& dr
         threads_for(draws.workers, loading + drawing + blocks * width * kCyclesToScreenBlock);
 
     // A batch should stay in cache, but be large enough to repay loading every panel again.
-    const double blocks_per_batch = std::clamp(std::min(800.0, 8 * width) * dates, 5e4, 3e6);
+    const double blocks_per_batch = std::clamp(std::min(3000.0, 8 * width) * dates, 5e4, 3e6);
     Index batches = std::max(static_cast<Index>(std::ceil(blocks / blocks_per_batch)),
-                             ceil_div(draws.count, 4096));
+                             ceil_div(draws.count, 16384));
     const Index panels = ceil_div(models, kPanelWidth);
     Index ranges = 1;
     if (batches % threads != 0) {

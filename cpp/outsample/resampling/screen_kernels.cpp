@@ -42,8 +42,9 @@ struct Pass {
                 static_cast<float>(std::min(thresholds[centring] * bounds.threshold_scale, 1e18));
             const Floats centred = sums.total + slice(bounds.offset[centring]);
             if constexpr (kOwnVariance) {
-                const Floats above = max(centred, Floats{});
-                excess = max(above * above - variance * (threshold * threshold), excess);
+                // Positive only if the centred sum is, and its square is large enough too.
+                excess = max(min(centred * centred - variance * (threshold * threshold), centred),
+                             excess);
             } else {
                 excess = max(centred * slice(bounds.scale) - threshold, excess);
             }
@@ -76,6 +77,19 @@ struct Pass {
                load<kWidth>(reinterpret_cast<const float*>(prefix_sums + ends.from));
     }
 
+    // Register by register, since the running sums leave few to spare.
+    OUTSAMPLE_INLINE static void add_block(Sums& sums, const char* prefix_sums,
+                                           ScreenPlan::Ends ends, float length) {
+        const auto* to = reinterpret_cast<const typename Floats::Part*>(prefix_sums + ends.to);
+        const auto* from = reinterpret_cast<const typename Floats::Part*>(prefix_sums + ends.from);
+        for (int i = 0; i < Floats::kParts; ++i) {
+            const auto block = to[i] - from[i];
+            sums.total.part[i] += block;
+            sums.squares.part[i] += block * block;
+            sums.by_length.part[i] += block * length;
+        }
+    }
+
     OUTSAMPLE_INLINE void screen_prefix_sums(const Panel& panel) const {
         const auto* prefix_sums =
             reinterpret_cast<const char*>(panel.coarse[0].model + first_model);
@@ -86,19 +100,18 @@ struct Pass {
         for (Index tile = 0; tile < tiles; ++tile) {
             for (const auto* last = visit + resamples; visit != last; ++visit) {
                 Sums sums;
-                Floats odd{};
-                for (const auto* stop = ends + 2 * Index{visit->pairs}; ends != stop; ends += 2) {
-                    const Floats first = block_sum(prefix_sums, ends[0]);
-                    const Floats second = block_sum(prefix_sums, ends[1]);
-                    sums.total += first;
-                    odd += second;
-                    if constexpr (kOwnVariance) {
-                        sums.squares = sums.squares + first * first + second * second;
-                        sums.by_length = sums.by_length + first * length[0] + second * length[1];
-                        length += 2;
+                const auto* stop = ends + 2 * Index{visit->pairs};
+                if constexpr (kOwnVariance) {
+                    for (; ends != stop; ends += 2, length += 2) {
+                        add_block(sums, prefix_sums, ends[0], length[0]);
+                        add_block(sums, prefix_sums, ends[1], length[1]);
+                    }
+                } else {
+                    for (; ends != stop; ends += 2) {
+                        sums.total +=
+                            block_sum(prefix_sums, ends[0]) + block_sum(prefix_sums, ends[1]);
                     }
                 }
-                sums.total += odd;
                 finish_tile(tile, visit->resample, sums);
             }
         }
@@ -147,7 +160,7 @@ void screen(const Panel& panel, const ScreenPlan& plan, const ScreenBounds& boun
     constexpr int kNarrow = 2 * kPerRegister, kWide = std::min(2 * kNarrow, kPanelWidth);
     const auto by_product = plan.own_variance ? screen_slices<kNarrow, true, values>
                                               : screen_slices<kNarrow, false, values>;
-    const auto by_prefix_sums = plan.own_variance ? screen_slices<kNarrow, true, prefix_sums>
+    const auto by_prefix_sums = plan.own_variance ? screen_slices<kWide, true, prefix_sums>
                                                   : screen_slices<kWide, false, prefix_sums>;
     (panel.form == values ? by_product : by_prefix_sums)(panel, plan, bounds, thresholds, partial,
                                                          flags);

@@ -122,6 +122,11 @@ OUTSAMPLE_INLINE void store(T* to, const Pack<T, N>& values) {
 OUTSAMPLE_INLINE Doubles load(const Lanes& from) { return load(from.lane); }
 OUTSAMPLE_INLINE void store(Lanes& to, const Doubles& values) { store(to.lane, values); }
 
+// GCC copies a whole Pack through the stack in narrow pieces, which this avoids.
+OUTSAMPLE_INLINE void store(Doubles& to, const Doubles& values) {
+    for (int i = 0; i < Doubles::kParts; ++i) to.part[i] = values.part[i];
+}
+
 // Lane by lane, a > b ? yes : no. A NaN gives `no`.
 template <class T, int N>
 OUTSAMPLE_INLINE Pack<T, N> if_greater(const Pack<T, N>& a, const Pack<T, N>& b,
