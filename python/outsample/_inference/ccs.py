@@ -10,6 +10,7 @@ from outsample._display.charts import ChiSquaredChart
 from outsample._inference import hac as variances
 from outsample._inference import refitting, requirements, tails
 from outsample._inference.hac import HAC
+from outsample._inference.pairs import forecast_chart
 from outsample._inference.result import Result, Words, counted_failures, simulated
 from outsample._models.backtest import Backtest
 
@@ -93,7 +94,7 @@ def chao_corradi_swanson(
         "bandwidth": outcome.bandwidth,
         **refitting.resampling_details(outcome),
     }
-    charts: dict[str, Any] = {"cumulative": refitting.forecast_chart(run, smaller, larger)}
+    charts: dict[str, Any] = {"cumulative": forecast_chart(run, smaller, larger)}
     if method == "asymptotic" or rank == 0:
         fields = tails.wald_tail(statistic, max(rank, 1), cosines)
         charts = {"null": ChiSquaredChart(max(rank, 1), statistic, fields["pvalue"])} | charts

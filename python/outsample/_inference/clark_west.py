@@ -5,9 +5,9 @@ import math
 from outsample import _core
 from outsample._base import checks, validity
 from outsample._base.types import Name
-from outsample._display.charts import ForecastChart
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, clark_west_hac, cosines
+from outsample._inference.pairs import extra_predictor_words, forecast_chart
 from outsample._inference.result import Result, Words
 from outsample._inputs.forecasts import Forecasts
 from outsample._models.backtest import Backtest
@@ -43,9 +43,9 @@ def _t_test(
     elif isinstance(data, Backtest):
         notes += _nesting_warnings(data, first, second)
 
-    pair = table.values.T.take([first, second], axis=0)
+    chart = forecast_chart(data, first, second)
     series, small, large, adjustment, unit = _core.forecast_products(
-        data._actual, pair[0], pair[1], encompassing
+        data._actual, chart.forecasts[0], chart.forecasts[1], encompassing
     )
     if identical := _core.same_forecasts(table.values, second, first):
         series[:] = 0
@@ -66,8 +66,8 @@ def _t_test(
         "kernel": used.kernel,
         "bandwidth": bandwidth,
     }
-    ours, theirs = checks.shown(model), checks.shown(benchmark)
     if encompassing:
+        ours, theirs = checks.shown(model), checks.shown(benchmark)
         details.update(mean_product=mean * unit * unit, variance_factor=factor)
         words = Words(
             f"{theirs} encompasses {ours}: its errors are unrelated to that forecast",
@@ -80,9 +80,7 @@ def _t_test(
             adjusted_difference=mean * unit * unit,
             out_of_sample_r2=r_squared,
         )
-        words = Words(
-            f"the extra predictors of {ours} add nothing to {theirs}",
-            f"the extra predictors of {ours} improve on {theirs}",
+        words = extra_predictor_words(benchmark, model)._replace(
             context=f"The MSPE is {details['model_mspe']:.4g} against "
             f"{details['benchmark_mspe']:.4g}, an out-of-sample R-squared of {r_squared:.1%}.",
         )
@@ -95,7 +93,7 @@ def _t_test(
         details=details,
         notes=tuple(notes),
         _words=words,
-        _charts={"cumulative": ForecastChart(table.labels, data._actual, pair, benchmark, model)},
+        _charts={"cumulative": chart},
     )
 
 

@@ -12,6 +12,7 @@ from outsample._inference import hac as variances
 from outsample._inference import refitting, requirements
 from outsample._inference.adjusted import AdjustedResult
 from outsample._inference.hac import HAC
+from outsample._inference.pairs import extra_predictor_words, forecast_chart
 from outsample._inference.result import Words
 from outsample._inference.universe import is_series
 from outsample._models.backtest import Backtest
@@ -82,12 +83,9 @@ def breaks_block_bootstraps(run: Backtest, benchmark: int) -> bool:
 
 
 def _words(benchmark: Name, count: int, leader: Name) -> Words:
-    theirs, ours = checks.shown(benchmark), checks.shown(leader)
     if count == 1:
-        return Words(
-            f"the extra predictors of {ours} add nothing to {theirs}",
-            f"the extra predictors of {ours} improve on {theirs}",
-        )
+        return extra_predictor_words(benchmark, leader)
+    theirs, ours = checks.shown(benchmark), checks.shown(leader)
     return Words(
         f"the extra predictors of all {count:,} larger models add nothing to {theirs}",
         f"the extra predictors of some model improve on {theirs}",
@@ -192,5 +190,8 @@ def nested_test(
     return AdjustedResult(
         method=f"{_STATISTICS[statistic]} test of nested models ({_METHODS[method]})",
         _words=_words(details["benchmark"], len(larger), details["model"]),
+        _charts={
+            "cumulative": forecast_chart(run, smaller, run._position("model", details["model"]))
+        },
         **fields,
     )

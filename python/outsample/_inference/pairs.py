@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Name
-from outsample._display.charts import CumulativeChart
+from outsample._display.charts import CumulativeChart, ForecastChart
 from outsample._inference import requirements
 from outsample._inference.result import Words
 from outsample._inputs.dates import Labels
@@ -20,6 +20,19 @@ ALTERNATIVES = ("two-sided", "greater", "less")
 
 def better_than(measure: str, sign: float) -> str:
     return f"has a {'lower' if sign > 0 else 'higher'} expected {measure} than"
+
+
+def extra_predictor_words(benchmark: Name, model: Name) -> Words:
+    extras, theirs = f"the extra predictors of {checks.shown(model)}", checks.shown(benchmark)
+    return Words(f"{extras} add nothing to {theirs}", f"{extras} improve on {theirs}")
+
+
+def forecast_chart(data: Forecasts, benchmark: int, model: int) -> ForecastChart:
+    table = data._table
+    pair = table.values.T.take([benchmark, model], axis=0)
+    return ForecastChart(
+        table.labels, data._actual, pair, table.names[benchmark], table.names[model]
+    )
 
 
 class Pair(NamedTuple):

@@ -86,9 +86,9 @@ def recursive_reality_check(
         ("", "Model"),
         (benchmark, means[position]),
     )
-    fields["_charts"] = {"ranking": ranking}
     return AdjustedResult(
         method="Corradi-Swanson recursive reality check",
         _words=search_words(benchmark, len(rivals), fields["details"]["model"], losses._measure, 1),
+        _charts={"ranking": ranking},
         **fields,
     )

@@ -1,11 +1,10 @@
 """What the tests that refit a backtest have in common."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from outsample._base import checks
-from outsample._display.charts import ForecastChart
 from outsample._inference import blocks, requirements
 from outsample._inference.result import counted_failures, simulated
 from outsample._inference.search import Rivals
@@ -13,15 +12,22 @@ from outsample._models.backtest import Backtest
 from outsample._models.linear import Linear
 
 
+def obstacle(run: Backtest, position: int) -> str:
+    """Say why the refitting tests cannot take a model, or nothing if they can."""
+    model = run._models[position]
+    if isinstance(model, Linear) and not (model.ridge > 0 and model._terms):
+        return ""
+    kind = "has a ridge penalty" if isinstance(model, Linear) else "is an Average"
+    return f"{checks.shown(run._table.names[position])} {kind}"
+
+
 def refittable(run: Backtest, position: int, test: str) -> Linear:
-    model, name = run._models[position], checks.shown(run._table.names[position])
-    if not isinstance(model, Linear) or (model.ridge > 0 and model._terms):
-        kind = "has a ridge penalty" if isinstance(model, Linear) else "is an Average"
+    if reason := obstacle(run, position):
         raise ValueError(
-            f"{name} {kind}, which the theory of {test} does not cover. Leave it out, or use "
+            f"{reason}, which the theory of {test} does not cover. Leave it out, or use "
             "giacomini_white or spa on a backtest with scheme='rolling'."
         )
-    return model
+    return cast(Linear, run._models[position])
 
 
 def require_nested(run: Backtest, smaller: int, larger: int, test: str) -> None:
@@ -54,14 +60,6 @@ def block_length_for(block_length: float | None, dates: int, method: str, uses_b
             f"block_length is given, but method={method!r} has no blocks. Leave it out."
         )
     return int(blocks.checked_length(block_length, "moving", dates))
-
-
-def forecast_chart(run: Backtest, benchmark: int, model: int) -> ForecastChart:
-    table = run._table
-    pair = table.values.T.take([benchmark, model], axis=0)
-    return ForecastChart(
-        table.labels, run._actual, pair, table.names[benchmark], table.names[model]
-    )
 
 
 def resampling_details(outcome: Any) -> dict[str, int]:
@@ -98,7 +96,6 @@ def maximum_fields(
             "failed_resamples": failed,
             **resampling_details(outcome),
         },
-        "_charts": {"cumulative": forecast_chart(run, benchmark, rivals[leader])},
         "_rivals": Rivals(names, np.array(rivals)),
         "_pvalues": outcome.pvalues,
     }

@@ -39,8 +39,13 @@ class Rivals(NamedTuple):
         return name_index(self.all_names)[self.columns].rename("model")
 
 
+def benchmark_text(benchmark: Name) -> str:
+    """A benchmark that was given by its values has no name."""
+    return "the benchmark" if benchmark is None else checks.shown(benchmark)
+
+
 def search_words(benchmark: Name, count: int, leader: Name, measure: str, sign: float) -> Words:
-    theirs = "the benchmark" if benchmark is None else checks.shown(benchmark)
+    theirs = benchmark_text(benchmark)
     beats = better_than(measure, sign)
     if count == 1:
         ours = checks.shown(leader)
@@ -95,9 +100,7 @@ class Search:
         return f"{who} from the benchmark on fewer than {_FEWEST_ACTIVE_DATES} dates"
 
     def _constant_notes(self) -> list[str]:
-        benchmark = (
-            "the benchmark" if self.scan.benchmark is None else checks.shown(self.scan.benchmark)
-        )
+        benchmark = benchmark_text(self.scan.benchmark)
         notes = []
         for found, what in (
             (self.gains == 0, f"identical to {benchmark}, which is no evidence either way"),

@@ -11,7 +11,7 @@ from outsample._base.types import Floats, Name, Seed
 from outsample._display import text
 from outsample._inference.adjusted import AdjustedResult
 from outsample._inference.result import simulated
-from outsample._inference.search import Search
+from outsample._inference.search import Search, benchmark_text
 from outsample._inference.universe import checked_recipe
 from outsample._inputs.forecasts import Forecasts
 from outsample._inputs.loss_functions import LossLike
@@ -71,7 +71,7 @@ def step_m(
     scan, pvalues = search.scan, stepped_down(search)
     superior = pvalues <= alpha
     count = int(superior.sum())
-    benchmark = "the benchmark" if scan.benchmark is None else checks.shown(scan.benchmark)
+    benchmark = benchmark_text(scan.benchmark)
     found = f"{count:,} of {checks.counted(len(pvalues), 'model')}" if count else "no model"
     conclusion = (
         f"With at most a {text.percent(alpha)} chance of any false discovery, {found} clearly "

@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outsample._base import checks, validity
+from outsample._base import validity
 from outsample._base.draws import Draws
 from outsample._base.types import Floats
+from outsample._inference import refitting
 from outsample._inference.nested import breaks_block_bootstraps, nested_test
 from outsample._inference.recursive_reality_check import recursive_reality_check
 from outsample._inference.result import Result
@@ -33,12 +34,8 @@ class Overall(NamedTuple):
 
 
 def _refitting_obstacle(run: Backtest) -> str:
-    for name, model in zip(run._table.names, run._models, strict=True):
-        if not isinstance(model, Linear):
-            return f"{checks.shown(name)} is an Average"
-        if model.ridge > 0 and model._terms:
-            return f"{checks.shown(name)} has a ridge penalty"
-    return ""
+    reasons = (refitting.obstacle(run, position) for position in range(len(run._models)))
+    return next(filter(None, reasons), "")
 
 
 def _nested_obstacle(run: Backtest, models: list[Linear]) -> str:
