@@ -172,3 +172,8 @@ def test_sheets_by_name_or_position(read):
     assert read(workbook, sheet="Data").equals(read(workbook, sheet=1))
     with pytest.raises(ValueError, match="Did you mean 'Data'"):
         read(workbook, sheet="dta")
+
+
+def test_large_row_numbers_do_not_reorder_the_rows_but_years_do(read):
+    assert read(",a\n1302,1.5\n1301,2.5\n1300,3.5\n")["a"].tolist() == [1.5, 2.5, 3.5]
+    assert read(",a\n2002,1.5\n2001,2.5\n2000,3.5\n")["a"].tolist() == [3.5, 2.5, 1.5]

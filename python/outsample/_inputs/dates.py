@@ -51,7 +51,7 @@ def as_index(labels: Labels) -> pd.Index[Any]:
 
 def label_text(labels: Labels, row: int) -> str:
     label = labels[row]
-    if isinstance(labels, range) or (labels.dtype.kind in "iu" and not _is_time(labels, False)):
+    if isinstance(labels, range) or (labels.dtype.kind in "iu" and not is_time(labels)):
         return f"row {label}"
     return str(label).removesuffix(" 00:00:00")
 
@@ -84,7 +84,7 @@ def as_dates(index: pd.Index[Any], place: str) -> pd.Index[Any]:
     return index
 
 
-def _is_time(index: pd.Index[Any], numbers_are_time: bool) -> bool:
+def is_time(index: pd.Index[Any], numbers_are_time: bool = False) -> bool:
     if index.dtype.kind in "iuf":
         # Other numbers are row numbers, which say nothing once a frame has been sorted.
         first, last = index.min(), index.max()
@@ -105,7 +105,7 @@ def date_order(
             f"{place} has {repeated} more than once, so this is not one time series. For several "
             "series in a long table use Losses.from_panel; otherwise remove the repeats."
         )
-    if index.is_monotonic_increasing or not _is_time(index, numbers_are_time):
+    if index.is_monotonic_increasing or not is_time(index, numbers_are_time):
         return None
     return index.argsort()
 

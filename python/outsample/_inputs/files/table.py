@@ -156,14 +156,11 @@ def _with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
     if unnamed is None or candidates:
         return result
     index = pd.Index(unnamed).rename(None)
-    if index.dtype.kind == "i" and index.min() < 1000:
+    is_time = dates.is_time(index)
+    if index.dtype.kind == "i" and not is_time:
         return result  # row numbers
     result = result.set_axis(index)
-    return (
-        result.sort_index()
-        if index.is_unique and (index.dtype.kind in "if" or dates.holds_dates(index))
-        else result
-    )
+    return result.sort_index() if is_time and index.is_unique else result
 
 
 def _first_table(content: bytes, sheet: str | int | None) -> pd.DataFrame:
