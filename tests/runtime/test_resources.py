@@ -94,11 +94,19 @@ LONG_CALLS = {
 }
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell starts background jobs with Ctrl-C ignored, and the long calls would never end."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
 @pytest.mark.resources
 @samples.ignore_validity
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("name", LONG_CALLS)
-def test_ctrl_c_stops_a_long_call_and_leaves_the_library_usable(name, workers):
+def test_ctrl_c_stops_a_long_call_and_leaves_the_library_usable(name, workers, ctrl_c):
     function, *arguments, options = LONG_CALLS[name]()
     sent = []
 
