@@ -1,0 +1,1 @@
+"""What each release promised. `python -m tests.releases.record` adds a folder for a new one."""
