@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(outsample LANGUAGES CXX)
 
 option(OUTSAMPLE_WERROR "Treat compiler warnings as errors" OFF)
+option(OUTSAMPLE_JOIN_BINDINGS "Compile the bindings as one file, which is quicker from clean" ON)
 set(OUTSAMPLE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -53,8 +54,19 @@ set(kernels ${sources})
 list(FILTER kernels INCLUDE REGEX "_kernels\\.cpp$")
 list(REMOVE_ITEM sources ${kernels})
 
-pybind11_add_module(_core NO_EXTRAS ${sources})
-target_link_libraries(_core PRIVATE settings)
+set(bindings ${sources})
+list(FILTER bindings INCLUDE REGEX "cpp/bindings/[^/]+$")
+list(REMOVE_ITEM sources ${bindings})
+
+add_library(numerics OBJECT ${sources})
+target_link_libraries(numerics PRIVATE settings)
+target_precompile_headers(numerics PRIVATE <Eigen/Core> <algorithm> <chrono> <functional> <mutex>
+                          <numeric> <optional> <span> <stdexcept> <vector>)
+
+# Each file of bindings would compile most of pybind11 again, so they are compiled as one.
+pybind11_add_module(_core NO_EXTRAS ${bindings})
+set_target_properties(_core PROPERTIES UNITY_BUILD ${OUTSAMPLE_JOIN_BINDINGS} UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(_core PRIVATE settings numerics)
 
 # Each hot kernel is compiled once for every vector width, and one is chosen at run time.
 foreach(bytes IN LISTS vector_widths)

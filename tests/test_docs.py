@@ -19,10 +19,12 @@ MODULES = [
     importlib.import_module(found.name)
     for found in pkgutil.walk_packages(oos.__path__, "outsample.")
 ]
-EXAMPLES = [
-    test
-    for module in MODULES
-    for test in doctest.DocTestFinder().find(module, globs={"np": np, "oos": oos})
+# Public names belong to the package itself, so their methods are looked for class by class.
+CLASSES = [value for value in map(vars(oos).get, oos.__all__) if isinstance(value, type)]
+FINDER, NAMES = doctest.DocTestFinder(), {"np": np, "oos": oos}
+EXAMPLES = [test for module in [oos, *MODULES] for test in FINDER.find(module, globs=NAMES)]
+EXAMPLES += [
+    test for value in CLASSES for test in FINDER.find(value, module=False, globs=NAMES)[1:]
 ]
 EXAMPLES += [
     doctest.DocTestParser().get_doctest(page.read_text("utf-8"), {}, page.name, None, 0)

@@ -6,8 +6,8 @@ import pytest
 
 from tests.samples import ROOT
 
-PYTHON = "_core _base _display _inputs _models _inference _reporting _simulation"
-PYTHON += " datasets processes _cli cli __main__ __init__"
+PYTHON = "_core _base _display _data _files _models _inference _compare _simulation _stored"
+PYTHON += " datasets processes cli __main__ __init__"
 CPP = "runtime processes resampling variance estimation inference"
 
 

@@ -28,8 +28,8 @@ void register_runtime(py::module_& module);
 void register_resampling(py::module_& module);
 void register_variance(py::module_& module);
 void register_estimation(py::module_& module);
-void register_pairwise(py::module_& module);
-void register_multiple(py::module_& module);
+void register_pairs(py::module_& module);
+void register_universe(py::module_& module);
 void register_refitting(py::module_& module);
 
 Table as_table(const py::array& values);

@@ -7,7 +7,7 @@ PYBIND11_MODULE(_core, module) {
     register_resampling(module);
     register_variance(module);
     register_estimation(module);
-    register_pairwise(module);
-    register_multiple(module);
+    register_pairs(module);
+    register_universe(module);
     register_refitting(module);
 }

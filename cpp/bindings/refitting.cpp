@@ -1,9 +1,9 @@
 // Tests that refit the models of a backtest.
 #include "bindings/convert.hpp"
-#include "outsample/inference/ccs.hpp"
-#include "outsample/inference/icm.hpp"
-#include "outsample/inference/nested.hpp"
-#include "outsample/inference/recursive_reality_check.hpp"
+#include "outsample/inference/refitting/ccs.hpp"
+#include "outsample/inference/refitting/icm.hpp"
+#include "outsample/inference/refitting/nested.hpp"
+#include "outsample/inference/refitting/recursive_reality_check.hpp"
 
 namespace outsample::bindings {
 namespace {

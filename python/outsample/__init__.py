@@ -5,30 +5,30 @@ Wrap your numbers in `Losses` or `Forecasts`, or make forecasts with `backtest`.
 docstrings assume `import numpy as np` and `import outsample as oos`.
 """
 
-from outsample import datasets, processes
+from outsample import _stored, datasets, processes
 from outsample._base.validity import ValidityWarning
+from outsample._compare.report import Report
+from outsample._compare.run import compare
+from outsample._data.forecasts import Forecasts
+from outsample._data.loss_functions import Expectile, Linex, Pinball
+from outsample._data.losses import Losses
+from outsample._files.table import read_table
 from outsample._inference.blocks import bootstrap_indices, optimal_block_length
-from outsample._inference.ccs import chao_corradi_swanson
-from outsample._inference.clark_west import chong_hendry, clark_west
-from outsample._inference.confidence_set import model_confidence_set
-from outsample._inference.diebold_mariano import diebold_mariano
-from outsample._inference.fluctuation import fluctuation
-from outsample._inference.giacomini_white import giacomini_white
 from outsample._inference.hac import HAC, long_run_variance
-from outsample._inference.icm import icm
-from outsample._inference.nested import nested_test
-from outsample._inference.recursive_reality_check import recursive_reality_check
+from outsample._inference.pairs.clark_west import chong_hendry, clark_west
+from outsample._inference.pairs.diebold_mariano import diebold_mariano
+from outsample._inference.pairs.fluctuation import fluctuation
+from outsample._inference.pairs.giacomini_white import giacomini_white
+from outsample._inference.refitting.ccs import chao_corradi_swanson
+from outsample._inference.refitting.icm import icm
+from outsample._inference.refitting.nested import nested_test
+from outsample._inference.refitting.recursive_reality_check import recursive_reality_check
 from outsample._inference.result import Result
-from outsample._inference.spa import reality_check, spa
-from outsample._inference.step_m import step_m
-from outsample._inputs.files.table import read_table
-from outsample._inputs.forecasts import Forecasts
-from outsample._inputs.loss_functions import Expectile, Linex, Pinball
-from outsample._inputs.losses import Losses
+from outsample._inference.universe.confidence_set import model_confidence_set
+from outsample._inference.universe.spa import reality_check, spa
+from outsample._inference.universe.step_m import step_m
 from outsample._models.backtest import Backtest, backtest
 from outsample._models.linear import Average, Linear, subsets
-from outsample._reporting.compare import compare
-from outsample._reporting.report import Report
 from outsample._simulation import Simulation, simulate
 
 __version__ = "0.1.0"
@@ -71,3 +71,5 @@ __all__ = [
     "step_m",
     "subsets",
 ]
+
+_stored.register({name: globals()[name] for name in __all__})

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from outsample._base.types import Floats, Positions
+from outsample._base.types import Flags, Floats, Positions
 
 _ModelStatistics: TypeAlias = tuple[Floats, Floats, Floats, Floats]
 
@@ -25,7 +25,7 @@ class BlockScheme:
 
 def bootstrap_indices(
     scheme: BlockScheme, job: Job, with_starts: bool, /
-) -> tuple[Positions, Positions]: ...
+) -> tuple[Positions, Flags]: ...
 def optimal_block_length(
     values: Floats, benchmark: Floats, sign: float, bootstrap: str, workers: int, /
 ) -> float: ...

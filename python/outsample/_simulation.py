@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -14,10 +14,10 @@ from outsample._base import checks, machine, validity
 from outsample._base.draws import seed_from
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Name, Seed, read_only
+from outsample._data.dated import name_index
 from outsample._display import canvas, markup, text
 from outsample._display.charts import RejectionChart
-from outsample._inference.result import LEVELS
-from outsample._inputs.dated import name_index
+from outsample._inference.result import LEVELS, Result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,11 +77,13 @@ class Simulation:
         """Return the rejection rates at the cut-offs that reject `alpha` of `null`'s trials."""
         if not isinstance(null, Simulation):
             raise TypeError(f"null is a {type(null).__name__}; give a Simulation under the null.")
-        for name in set(self._names) - set(null._names):
-            raise checks.unknown_name("null", name, null._names, "test")
-        rank = int(checks.fraction("alpha", alpha) * len(null._pvalues) * (1 + 1e-12))
-        columns = [null._names.index(name) for name in self._names]
-        cut_offs = np.sort(null._pvalues[:, columns], axis=0)[min(rank, len(null._pvalues) - 1)]
+        under_null = null.pvalues
+        tests: list[Name] = list(under_null.columns)
+        for name in set(self._names) - set(tests):
+            raise checks.unknown_name("null", name, tests, "test")
+        rank = int(checks.fraction("alpha", alpha) * len(under_null) * (1 + 1e-12))
+        columns = under_null.to_numpy()[:, [tests.index(name) for name in self._names]]
+        cut_offs = np.sort(columns, axis=0)[min(rank, len(columns) - 1)]
         power: pd.Series[float] = (self.pvalues < cut_offs).mean()
         return power
 
@@ -125,7 +127,7 @@ class _Batch(NamedTuple):
     warnings: list[str]
 
 
-def _named_results(returned: Any) -> Mapping[Name, Any]:
+def _named_results(returned: Any) -> Mapping[Name, Result]:
     results = (
         returned
         if isinstance(returned, Mapping)
@@ -143,7 +145,9 @@ def _named_results(returned: Any) -> Mapping[Name, Any]:
     return results
 
 
-def _require_same_tests(names: Any, expected: tuple[Name, ...], number: int, seed: int) -> None:
+def _require_same_tests(
+    names: Collection[Name], expected: tuple[Name, ...], number: int, seed: int
+) -> None:
     if set(names) != set(expected):
         raise ValueError(
             f"Trial {number} returned the tests {checks.listed(names)}, but an earlier one "

@@ -9,7 +9,7 @@ from tests import samples
 from tests.reference.draws import Stream
 from tests.reference.regressions import bartlett
 
-DATA = samples.ROOT / "tests" / "data"
+DATA = samples.ROOT / "tests" / "reference" / "r"
 SERIES = pd.read_csv(DATA / "r_series.csv")
 
 

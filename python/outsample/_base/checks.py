@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
 
 LARGEST_COUNT = 2**62
@@ -22,7 +23,7 @@ def shown(value: object) -> str:
     return repr(value) if isinstance(value, str) else reprlib.repr(value)
 
 
-def listed(names: Collection[Any], most: int = 6) -> str:
+def listed(names: Collection[object], most: int = 6) -> str:
     """Quote the first few names, and count the rest."""
     text = ", ".join(shown(name) for name in itertools.islice(names, most))
     return text if len(names) <= most else f"{text} and {len(names) - most:,} more"
@@ -36,42 +37,46 @@ def is_integer(value: object) -> bool:
     return isinstance(value, int | np.integer) and not isinstance(value, bool)
 
 
+def refusal(argument: str, value: object, way_out: str) -> Message:
+    return Message(Setting(argument), f" is {shown(value)}; {way_out}.")
+
+
 def choice(argument: str, value: object, options: Sequence[str]) -> str:
     if isinstance(value, str) and value in options:
         return value
-    raise ValueError(f"{argument} is {shown(value)}; use one of {listed(options, len(options))}.")
+    raise ValueError(refusal(argument, value, f"use one of {listed(options, len(options))}"))
 
 
 def flag(argument: str, value: object) -> bool:
     if isinstance(value, bool | np.bool_):
         return bool(value)
-    raise TypeError(f"{argument} is {shown(value)}; use True or False.")
+    raise TypeError(refusal(argument, value, "use True or False"))
 
 
 def integer(argument: str, value: Any, least: int = 1) -> int:
     if type(value) is not int and not is_integer(value):
-        raise TypeError(f"{argument} is {shown(value)}; use a whole number of at least {least}.")
+        raise TypeError(refusal(argument, value, f"use a whole number of at least {least}"))
     if value < least:
-        raise ValueError(f"{argument} is {value}; use a whole number of at least {least}.")
+        raise ValueError(refusal(argument, value, f"use a whole number of at least {least}"))
     if value > LARGEST_COUNT:
-        raise ValueError(f"{argument} is {shown(value)}, which is too large; use a smaller number.")
+        raise ValueError(refusal(argument, value, "that is too large, so use a smaller number"))
     return int(value)
 
 
 def number(argument: str, value: Any, least: float = -math.inf) -> float:
     if not isinstance(value, float | numbers.Real) or isinstance(value, bool):
-        raise TypeError(f"{argument} is {shown(value)}; use a number.")
+        raise TypeError(refusal(argument, value, "use a number"))
     if (isinstance(value, int) and value.bit_length() > 1023) or not math.isfinite(value):
-        raise ValueError(f"{argument} is {shown(value)}; use a finite number.")
+        raise ValueError(refusal(argument, value, "use a finite number"))
     if value < least:
-        raise ValueError(f"{argument} is {shown(value)}; use a number of at least {least:g}.")
+        raise ValueError(refusal(argument, value, f"use a number of at least {least:g}"))
     return float(value)
 
 
 def fraction(argument: str, value: object) -> float:
     share = number(argument, value)
     if not 0 < share < 1:
-        raise ValueError(f"{argument} is {shown(value)}; use a number between 0 and 1, like 0.05.")
+        raise ValueError(refusal(argument, value, "use a number between 0 and 1, like 0.05"))
     return share
 
 
@@ -99,6 +104,8 @@ def unknown_name(argument: str, name: object, names: Collection[Name], kind: str
     close = difflib.get_close_matches(str(name).strip().casefold()[:200], by_text, n=3)
     hint = f" Did you mean {' or '.join(shown(by_text[text]) for text in close)}?" if close else ""
     return ValueError(
-        f"{argument}: there is no {kind} named {shown(name)}.{hint} "
-        f"The {kind}s are {listed(names, 12)}."
+        Message(
+            Setting(argument),
+            f": there is no {kind} named {shown(name)}.{hint} The {kind}s are {listed(names, 12)}.",
+        )
     )

@@ -3,12 +3,13 @@
 import contextlib
 import os
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 import numpy as np
 
 from outsample import _core
 from outsample._base import checks, machine
+from outsample._base.messages import Message, Setting
 from outsample._base.progress import Progress
 from outsample._base.types import Seed
 
@@ -25,10 +26,17 @@ def seed_from(rng: Seed) -> int:
     if not checks.is_integer(rng):
         raise TypeError(f"rng is {checks.shown(rng)}; use an int, a NumPy Generator or None.")
     if rng < 0:
-        raise ValueError(f"rng is {rng}; a seed cannot be negative.")
+        raise ValueError(Message(Setting("rng"), f" is {rng}; a seed cannot be negative."))
     if int(rng) >= 2**64:
         return int(np.random.SeedSequence(int(rng)).generate_state(1, np.uint64)[0])
     return int(rng)
+
+
+class DrawArguments(TypedDict):
+    n_resamples: int
+    rng: int
+    workers: int
+    progress: bool | None
 
 
 class Draws(NamedTuple):
@@ -37,7 +45,7 @@ class Draws(NamedTuple):
     workers: int
     progress: bool | None
 
-    def as_arguments(self) -> dict[str, Any]:
+    def as_arguments(self) -> DrawArguments:
         """Return the keywords that make a public test use these draws."""
         return {
             "n_resamples": self.n_resamples,
@@ -56,7 +64,7 @@ def checked_draws(n_resamples: int, rng: Seed, workers: int, progress: bool | No
     count = checks.integer("n_resamples", n_resamples)
     machine.require_memory(
         count * _BYTES_PER_RESAMPLE,
-        f"n_resamples={count:,}",
+        Message(Setting("n_resamples", count)),
         "Use fewer: 9,999 resamples already give a p-value to about 0.002.",
     )
     shows = None if progress is None else checks.flag("progress", progress)

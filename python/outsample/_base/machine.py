@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from outsample._base import checks
+from outsample._base.messages import Message
 
 _MOST_THREADS = 1024
 
@@ -41,7 +42,9 @@ def worker_count(workers: int) -> int:
     """Turn the `workers` argument into a number of threads or processes."""
     if checks.is_integer(workers) and workers < 1:
         if workers != -1:
-            raise ValueError(f"workers is {workers}; use a count, or -1 for all the cores.")
+            raise ValueError(
+                checks.refusal("workers", workers, "use a count, or -1 for all the cores")
+            )
         if _sharing_cores.get():
             return 1
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -68,6 +71,10 @@ def _size_text(size: int) -> str:
 def require_memory(size: int, work: str, way_out: str) -> None:
     if size > _memory():
         raise ValueError(
-            f"{work} would need about {_size_text(size)} of memory, and this machine has "
-            f"{_size_text(_memory())}. {way_out}"
+            Message(
+                work,
+                f" would need about {_size_text(size)} of memory, and this machine has "
+                f"{_size_text(_memory())}. ",
+                way_out,
+            )
         )

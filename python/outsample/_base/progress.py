@@ -2,11 +2,18 @@
 
 import sys
 import time
-from typing import Any
+from typing import Protocol
 
 from outsample._base import checks
 
 _QUIET_SECONDS = 1.0
+
+
+class _Bar(Protocol):
+    n: int
+
+    def update(self, steps: int) -> object: ...
+    def close(self) -> None: ...
 
 
 def _someone_is_watching() -> bool:
@@ -20,7 +27,7 @@ class Progress:
         self._label = label
         self._wanted = None if wanted is None else checks.flag("progress", wanted)
         self._started = time.monotonic()
-        self._bar: Any = None
+        self._bar: _Bar | None = None
 
     def __enter__(self) -> "Progress":
         if self._wanted:

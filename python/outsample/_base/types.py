@@ -1,31 +1,37 @@
 """Type names that the package shares."""
 
 from collections.abc import Hashable
-from typing import Any, NoReturn, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, NoReturn, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats: TypeAlias = NDArray[np.floating[Any]]
-Positions: TypeAlias = NDArray[np.integer[Any]]
+if TYPE_CHECKING:
+    import pandas as pd
+
+Floats: TypeAlias = NDArray[np.floating]
+Positions: TypeAlias = NDArray[np.integer]
+Flags: TypeAlias = NDArray[np.bool_]
 Name: TypeAlias = Hashable
-Seed: TypeAlias = "int | np.integer[Any] | np.random.Generator | None"
+# Rows without labels are numbered by a range, which needs no pandas.
+Labels: TypeAlias = "pd.Index | range"
+Seed: TypeAlias = "int | np.integer | np.random.Generator | None"
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
-Array = TypeVar("Array", bound=NDArray[Any])
+Array = TypeVar("Array", bound=NDArray[np.generic])
 
 
 class FrozenDict(dict[Key, Value]):
     """A read-only mapping that, unlike a mapping proxy, can be pickled."""
 
-    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+    def _refuse(self, *args: object, **kwargs: object) -> NoReturn:
         raise TypeError("This mapping is read-only. Copy it with dict() to change it.")
 
     __setitem__ = __delitem__ = __ior__ = _refuse
     clear = pop = popitem = setdefault = update = _refuse
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return type(self), (dict(self),)
 
 

@@ -2,10 +2,9 @@
 
 import contextlib
 import contextvars
-import sys
+import inspect
 import warnings
 from collections.abc import Iterator
-from types import FrameType
 
 _collected: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("held", default=None)
 
@@ -28,8 +27,7 @@ def warn(text: str) -> str:
     if held is not None:
         held.append(text)
         return text
-    level = 1
-    frame: FrameType | None = sys._getframe()
+    level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("outsample."):
         frame, level = frame.f_back, level + 1
     warnings.warn(text, ValidityWarning, stacklevel=level)

@@ -8,21 +8,29 @@ import io
 import textwrap
 from collections.abc import Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Protocol, TypedDict
 
 from outsample._display import text
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.container import Container
+
+
+class _TextOptions(TypedDict):
+    parse_math: bool
+    usetex: bool
+
 
 BLUE, ORANGE, GREY, PALE = "#1f66ad", "#d1600f", "#6b7785", "#c5ced8"
-LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+LITERAL: _TextOptions = {"parse_math": False, "usetex": False}
 INSTALL_HINT = (
     "Plots need Matplotlib. Install it with `pip install matplotlib`, or install outsample with "
     "its `plot` extra."
 )
 
-_FIGURE: dict[str, Any] = {"figsize": (8, 4.6), "layout": "constrained"}
+_INCHES = (8, 4.6)
 
 
 class Chart(Protocol):
@@ -42,7 +50,7 @@ def plot(chart: Chart, ax: Axes | None) -> Axes:
             from matplotlib import pyplot
         except ImportError:
             raise ImportError(INSTALL_HINT) from None
-        ax = pyplot.figure(**_FIGURE).add_subplot()
+        ax = pyplot.figure(figsize=_INCHES, layout="constrained").add_subplot()
     elif not hasattr(ax, "spines"):
         raise TypeError(f"ax is a {type(ax).__name__}; give Matplotlib axes, or None.")
     ax.spines[["top", "right"]].set_visible(False)
@@ -54,7 +62,7 @@ def embedded(chart: Chart, description: str) -> str:
     """Return an HTML image with the picture inside it."""
     from matplotlib.figure import Figure
 
-    figure, picture = Figure(**_FIGURE), io.BytesIO()
+    figure, picture = Figure(figsize=_INCHES, layout="constrained"), io.BytesIO()
     plot(chart, figure.add_subplot())
     figure.savefig(picture, format="png", dpi=150)
     data = base64.b64encode(picture.getvalue()).decode()
@@ -72,7 +80,7 @@ def describe(ax: Axes, title: str, horizontal: str, vertical: str) -> None:
     ax.set_ylabel(textwrap.fill(vertical, 48), **LITERAL)
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
+def legend(ax: Axes, entries: Sequence[tuple[Artist | Container, str]]) -> None:
     # The labels are set afterwards, since Matplotlib hides any that begin with an underscore.
     box = ax.legend([handle for handle, _ in entries], ["?"] * len(entries), fontsize=9)
     for shown, (_, label) in zip(box.get_texts(), entries, strict=True):

@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from outsample._base.types import Floats, Name
+from outsample._base.types import Flags, Floats, Labels, Name, Positions
 from outsample._display import canvas, text
 from outsample._display.canvas import BLUE, GREY, ORANGE, PALE, short
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
+    from matplotlib.container import Container
 
 MOST_RANKED = 20
 
 
-def _time_axis(labels: Any) -> tuple[Any, str]:
+def _time_axis(labels: Labels) -> tuple[pd.Index | Positions, str]:
     if hasattr(labels, "to_timestamp"):
         labels = labels.to_timestamp()
     if isinstance(labels, range) or labels.dtype.kind not in "Miuf":
@@ -28,7 +31,7 @@ def _time_axis(labels: Any) -> tuple[Any, str]:
 
 
 def _mark_statistic(
-    ax: Axes, statistic: float, pvalue: float, bars: Any, alpha: float = 0.05
+    ax: Axes, statistic: float, pvalue: float, bars: Artist | Container, alpha: float = 0.05
 ) -> None:
     left, right = ax.get_xlim()
     # A statistic far off the scale would squeeze the distribution into a line.
@@ -80,7 +83,7 @@ class ChiSquaredChart(NamedTuple):
 
 
 class CumulativeChart(NamedTuple):
-    labels: Any
+    labels: Labels
     differentials: Sequence[Floats]
     models: Sequence[Name]
     benchmark: Name
@@ -99,7 +102,7 @@ class CumulativeChart(NamedTuple):
 class ForecastChart(NamedTuple):
     """The cumulative chart of squared errors, worked out only if it is drawn."""
 
-    labels: Any
+    labels: Labels
     actual: Floats
     forecasts: Floats  # the benchmark's row, then the model's
     benchmark: Name
@@ -113,7 +116,7 @@ class ForecastChart(NamedTuple):
 
 
 class PathChart(NamedTuple):
-    labels: Any  # of the end of each window
+    labels: Labels  # of the end of each window
     ratios: Floats
     band: tuple[float, float]
     model: Name
@@ -139,7 +142,7 @@ class PathChart(NamedTuple):
 class RankingChart(NamedTuple):
     names: Sequence[Name]  # of the leaders, best first
     means: Floats
-    marked: Any  # a boolean for each
+    marked: Flags
     marks: tuple[str, str]  # what marked and unmarked mean
     total: int  # of all the models
     axis: str
@@ -151,7 +154,7 @@ class RankingChart(NamedTuple):
         means: Floats,
         sign: float,
         measure: str,
-        marked: Any,
+        marked: Flags | None,
         marks: tuple[str, str],
         benchmark: tuple[Name, float] | None = None,
     ) -> RankingChart:
@@ -165,7 +168,8 @@ class RankingChart(NamedTuple):
         return RankingChart(names, means[order], marked, marks, len(means), axis, benchmark)
 
     def draw(self, ax: Axes) -> None:
-        rows, marked, entries = np.arange(len(self.names)), self.marked, []
+        rows, marked = np.arange(len(self.names)), self.marked
+        entries: list[tuple[Artist, str]] = []
         for chosen, face, label in zip((marked, ~marked), (BLUE, "white"), self.marks, strict=True):
             if chosen.any():
                 dots = ax.scatter(
@@ -173,7 +177,7 @@ class RankingChart(NamedTuple):
                 )
                 entries.append((dots, label))
         if self.benchmark is not None:
-            line: Any = ax.axvline(self.benchmark[1], color=ORANGE, linestyle="--")
+            line = ax.axvline(self.benchmark[1], color=ORANGE, linestyle="--")
             entries.append((line, f"Benchmark: {short(self.benchmark[0])}"))
         ax.set_yticks(rows, [short(name) for name in self.names], **canvas.LITERAL)
         ax.set_ylim(len(rows) - 0.4, -0.6)

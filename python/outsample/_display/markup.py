@@ -38,7 +38,8 @@ _LATEX = str.maketrans(
 
 
 def element(tag: str, text: str, attributes: str = "") -> str:
-    return f"<{tag}{' ' * bool(attributes)}{attributes}>{escape(text)}</{tag}>"
+    opening = f"{tag} {attributes}" if attributes else tag
+    return f"<{opening}>{escape(text)}</{tag}>"
 
 
 def html_list(items: Iterable[str]) -> str:

@@ -4,7 +4,7 @@ import math
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,7 +25,7 @@ def plain(name: object) -> str:
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(name))
 
 
-def number(value: Any) -> str:
+def number(value: object) -> str:
     if isinstance(value, float | np.floating):
         if math.isnan(value):
             return ""
@@ -71,7 +71,11 @@ def table(grid: Grid) -> str:
     )
 
 
-def for_json(value: Any) -> Any:
+def json_fields(fields: Mapping[str, object]) -> dict[str, object]:
+    return {key: for_json(value) for key, value in fields.items()}
+
+
+def for_json(value: object) -> object:
     """Convert to what strict JSON holds: NaN becomes None, and infinities become text."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

@@ -1,1 +1,1 @@
-"""One module for each test."""
+"""The result, variances and blocks that the three families of tests share."""

@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple, SupportsInt
 
 import numpy as np
 
-from outsample._base.types import Floats, Name
+from outsample._base.types import Flags, Floats, Name, Positions
+from outsample._data.dated import name_index
 from outsample._display import text
 from outsample._inference.result import Result
-from outsample._inference.search import Rivals
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_LISTED = 10
+
+
+class Rivals(NamedTuple):
+    """The models other than the benchmark."""
+
+    all_names: Sequence[Name]
+    columns: Positions
+
+    def name(self, rival: SupportsInt) -> Name:
+        return self.all_names[int(self.columns[int(rival)])]
+
+    def as_index(self) -> pd.Index:
+        return name_index(self.all_names)[self.columns].rename("model")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,14 +46,14 @@ class AdjustedResult(Result):
 
         return pd.Series(self._pvalues, self._rivals.as_index(), name="pvalue", copy=True)
 
-    def _names_where(self, chosen: Any) -> list[Name]:
+    def _names_where(self, chosen: Flags) -> list[Name]:
         return [self._rivals.name(rival) for rival in np.flatnonzero(chosen)]
 
-    def _extra_fields(self) -> dict[str, Any]:
+    def _extra_fields(self) -> dict[str, object]:
         names = map(self._rivals.name, range(len(self._pvalues)))
         return {"pvalues": dict(zip(names, self._pvalues, strict=True))}
 
-    def _best_first(self) -> Any:
+    def _best_first(self) -> Positions:
         return np.argsort(self._pvalues, kind="stable")
 
     def _listing(self) -> text.Grid | None:

@@ -4,14 +4,13 @@ import math
 from typing import Any, Literal, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from outsample import _core
 from outsample._base import checks, machine
 from outsample._base.draws import checked_draws
-from outsample._base.types import Floats, Positions, Seed
-from outsample._inputs import tables
-from outsample._inputs.dated import require_dates
+from outsample._base.types import Flags, Floats, Positions, Seed
+from outsample._data import tables
+from outsample._data.dated import require_dates
 
 _MOST_DATES = 2**31 - 1
 
@@ -78,7 +77,7 @@ def bootstrap_indices(
     n_resamples: int = ...,
     rng: Seed = ...,
     return_starts: Literal[True],
-) -> tuple[Positions, NDArray[np.bool_]]: ...
+) -> tuple[Positions, Flags]: ...
 
 
 def bootstrap_indices(
@@ -89,7 +88,7 @@ def bootstrap_indices(
     n_resamples: int = 9999,
     rng: Seed = None,
     return_starts: bool = False,
-) -> Positions | tuple[Positions, Any]:
+) -> Positions | tuple[Positions, Flags]:
     """Return the `n_resamples` x `n` rows that the block bootstraps use for this seed.
 
     With them, any result can be recomputed by hand. `return_starts=True` adds a boolean array of

@@ -10,7 +10,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks, machine
 from outsample._base.types import Floats
-from outsample._inputs import tables
+from outsample._data import tables
 
 _KERNELS = ("bartlett", "parzen", "quadratic-spectral", "truncated", "cosine")
 
@@ -107,7 +107,7 @@ def compiled(hac: HAC, dates: int, columns: int = 1, demean: bool = True) -> _co
         rule = hac.bandwidth
     else:
         bandwidth = hac.bandwidth
-    needed = 2 + 2 * (rule == "andrews") + (columns + 1) * hac.prewhiten
+    needed = (4 if rule == "andrews" else 2) + (columns + 1 if hac.prewhiten else 0)
     if dates < needed:
         raise ValueError(f"{hac} needs at least {needed} dates, and there are {dates}.")
     return _core.Hac(hac.kernel, rule, bandwidth, last_lag, bool(hac.prewhiten), demean)

@@ -1,25 +1,33 @@
-"""What each kind of test needs of its data, and when its theory does not hold."""
+"""What each kind of test needs of its data, and when its theory does not hold.
+
+Every test opens its noun here, and works on the record from then on.
+"""
 
 from outsample._base import checks, validity
+from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._inputs.dated import DatedTable, require_dates
-from outsample._inputs.forecasts import Forecasts
-from outsample._inputs.loss_functions import LossLike, checked_loss
-from outsample._inputs.losses import Losses
-from outsample._models.backtest import Backtest
-from outsample._models.linear import Linear
+from outsample._data.dated import require_dates
+from outsample._data.loss_functions import LossLike, checked_loss
+from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
+from outsample._models.fits import Fits
+from outsample._models.linear import Regression
+
+
+def _record(data: object) -> object:
+    return opened(data) if isinstance(data, Noun) else None
 
 
 def _kind(data: object) -> str:
-    return f"a {'' if isinstance(data, DatedTable) else 'bare '}{type(data).__name__}"
+    return f"a {'' if isinstance(data, Noun) else 'bare '}{type(data).__name__}"
 
 
-def require_losses(data: object, test: str, loss: LossLike) -> Losses | Forecasts:
-    """Accept anything that gives losses."""
-    if isinstance(data, Forecasts):
+def require_universe(data: object, test: str, loss: LossLike) -> Scores | Predictions | Chunks:
+    """Accept anything that gives losses, even a chunk at a time."""
+    record = _record(data)
+    if isinstance(record, Predictions):
         checked_loss(loss)
         return require_forecasts(data, test)
-    if not isinstance(data, Losses):
+    if not isinstance(record, Scores | Chunks):
         raise TypeError(
             f"{test} cannot tell what {_kind(data)} holds. Wrap it: oos.Losses(values) for losses, "
             "oos.Losses.from_returns(values) for returns, or oos.Forecasts(actual, forecasts)."
@@ -29,37 +37,37 @@ def require_losses(data: object, test: str, loss: LossLike) -> Losses | Forecast
             f"loss is {checks.shown(loss)}, but the data are Losses and have been scored already. "
             "Leave loss out, or pass Forecasts."
         )
-    return data
+    return record
 
 
-def require_forecasts(data: object, test: str) -> Forecasts:
-    if not isinstance(data, Forecasts):
+def require_losses(data: object, test: str, loss: LossLike) -> Scores | Predictions:
+    """Accept anything that gives a whole table of losses."""
+    record = require_universe(data, test, loss)
+    if isinstance(record, Chunks):
+        raise needs_whole_table()
+    return record
+
+
+def require_forecasts(data: object, test: str) -> Predictions:
+    record = _record(data)
+    if not isinstance(record, Predictions):
         raise TypeError(
             f"{test} needs the forecasts themselves, not {_kind(data)}. Pass "
             "oos.Forecasts(actual, forecasts), or the result of oos.backtest."
         )
-    require_dates(len(data._actual), data._horizon)
-    return data
+    require_dates(len(record.actual), record.horizon)
+    return record
 
 
-def require_backtest(data: object, test: str) -> Backtest:
-    if not isinstance(data, Backtest):
+def require_backtest(data: object, test: str) -> Fits:
+    record = _record(data)
+    if not isinstance(record, Fits):
         raise TypeError(
             f"{test} refits the models, so it needs the result of oos.backtest, not {_kind(data)}. "
             "For forecasts made elsewhere, wrap them in oos.Forecasts and use clark_west or spa."
         )
-    require_forecasts(data, test)
-    return data
-
-
-def scored(data: Losses | Forecasts, loss: LossLike, reference: int = -1) -> Losses:
-    return data if isinstance(data, Losses) else data._scored(loss, data._table, reference)
-
-
-def dropped_notes(dropped: int) -> list[str]:
-    if not dropped:
-        return []
-    return [f"{checks.counted(dropped, 'date')} with missing values had to be dropped."]
+    require_dates(len(record.actual), record.horizon)
+    return record
 
 
 def identical_note(model: Name, benchmark: Name) -> str:
@@ -69,17 +77,17 @@ def identical_note(model: Name, benchmark: Name) -> str:
     )
 
 
-def estimates_recursively(data: object, positions: list[int] | None = None) -> bool:
-    if not isinstance(data, Backtest) or data.scheme != "recursive":
+def _estimates_recursively(data: Dated | Chunks, positions: list[int] | None) -> bool:
+    if not isinstance(data, Fits) or data.design.scheme != "recursive":
         return False
-    models = data._models if positions is None else [data._models[i] for i in positions]
-    return any(not isinstance(m, Linear) or m._terms or m.intercept for m in models)
+    models = data.models if positions is None else [data.models[i] for i in positions]
+    return any(not isinstance(model, Regression) or model.size for model in models)
 
 
 def warn_if_recursive(
-    data: object, test: str, instead: str, positions: list[int] | None = None
+    data: Dated | Chunks, test: str, instead: str, positions: list[int] | None = None
 ) -> list[str]:
-    if not estimates_recursively(data, positions):
+    if not _estimates_recursively(data, positions):
         return []
     message = (
         f"The theory of {test} does not cover models that are estimated recursively. Use "

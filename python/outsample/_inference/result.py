@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -83,7 +83,7 @@ class Result:
             null_distribution=None if draws is None else read_only(draws),
         )
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(state)
         self.__post_init__()
 
@@ -99,8 +99,7 @@ class Result:
         names = ("method", "statistic", "pvalue", "alternative", "nobs", "critical_values", "seed")
         fields = {name: getattr(self, name) for name in (*names, "details", "notes")}
         words = {"null_hypothesis": self._words.null, "conclusion": self._conclusion()}
-        converted: dict[str, Any] = text.for_json(fields | words | self._extra_fields())
-        return converted
+        return text.json_fields(fields | words | self._extra_fields())
 
     def plot(self, kind: str | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the result and return the Matplotlib axes.
@@ -128,7 +127,7 @@ class Result:
     def _plots_own_chart_first(self) -> bool:
         return "path" in self._charts or "moments" in self._charts
 
-    def _extra_fields(self) -> dict[str, Any]:
+    def _extra_fields(self) -> dict[str, object]:
         return {}
 
     def _listing(self) -> text.Grid | None:
@@ -187,11 +186,17 @@ class Result:
         )
 
 
-def simulated(null_distribution: Floats, seed: int) -> dict[str, Any]:
+class Simulated(TypedDict):
+    null_distribution: Floats | None
+    seed: int
+    critical_values: dict[float, float]
+
+
+def simulated(null_distribution: Floats, seed: int) -> Simulated:
     """Return the fields of a result that come from its draws."""
     critical = _core.critical_values(null_distribution)
     return {
-        "null_distribution": null_distribution,
+        "null_distribution": null_distribution if len(null_distribution) else None,
         "seed": seed,
         "critical_values": dict(zip(LEVELS, critical, strict=True)),
     }

@@ -1,9 +1,11 @@
 """t-ratios and Wald statistics against their textbook distributions."""
 
 import functools
+import importlib
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from types import ModuleType
+from typing import NamedTuple, TypeVar
 
 from outsample import _core
 from outsample._base import validity
@@ -12,44 +14,47 @@ from outsample._inference import hac as variances
 from outsample._inference.hac import HAC
 from outsample._inference.result import LEVELS
 
-Outcome = TypeVar("Outcome", bound=tuple[Any, ...])
+Outcome = TypeVar("Outcome", bound=tuple[float, ...])
+Ratios = TypeVar("Ratios", float, Floats)
+
+
+class Tail(NamedTuple):
+    pvalue: float
+    critical_values: dict[float, float]
 
 
 @functools.cache
-def _special() -> Any:
-    from scipy import special
-
-    return special
+def _special() -> ModuleType:
+    return importlib.import_module("scipy.special")
 
 
-def t_pvalue(statistic: Any, degrees: int, alternative: str = "greater") -> Any:
+def t_pvalue(statistic: Ratios, degrees: int, alternative: str = "greater") -> Ratios:
     """Zero `degrees` means the normal distribution."""
     if alternative == "two-sided":
         return 2 * t_pvalue(abs(statistic), degrees)
     lower = statistic if alternative == "less" else -statistic
-    return _special().stdtr(degrees, lower) if degrees else _special().ndtr(lower)
+    tail: Ratios = _special().stdtr(degrees, lower) if degrees else _special().ndtr(lower)
+    return tail
 
 
 @functools.lru_cache(maxsize=256)
 def t_critical_values(degrees: int, alternative: str) -> dict[float, float]:
-    sides, sign = 1 + (alternative == "two-sided"), 1 if alternative == "less" else -1
+    sides = 2 if alternative == "two-sided" else 1
+    sign = 1 if alternative == "less" else -1
     quantile = functools.partial(_special().stdtrit, degrees) if degrees else _special().ndtri
     return {level: sign * float(quantile(level / sides)) for level in LEVELS}
 
 
-def wald_tail(statistic: float, rank: int, cosines: int) -> dict[str, Any]:
+def wald_tail(statistic: float, rank: int, cosines: int) -> Tail:
     """Return the p-value and critical values: chi-squared, or Hotelling's with cosines."""
     special = _special()
     if not cosines:
         critical = {level: float(special.chdtri(rank, level)) for level in LEVELS}
-        return {"pvalue": float(special.chdtrc(rank, statistic)), "critical_values": critical}
+        return Tail(float(special.chdtrc(rank, statistic)), critical)
     degrees = cosines - rank + 1
     scale = cosines * rank / degrees
     critical = {level: scale * float(special.fdtri(rank, degrees, 1 - level)) for level in LEVELS}
-    return {
-        "pvalue": float(special.fdtrc(rank, degrees, statistic / scale)),
-        "critical_values": critical,
-    }
+    return Tail(float(special.fdtrc(rank, degrees, statistic / scale)), critical)
 
 
 def require_cosines(hac: HAC, dates: int, moments: int) -> int:

@@ -10,11 +10,13 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import checks, machine, validity
+from outsample._base.nouns import opened
 from outsample._base.types import Floats, Name
-from outsample._inputs.forecasts import Forecasts
-from outsample._inputs.tables import Table
+from outsample._data.forecasts import Forecasts
+from outsample._data.tables import Table
 from outsample._models.design import Design, first_origin, read_source
-from outsample._models.linear import Average, Linear, term_name
+from outsample._models.fits import Fits
+from outsample._models.linear import Average, Linear, Regression, term_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,18 +33,19 @@ class Backtest(Forecasts):
     ('recursive', True)
     """
 
-    _design: Design
-    _models: list[Linear | Average]
+    _record: Fits
 
     def __init__(self, *args: object, **kwargs: object) -> None:
-        raise TypeError(
-            "A Backtest comes from oos.backtest. Use Forecasts for forecasts of your own."
-        )
+        if not args or not isinstance(args[0], Fits):
+            raise TypeError(
+                "A Backtest comes from oos.backtest. Use Forecasts for forecasts of your own."
+            )
+        self._record = args[0]
 
     @property
     def scheme(self) -> str:
         """How the estimation sample moves: "recursive", "rolling" or "fixed"."""
-        return self._design.scheme
+        return self._record.design.scheme
 
     def coefficients(self, name: Name) -> pd.DataFrame:
         """Return the coefficients behind each of a model's forecasts, dated like the forecasts.
@@ -58,14 +61,14 @@ class Backtest(Forecasts):
         """
         import pandas as pd
 
-        model = self._models[self._position("name", name)]
+        model = self._record.models[self._record.position("name", name)]
         if isinstance(model, Average):
             raise ValueError(
                 f"{checks.shown(name)} is an Average, which has no coefficients. Ask for those of "
                 f"its members: {checks.listed(model.models)}."
             )
-        values = _core.backtest(self._design.compiled([model]), 1, True)[1]
-        frame = pd.DataFrame(values, self.index, ["intercept", *map(term_name, model._terms)])
+        values = _core.backtest(self._record.design.compiled([model]), 1, True)[1]
+        frame = pd.DataFrame(values, self.index, ["intercept", *map(term_name, model.terms)])
         return frame if model.intercept else frame.iloc[:, 1:]
 
     def nests(self, larger: Name, smaller: Name) -> bool:
@@ -78,23 +81,17 @@ class Backtest(Forecasts):
         >>> oos.backtest(oos.datasets.us_macro(), "infl", models, train=80).nests("ar", "walk")
         True
         """
-        return self._nests(self._position("larger", larger), self._position("smaller", smaller))
-
-    def _contains(self, larger: int, smaller: int) -> bool:
-        first, second = self._models[larger], self._models[smaller]
-        return isinstance(first, Linear) and isinstance(second, Linear) and first._contains(second)
-
-    def _nests(self, larger: int, smaller: int) -> bool:
-        return self._contains(larger, smaller) and not self._contains(smaller, larger)
+        fits = self._record
+        return fits.nests(fits.position("larger", larger), fits.position("smaller", smaller))
 
 
-def _linear_models(models: Any) -> dict[Name, Linear]:
+def _linear_models(models: Any) -> dict[Name, Regression]:
     if not isinstance(models, Mapping) or not models:
         raise TypeError(
             f"models is {checks.shown(models)}; give a mapping from names to models, such as "
             "{'ar': oos.Linear({'y': 2})}."
         )
-    linear = {name: model for name, model in models.items() if isinstance(model, Linear)}
+    linear = {name: opened(model) for name, model in models.items() if isinstance(model, Linear)}
     for name in models.keys() - linear.keys():
         if not isinstance(models[name], Average):
             raise TypeError(
@@ -104,26 +101,27 @@ def _linear_models(models: Any) -> dict[Name, Linear]:
     return linear
 
 
-def _averaging_order(models: Mapping[Name, Any]) -> list[Name]:
+def _averages(models: Mapping[Name, Linear | Average]) -> dict[Name, tuple[Name, ...]]:
+    """Return each average's members, with an average after any others that it includes."""
     needs = {name: model.models for name, model in models.items() if isinstance(model, Average)}
     for name, members in needs.items():
         for member in set(members) - models.keys():
             raise checks.unknown_name(f"Average {checks.shown(name)}", member, models, "model")
     try:
-        return [name for name in graphlib.TopologicalSorter(needs).static_order() if name in needs]
+        order = graphlib.TopologicalSorter(needs).static_order()
+        return {name: needs[name] for name in order if name in needs}
     except graphlib.CycleError as cycle:
         raise ValueError(f"Average {checks.shown(cycle.args[1][0])} includes itself.") from None
 
 
-def _check_sizes(design: Design, linear: Mapping[Name, Linear], models: int) -> None:
+def _check_sizes(design: Design, linear: Mapping[Name, Regression], models: int) -> None:
     for name, model in linear.items():
-        size = len(model._terms) + model.intercept
-        if size > design.window and model.ridge == 0:
+        if model.size > design.window and model.ridge == 0:
             raise ValueError(
-                f"Model {checks.shown(name)} has {size} coefficients, but the first fit has only "
-                f"{design.window} rows. Use a larger train or window, fewer lags, or a ridge."
+                f"Model {checks.shown(name)} has {model.size} coefficients, but the first fit has "
+                f"only {design.window} rows. Use a larger train or window, fewer lags, or a ridge."
             )
-    widest = max(len(model._terms) for model in linear.values()) + 2
+    widest = max(len(model.terms) for model in linear.values()) + 2
     machine.require_memory(
         16 * models * len(design.labels) + 320 * widest**2 + 24 * widest * design.rows,
         f"A backtest of {checks.counted(models, 'model')} with up to {widest - 2:,} predictors",
@@ -131,7 +129,7 @@ def _check_sizes(design: Design, linear: Mapping[Name, Linear], models: int) -> 
     )
 
 
-def _fit(design: Design, linear: Mapping[Name, Linear], workers: int) -> tuple[Floats, Floats]:
+def _fit(design: Design, linear: Mapping[Name, Regression], workers: int) -> tuple[Floats, Floats]:
     compiled = design.compiled(list(linear.values()))
     values, _, dropped, failure = _core.backtest(compiled, workers, False)
     if failure is not None:
@@ -145,11 +143,11 @@ def _fit(design: Design, linear: Mapping[Name, Linear], workers: int) -> tuple[F
     if dropped:
         position, forecast, predictor = dropped[0]
         name = list(linear)[position]
-        others = f" So it is in {checks.counted(len(dropped) - 1, 'other model')}." * (
-            len(dropped) > 1
-        )
+        others = ""
+        if len(dropped) > 1:
+            others = f" So it is in {checks.counted(len(dropped) - 1, 'other model')}."
         validity.warn(
-            f"In model {checks.shown(name)}, {term_name(linear[name]._terms[predictor])} is "
+            f"In model {checks.shown(name)}, {term_name(linear[name].terms[predictor])} is "
             "constant or duplicates other predictors at the origin "
             f"{design.origin_text(forecast)}, and is dropped wherever it is redundant.{others}"
         )
@@ -209,9 +207,9 @@ def backtest(
     if not isinstance(target, Name):
         raise TypeError(f"target is a {type(target).__name__}; give the name of a column of data.")
     linear = _linear_models(models)
-    averages = _averaging_order(models) if len(linear) < len(models) else []
+    averages = _averages(models) if len(linear) < len(models) else {}
 
-    terms = {term: None for model in linear.values() for term in model._terms}
+    terms = {term: None for model in linear.values() for term in model.terms}
     terms |= {(model.offset, 1): None for model in linear.values() if model.offset is not None}
     source = read_source(data, [target, *(column for column, _ in terms)])
     design = Design(
@@ -225,11 +223,16 @@ def backtest(
         position = {name: column for column, name in enumerate(models)}
         fitted, values = values, np.empty((len(actual), len(models)), order="F")
         values[:, [position[name] for name in linear]] = fitted
-        for name in averages:
-            members = [position[member] for member in models[name].models]  # type: ignore[union-attr]
-            values[:, position[name]] = values[:, members].mean(axis=1)
+        for name, members in averages.items():
+            columns = [position[member] for member in members]
+            values[:, position[name]] = values[:, columns].mean(axis=1)
 
-    run = Backtest.__new__(Backtest)
-    run._hold(Table(values, list(models), design.labels, len(actual)), horizon)
-    run._actual, run._design, run._models = actual, design, list(models.values())
-    return run
+    return Backtest(
+        Fits(
+            table=Table(values, list(models), design.labels, len(actual)),
+            actual=actual,
+            horizon=horizon,
+            design=design,
+            models=[opened(m) if isinstance(m, Linear) else m for m in models.values()],
+        )
+    )

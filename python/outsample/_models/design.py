@@ -9,11 +9,10 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import checks
-from outsample._base.types import Name
-from outsample._inputs import dates, frames, loss_functions, tables
-from outsample._inputs.dates import Labels
-from outsample._inputs.tables import Table
-from outsample._models.linear import Linear, Term
+from outsample._base.types import Labels, Name
+from outsample._data import dates, frames, loss_functions, tables
+from outsample._data.tables import Table
+from outsample._models.linear import Regression, Term
 
 
 def read_source(data: Any, needed: Iterable[Name]) -> Table:
@@ -108,10 +107,10 @@ class Design(NamedTuple):
             )
         depth = max(self.depth, max(lag for _, lag in terms))
         design = self._replace(start=start, stop=stop, depth=depth)
-        design._check_size()
+        design.check_size()
         return design
 
-    def _check_size(self) -> None:
+    def check_size(self) -> None:
         if self.origin + self.horizon >= self.stop:
             raise ValueError(
                 f"train puts the first origin at row {self.origin + 1} and the horizon is "
@@ -133,13 +132,15 @@ class Design(NamedTuple):
     def schedule(self) -> _core.Schedule:
         return _core.Schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
 
-    def compiled(self, models: Sequence[Linear], first_terms: Sequence[Term] = ()) -> _core.Design:
+    def compiled(
+        self, models: Sequence[Regression], first_terms: Sequence[Term] = ()
+    ) -> _core.Design:
         """Return the core's form, with only the columns in use. `first_terms` come first."""
         terms = {term: position for position, term in enumerate(first_terms)}
         variables = {self.target: 0}
         parts = [
             (
-                [terms.setdefault(term, len(terms)) for term in model._terms],
+                [terms.setdefault(term, len(terms)) for term in model.terms],
                 model.intercept,
                 -1 if model.offset is None else variables.setdefault(model.offset, len(variables)),
                 model.ridge,

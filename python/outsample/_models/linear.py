@@ -6,11 +6,12 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from outsample._base import checks, machine
+from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._inputs.loss_functions import Expectile, Linex
+from outsample._data.loss_functions import Expectile, Linex
 
 Term: TypeAlias = tuple[Name, int]  # a column and a lag
 Lags: TypeAlias = Mapping[Any, int | Iterable[int]] | Iterable[Name]
@@ -41,8 +42,32 @@ def term_name(term: Term) -> str:
     return f"{term[0]}[{term[1]}]"
 
 
-@dataclass(frozen=True, init=False, repr=False)
-class Linear:
+class Regression(NamedTuple):
+    """What a `Linear` holds."""
+
+    terms: tuple[Term, ...]
+    intercept: bool = True
+    offset: Name = None
+    ridge: float = 0.0
+    loss: str | Linex | Expectile = "squared"
+
+    @property
+    def size(self) -> int:
+        """The number of coefficients."""
+        return len(self.terms) + self.intercept
+
+    def contains(self, other: Regression) -> bool:
+        """Whether some choice of this model's coefficients gives each forecast that `other` can."""
+        offsets = {self.offset, other.offset} - {None} if self.offset != other.offset else set()
+        needed = {*other.terms, *((column, 1) for column in offsets)}
+        return (
+            self.loss == other.loss
+            and self.intercept >= other.intercept
+            and needed <= set(self.terms)
+        )
+
+
+class Linear(Noun[Regression]):
     """A linear forecast from lags of the data's columns.
 
     Parameters
@@ -66,12 +91,6 @@ class Linear:
     >>> random_walk = oos.Linear({}, intercept=False, offset="infl")
     """
 
-    _terms: tuple[Term, ...]
-    intercept: bool
-    offset: Name
-    ridge: float
-    loss: str | Linex | Expectile
-
     def __init__(
         self,
         lags: Lags,
@@ -81,6 +100,9 @@ class Linear:
         ridge: float = 0.0,
         loss: str | Linex | Expectile = "squared",
     ) -> None:
+        if isinstance(lags, Regression):
+            self._record = lags
+            return
         if not isinstance(loss, Linex | Expectile) and not (
             isinstance(loss, str) and loss == "squared"
         ):
@@ -90,8 +112,8 @@ class Linear:
             )
         if not isinstance(offset, Name):
             raise TypeError(f"offset is {checks.shown(offset)}; give the name of one column.")
-        vars(self).update(
-            _terms=terms_of(lags, "lags"),
+        self._record = Regression(
+            terms=terms_of(lags, "lags"),
             intercept=checks.flag("intercept", intercept),
             offset=offset,
             ridge=checks.number("ridge", ridge, 0),
@@ -102,28 +124,41 @@ class Linear:
     def lags(self) -> dict[Name, list[int]]:
         """Each column's lags."""
         lags: dict[Name, list[int]] = {}
-        for column, lag in self._terms:
+        for column, lag in self._record.terms:
             lags.setdefault(column, []).append(lag)
         return lags
 
-    def _with_terms(self, terms: tuple[Term, ...]) -> Linear:
-        model = Linear.__new__(Linear)
-        object.__setattr__(model, "__dict__", vars(self) | {"_terms": terms})
-        return model
+    @property
+    def intercept(self) -> bool:
+        """Whether a constant is fitted."""
+        return self._record.intercept
 
-    def _contains(self, other: Linear) -> bool:
-        """Whether some choice of this model's coefficients gives each forecast that `other` can."""
-        offsets = {self.offset, other.offset} - {None} if self.offset != other.offset else set()
-        needed = {*other._terms, *((column, 1) for column in offsets)}
-        return (
-            self.loss == other.loss
-            and self.intercept >= other.intercept
-            and needed <= set(self._terms)
-        )
+    @property
+    def offset(self) -> Name:
+        """The column that enters with coefficient one, or None."""
+        return self._record.offset
+
+    @property
+    def ridge(self) -> float:
+        """The penalty on the squared coefficients."""
+        return self._record.ridge
+
+    @property
+    def loss(self) -> str | Linex | Expectile:
+        """What the fit minimises."""
+        return self._record.loss
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Linear) and self._record == opened(other)
+
+    def __hash__(self) -> int:
+        return hash(self._record)
 
     def __repr__(self) -> str:
-        defaults = {"intercept": True, "offset": None, "ridge": 0.0, "loss": "squared"}
-        changed = [f", {k}={vars(self)[k]!r}" for k, v in defaults.items() if vars(self)[k] != v]
+        settings, defaults = self._record._asdict(), Regression._field_defaults
+        changed = [
+            f", {key}={settings[key]!r}" for key in defaults if settings[key] != defaults[key]
+        ]
         return f"Linear({self.lags!r}{''.join(changed)})"
 
 
@@ -184,15 +219,16 @@ def subsets(
         "Use a smaller pool or smaller sizes.",
     )
     names = [term_name(term) if isinstance(pool, Mapping) else str(term[0]) for term in terms]
-    models, overlaps = {}, not set(terms).isdisjoint(base._terms)
+    base_terms, *settings = opened(base)
+    models, overlaps = {}, not set(terms).isdisjoint(base_terms)
     for size in wanted:
         choices = zip(
             *(itertools.combinations(items, size) for items in (names, terms)), strict=True
         )
         for parts, chosen in choices:
-            joined = base._terms + chosen
+            joined = base_terms + chosen
             unique = tuple(dict.fromkeys(joined)) if overlaps else joined
-            models["+".join(parts) or "base"] = base._with_terms(unique)
+            models["+".join(parts) or "base"] = Linear(Regression._make((unique, *settings)))
     if len(models) < count:
         raise ValueError(
             "Two subsets would have the same name. Rename the columns that have a '+'."

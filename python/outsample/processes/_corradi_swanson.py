@@ -1,7 +1,7 @@
 """Corradi and Swanson's designs with nonlinear predictability."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from outsample._base.types import Floats, Seed
 from outsample.processes._shocks import after_burn_in, lagged, normals, with_burn_in
 
 # From the predictor and its mean to its effect on the next target.
-Effect: TypeAlias = Callable[[Floats, float], Any]
+Effect: TypeAlias = Callable[[Floats, float], Floats | float]
 
 _A3 = 0.3
 _EFFECTS: dict[str, Effect] = {

@@ -1,0 +1,68 @@
+#include "bindings/convert.hpp"
+#include "outsample/inference/mean_test.hpp"
+#include "outsample/inference/pairs/fluctuation.hpp"
+#include "outsample/inference/pairs/series.hpp"
+
+namespace outsample::bindings {
+
+void register_pairs(py::module_& module) {
+    // The differential of two columns, and the mean of each.
+    module.def("differential",
+               [](const py::array& values, Index benchmark, Index model, double sign) {
+                   const Table table = as_table(values);
+                   const Vector first = as_vector(table.column(benchmark)),
+                                second = as_vector(table.column(model));
+                   return py::make_tuple(
+                       to_array(Vector(sign * differential(first, second, table.rounding()))),
+                       first.mean(), second.mean());
+               });
+    module.def("mean_test", [](const Array& series, const Hac& hac) {
+        const Vector values = to_vector(series);
+        const MeanTest test = released([&] { return mean_test(values, hac); });
+        return py::make_tuple(test.mean, test.standard_error, test.statistic, test.bandwidth);
+    });
+    module.def("late_autocorrelation", [](const Array& series, Index horizon) {
+        return late_autocorrelation(to_vector(series), horizon);
+    });
+    // The series to test, and then in the same unit both MSPEs and the adjustment, and the unit's
+    // root.
+    module.def("forecast_products", [](const Array& actual, const Array& benchmark,
+                                       const Array& model, bool encompassing) {
+        const ForecastPair pair(to_vector(actual), to_vector(benchmark), to_vector(model));
+        return py::make_tuple(
+            to_array(encompassing ? pair.encompassing_products() : pair.adjusted_differential()),
+            pair.benchmark_errors.array().square().mean(),
+            (pair.benchmark_errors - pair.forecast_gaps).array().square().mean(),
+            pair.forecast_gaps.array().square().mean(), pair.unit);
+    });
+    module.def("conditional_wald_test",
+               [](const Array& series, const Columns& instruments, const Hac& hac) {
+                   const Vector values = to_vector(series);
+                   const auto known = as_matrix(instruments);
+                   const WaldTest test =
+                       released([&] { return wald_test(conditional_moments(values, known), hac); });
+                   return py::make_tuple(test.statistic, test.rank, test.bandwidth);
+               });
+    module.def("differential_ratios", [](const py::array& values, Index benchmark, double sign,
+                                         const Hac& hac, int workers) {
+        const Table table = as_table(values);
+        return to_array(
+            released([&] { return differential_ratios(table, benchmark, sign, hac, workers); }));
+    });
+    module.def("adjusted_ratios", [](const py::array& forecasts, Index benchmark,
+                                     const Array& actual, const Hac& hac, int workers) {
+        const Table table = as_table(forecasts);
+        const Vector outcomes = to_vector(actual);
+        return to_array(
+            released([&] { return adjusted_ratios(table, benchmark, outcomes, hac, workers); }));
+    });
+    module.def("rolling_means", [](const Array& series, Index window) {
+        return to_array(rolling_means(to_vector(series), window));
+    });
+    module.def("fluctuation_limit", [](double share, bool two_sided, const Job& job) {
+        return to_array(
+            released([&] { return fluctuation_limit(share, two_sided, job.draws); }, job.progress));
+    });
+}
+
+}  // namespace outsample::bindings

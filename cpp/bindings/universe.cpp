@@ -1,0 +1,88 @@
+// Tests of many models at once.
+#include "bindings/convert.hpp"
+#include "outsample/inference/universe/confidence_set.hpp"
+#include "outsample/inference/universe/spa.hpp"
+#include "outsample/inference/universe/step_m.hpp"
+
+namespace outsample::bindings {
+namespace {
+
+Studentize studentize_named(std::string_view name) {
+    return choice<Studentize>(name, {"resample", "sample", "none"});
+}
+
+py::tuple to_arrays(const ModelStatistics& models) {
+    return py::make_tuple(to_array(models.means), to_array(models.standard_errors),
+                          to_array(models.statistics), to_array(models.active_dates));
+}
+
+// Each resample's maximum and number of intervals, and the ends of all the intervals.
+py::tuple packed(const StepDown& steps) {
+    std::vector<double> counts, ends;
+    for (const auto& intervals : steps.covered) {
+        counts.push_back(static_cast<double>(intervals.size()));
+        for (const auto& interval : intervals)
+            ends.insert(ends.end(), {interval.low, interval.high});
+    }
+    return py::make_tuple(to_array(steps.maxima), to_array(counts), to_array(ends));
+}
+
+StepDown unpacked(const py::tuple& state) {
+    const auto [maxima, counts, ends] = state.cast<std::tuple<Array, Array, Array>>();
+    StepDown steps(maxima.size());
+    for (Index resample = 0, next = 0; resample < maxima.size(); ++resample) {
+        steps.maxima[resample] = maxima.at(resample);
+        for (double left = counts.at(resample); left > 0; --left, next += 2) {
+            steps.covered[resample].push_back({ends.at(next), ends.at(next + 1)});
+        }
+    }
+    return steps;
+}
+
+}  // namespace
+
+void register_universe(py::module_& module) {
+    py::class_<StepDown>(module, "StepDown")
+        .def("merge", [](StepDown& steps, const StepDown& other) { steps.merge(other); })
+        .def("maxima", [](const StepDown& steps) { return to_array(steps.maxima); })
+        .def("pvalues",
+             [](const StepDown& steps, const Array& statistics) {
+                 const Series values = as_series(statistics);
+                 return to_array(released([&] { return steps.pvalues(values); }));
+             })
+        .def(py::pickle(&packed, &unpacked));
+
+    module.def("spa", [](const py::array& values, const Array& benchmark, double sign,
+                         const BlockScheme& scheme, std::string_view studentize, const Job& job) {
+        const Differentials differentials{as_table(values), as_series(benchmark), sign};
+        const Studentize kind = studentize_named(studentize);
+        const SpaScan scan =
+            released([&] { return spa(differentials, scheme, kind, job.draws); }, job.progress);
+        return py::make_tuple(
+            to_arrays(scan.models),
+            to_array(scan.maxima).reshape({job.draws.count, Index{kMostCentrings}}));
+    });
+    module.def("step_m", [](const py::array& values, const Array& benchmark, double sign,
+                            const BlockScheme& scheme, std::string_view studentize,
+                            std::string_view centring, const Job& job) {
+        const Differentials differentials{as_table(values), as_series(benchmark), sign};
+        const Studentize kind = studentize_named(studentize);
+        const auto centre = choice<Centring>(centring, {"lower", "consistent", "upper"});
+        StepMScan scan = released(
+            [&] { return step_m(differentials, scheme, kind, centre, job.draws); }, job.progress);
+        return py::make_tuple(to_arrays(scan.models), std::move(scan.steps));
+    });
+    module.def(
+        "model_confidence_set", [](const py::array& values, double sign, const BlockScheme& scheme,
+                                   std::string_view statistic, const Job& job) {
+            const Table table = as_table(values);
+            const auto kind = choice<SetStatistic>(statistic, {"range", "max"});
+            const Elimination out =
+                released([&] { return model_confidence_set(table, sign, scheme, kind, job.draws); },
+                         job.progress);
+            return py::make_tuple(to_array(out.order), to_array(out.pvalues), to_array(out.means),
+                                  out.statistic, to_array(out.null_distribution));
+        });
+}
+
+}  // namespace outsample::bindings

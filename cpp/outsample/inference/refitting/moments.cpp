@@ -1,0 +1,134 @@
+#include "outsample/inference/refitting/moments.hpp"
+
+#include "outsample/estimation/path.hpp"
+#include "outsample/runtime/batches.hpp"
+#include "outsample/runtime/linear_algebra.hpp"
+#include "outsample/runtime/random.hpp"
+
+namespace outsample {
+namespace {
+
+// Draws of functional(weights' multipliers / root - centre). fill(workspace, first, multipliers)
+// adds eight resamples' multipliers to zeros, and costs roughly `cycles`.
+template <class Workspace, class Fill>
+std::vector<double> simulate_moments(const Matrix& weights, double root, const Vector& centre,
+                                     Functional functional, const Draws& draws, double cycles,
+                                     Fill fill) {
+    struct Scratch {
+        Workspace work;
+        std::vector<Lanes> multipliers, sums;
+        Vector moments;
+    };
+    std::vector<double> null_distribution(draws.count);
+    const double total_cycles = cycles + static_cast<double>(weights.size());
+    for_each_batch(
+        draws, kLanes, total_cycles, [] { return Scratch{}; },
+        [&](Scratch& scratch, Index first) {
+            scratch.multipliers.assign(weights.rows(), Lanes{});
+            scratch.sums.resize(weights.cols());
+            fill(scratch.work, first, scratch.multipliers);
+            moment_kernels().weighted_sums(weights, scratch.multipliers.data(),
+                                           scratch.sums.data());
+            for (int lane = 0; lane < lanes_in_use(draws, first); ++lane) {
+                scratch.moments =
+                    lane_of(scratch.sums.data(), weights.cols(), lane) * (1 / root) - centre;
+                null_distribution[first + lane] = summarise(functional, scratch.moments);
+            }
+        });
+    return null_distribution;
+}
+
+// Entry s is the sum of the draws whose block of `length` dates includes s.
+void overlapping_normals(RandomStream& stream, Index length, Vector& draws, Vector& sums) {
+    for (double& draw : draws) draw = stream.normal() / std::sqrt(static_cast<double>(length));
+    double total = 0;
+    for (Index date = 0; date < sums.size(); ++date) {
+        if (date < draws.size()) total += draws[date];
+        if (date >= length) total -= draws[date - length];
+        sums[date] = total;
+    }
+}
+
+}  // namespace
+
+double summarise(Functional functional, const Vector& moments) {
+    if (moments.size() == 0) return 0;
+    if (functional == Functional::mean_square)
+        return moments.squaredNorm() / static_cast<double>(moments.size());
+    const double mean = moments.cwiseAbs().mean();
+    return functional == Functional::sup && !std::isnan(mean) ? moments.cwiseAbs().maxCoeff()
+                                                              : mean;
+}
+
+Vector sample_moments(const Matrix& weights, const Vector& slopes) {
+    return weights.bottomRows(slopes.size()).transpose() * slopes /
+           std::sqrt(static_cast<double>(slopes.size()));
+}
+
+std::vector<double> block_bootstrap_moments(const RecursiveBootstrap& bootstrap, Refit refit,
+                                            const Matrix& weights, Functional functional,
+                                            Index block_length, const Draws& draws) {
+    const Schedule& schedule = bootstrap.schedule();
+    const double root = std::sqrt(static_cast<double>(schedule.forecasts()));
+    Vector centre = sample_moments(weights, bootstrap.loss().slopes(bootstrap.errors()));
+    if (refit == Refit::recentred) {
+        Vector totals = Vector::Zero(schedule.rows);
+        bootstrap.for_each_origin([&](Vector& residuals) {
+            bootstrap.loss().slopes_in_place(as_span(residuals));
+            totals += residuals;
+        });
+        centre = weights.transpose() * totals / (root * static_cast<double>(schedule.rows));
+    }
+    using Workspace = RecursiveBootstrap::Workspace;
+    return simulate_moments<Workspace>(
+        weights, root, centre, functional, draws, bootstrap.cycles(),
+        [&](Workspace& work, Index first, std::vector<Lanes>& multipliers) {
+            work.dates.draw(moving_blocks(schedule.rows, block_length), draws.seed, first);
+            bootstrap.resample(refit, work);
+            bootstrap.loss().slopes_in_place(as_span(work.errors));
+            for (Index origin = 0; origin < schedule.forecasts(); ++origin) {
+                const std::int64_t* drawn = work.dates[schedule.forecast_row(origin)];
+                for (int lane = 0; lane < kLanes; ++lane)
+                    multipliers[drawn[lane]].lane[lane] += work.errors[origin].lane[lane];
+            }
+        });
+}
+
+EstimationEffect::EstimationEffect(const Regression& regression, const Schedule& schedule,
+                                   const Matrix& weights) {
+    const Vector errors = regression.y - regression.own() * full_sample_coefficients(regression);
+    const Vector roots =
+        errors.unaryExpr([&](double error) { return std::sqrt(regression.loss.curvature(error)); });
+    scores = -(forecast_rows(regression.loss.slopes(errors), schedule).asDiagonal() *
+               forecast_rows(regression.own(), schedule));
+    loadings = least_squares(roots.asDiagonal() * regression.own(), roots.asDiagonal() * weights);
+    const EstimationWeights lambda = estimation_weights(schedule.scheme, schedule.ratio());
+    cross = lambda.cross;
+    apart = std::sqrt(lambda.own - cross * cross);
+}
+
+std::vector<double> conditional_moments_null(const Matrix& terms, const EstimationEffect& effect,
+                                             Functional functional, Index block_length,
+                                             const Draws& draws) {
+    const Index forecasts = terms.rows(), predictors = effect.loadings.rows();
+    Matrix stacked(forecasts + predictors, terms.cols());
+    stacked << terms, effect.loadings;
+    struct Workspace {};
+    return simulate_moments<Workspace>(
+        stacked, std::sqrt(static_cast<double>(forecasts)), Vector::Zero(terms.cols()), functional,
+        draws, 600.0 * static_cast<double>(forecasts),
+        [&](Workspace&, Index first, std::vector<Lanes>& multipliers) {
+            Vector normals(forecasts - block_length + 1), shared(forecasts), independent(forecasts);
+            for (int lane = 0; lane < kLanes; ++lane) {
+                RandomStream stream(draws.seed, first + lane);
+                overlapping_normals(stream, block_length, normals, shared);
+                overlapping_normals(stream, block_length, normals, independent);
+                independent = effect.cross * shared + effect.apart * independent;
+                for (Index t = 0; t < forecasts; ++t) multipliers[t].lane[lane] = shared[t];
+                for (Index j = 0; j < predictors; ++j)
+                    multipliers[forecasts + j].lane[lane] = effect.scores.col(j).dot(independent);
+            }
+        });
+}
+
+}  // namespace outsample

@@ -1,0 +1,142 @@
+#include "outsample/inference/refitting/nested_statistics.hpp"
+
+#include "outsample/inference/mean_test.hpp"
+#include "outsample/runtime/linear_algebra.hpp"
+
+namespace outsample {
+
+using enum NestedStatistic;
+
+NestedStatistics::NestedStatistics(const NestedForm& form, const Schedule& schedule,
+                                   int benchmark_columns)
+    : form_(form),
+      schedule_(schedule),
+      leading_(benchmark_columns),
+      small_errors_(schedule.forecasts()),
+      large_errors_(schedule.forecasts()) {}
+
+Lanes NestedStatistics::compute(LaneSample& sample, std::span<const int> columns,
+                                const RowMatrix& scores) {
+    if (scores.size() > 0) {
+        scores_.resize(scores.rows(), std::ssize(columns) - 1);
+        for (Index j = 0; j < scores_.cols(); ++j) scores_.col(j) = scores.col(columns[j]);
+    }
+    const LaneRegression regression =
+        sample.view(columns, scores.size() > 0 ? scores_.data() : nullptr);
+    return form_.statistic == wald || form_.statistic == in_sample_f ? in_sample(regression)
+                                                                     : out_of_sample(regression);
+}
+
+Vector NestedStatistics::eigenvalues(LaneSample& sample, std::span<const int> columns) {
+    fit_all_rows(sample.view(columns, nullptr));
+    return symmetric_eigenvalues(score_variance(0) / residual_variance(0));
+}
+
+Lanes NestedStatistics::out_of_sample(const LaneRegression& regression) {
+    const Index forecasts = schedule_.forecasts();
+    least_squares_kernels().forecast_errors(regression, schedule_, leading_, large_errors_.data(),
+                                            small_errors_.data());
+    // The MSE terms are (e1 - e2)(e1 + e2), and the encompassing ones (e1 - e2) e1.
+    const double share = form_.statistic == mse_f || form_.statistic == mse_t;
+    Lanes totals{}, squares{}, values;
+    for (Index origin = 0; origin < forecasts; ++origin) {
+        for (int lane = 0; lane < kLanes; ++lane) {
+            const double small = small_errors_[origin].lane[lane],
+                         large = large_errors_[origin].lane[lane];
+            totals.lane[lane] += small_errors_[origin].lane[lane] =
+                (small - large) * (small + share * large);
+            squares.lane[lane] += large * large;
+        }
+    }
+    if (form_.residual_hac)
+        fit_all_rows({regression.cells, regression.stride, regression.columns, nullptr});
+    for (int lane = 0; lane < kLanes; ++lane) {
+        const double total = totals.lane[lane];
+        if (!std::isfinite(total)) {
+            values.lane[lane] = kNaN;
+        } else if (form_.statistic == mse_t || form_.statistic == enc_t) {
+            const MeanTest test =
+                mean_test(lane_of(small_errors_.data(), forecasts, lane), form_.hac);
+            values.lane[lane] = test.statistic;
+            bandwidth_ = test.bandwidth;
+        } else {
+            const double mse = squares.lane[lane] / static_cast<double>(forecasts);
+            values.lane[lane] = total / (form_.residual_hac ? residual_variance(lane) : mse);
+        }
+    }
+    return values;
+}
+
+// Doko Tchatoka and Haque's (2020) Wald statistic is (D_T - D_R + kappa ln rho) / sigma^2.
+Lanes NestedStatistics::in_sample(LaneRegression regression) {
+    Lanes first_gain{};
+    if (form_.statistic == wald) {
+        sizes_.resize(regression.columns.size());
+        explained_.resize(sizes_.size() - 1);
+        least_squares_kernels().decompose(regression, schedule_.first_rows, sizes_.data(),
+                                          explained_.data(), nullptr);
+        first_gain = explained_by_extras();
+    }
+    if (regression.mean_scores) regression.mean_scores = &scores_(scores_.rows() - 1, 0);
+    Lanes values = fit_all_rows(regression);
+    for (int lane = 0; lane < kLanes; ++lane) {
+        double& value = values.lane[lane];
+        if (form_.statistic == wald && std::isfinite(value)) {
+            const double kappa = score_variance(lane).trace();
+            value -= first_gain.lane[lane] + kappa * std::log1p(schedule_.ratio());
+        }
+        value /= residual_variance(lane);
+    }
+    return values;
+}
+
+Lanes NestedStatistics::fit_all_rows(const LaneRegression& regression) {
+    sizes_.resize(regression.columns.size());
+    explained_.resize(sizes_.size() - 1);
+    residuals_.resize(schedule_.rows * sizes_.size());
+    least_squares_kernels().decompose(regression, schedule_.rows, sizes_.data(), explained_.data(),
+                                      residuals_.data());
+    return explained_by_extras();
+}
+
+Lanes NestedStatistics::explained_by_extras() const {
+    Lanes gain{};
+    for (std::size_t j = leading_; j < explained_.size(); ++j) {
+        for (int lane = 0; lane < kLanes; ++lane) gain.lane[lane] += explained_[j].lane[lane];
+    }
+    return gain;
+}
+
+double NestedStatistics::residual_variance(int lane) {
+    const double variance = sizes_.back().lane[lane] / static_cast<double>(schedule_.rows);
+    if (!form_.residual_hac || !std::isfinite(variance)) return variance;
+    const Index columns = std::ssize(sizes_);
+    const Vector residuals = lane_of(&residuals_[columns - 1], schedule_.rows, lane, columns);
+    const auto [long_run, bandwidth] = long_run_variance(residuals, *form_.residual_hac);
+    residual_bandwidth_ = bandwidth;
+    return long_run(0, 0) > 0 ? long_run(0, 0) : kNaN;
+}
+
+// Omega, the long-run variance of Z e, with the extra predictors Z made orthonormal so that H = I.
+Matrix NestedStatistics::score_variance(int lane) {
+    const Index columns = std::ssize(sizes_), rows = schedule_.rows;
+    const auto column = [&](Index j) { return lane_of(&residuals_[j], rows, lane, columns); };
+    Matrix scores(rows, columns - 1 - leading_);
+    for (Index j = leading_; j + 1 < columns; ++j) {
+        const double size = sizes_[j].lane[lane] / static_cast<double>(rows);
+        scores.col(j - leading_) =
+            column(j).cwiseProduct(column(columns - 1)) * (size > 0 ? 1 / std::sqrt(size) : 0);
+    }
+    auto [covariance, bandwidth] = long_run_variance(scores, form_.hac);
+    bandwidth_ = bandwidth;
+    return covariance;
+}
+
+std::map<std::string_view, double> NestedStatistics::bandwidths() const {
+    std::map<std::string_view, double> used{{"bandwidth", bandwidth_},
+                                            {"residual_bandwidth", residual_bandwidth_}};
+    std::erase_if(used, [](const auto& entry) { return std::isnan(entry.second); });
+    return used;
+}
+
+}  // namespace outsample

@@ -1,0 +1,138 @@
+"""Which tests `compare` runs, and why. Nothing here looks at a number in the data."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from outsample._base import checks
+from outsample._compare.situation import Situation
+from outsample._data.loss_functions import loss_name
+from outsample._inference.universe.confidence_set import OVERLAP_NOTE
+
+DEFAULT_RESAMPLES, FEWER_RESAMPLES = 9999, 999
+_REFITTING_BUDGET = 4e8  # rows x resamples: some seconds of least squares
+_CONFIDENCE_SET_BUDGET = 1e10  # models squared x resamples: a second or two
+
+_SPA = (
+    "The overall test is Hansen's SPA, which allows for picking the best of several models and "
+    "needs only their losses."
+)
+_NESTED = (
+    "The overall test is the largest MSE-F statistic for nested models, because every rival nests "
+    "the benchmark."
+)
+_RECURSIVE = (
+    "The overall test is the recursive reality check, because the models are estimated recursively "
+    "by a loss other than the one that scores them, so the error in their coefficients matters."
+)
+_CLARK_WEST = (
+    "A model that nests the benchmark gets the Clark-West test, which allows for the noise of "
+    "estimating its extra coefficients. It can find that they matter even if the loss is higher."
+)
+_DIEBOLD_MARIANO = (
+    "{} model gets the one-sided Diebold-Mariano test, with the cosine variance because it holds "
+    "its size when losses are autocorrelated."
+)
+_NESTED_BARRED = (
+    "Every rival nests the benchmark, but the nested test cannot be used, as {}. SPA then tends to "
+    "favour the benchmark."
+)
+_RECURSIVE_BARRED = (
+    "The models are fitted by one loss and scored by another, but the recursive reality check "
+    "cannot be used, as {}. SPA ignores the error in their coefficients."
+)
+_ERROR_FADES = (
+    "Hansen's theory does not cover recursive estimation. Here each model is fitted by the loss "
+    "that scores it, so the error in its coefficients fades in large samples."
+)
+_UNKNOWN_MAKING = (
+    "How these forecasts were made is not known here. If a model is the benchmark plus extra "
+    "estimated predictors, these tests are too cautious: use clark_west for it."
+)
+_KILIAN = (
+    "The benchmark is a random walk and the horizon is above 1, where block bootstraps reject too "
+    "often. Kilian's is used, which assumes independent one-step errors."
+)
+_OTHER_LOSS = (
+    "The nested test asks whether the extra predictors matter, and measures that by squared loss, "
+    "not by the table's {}."
+)
+_COSTLY = (
+    f"Refitting these models is costly, so the overall test has {FEWER_RESAMPLES} resamples and "
+    f"not {DEFAULT_RESAMPLES:,}. Any other n_resamples is used as given."
+)
+
+Test = Literal["spa", "nested", "nested by kilian", "recursive"]
+
+
+class Overall(NamedTuple):
+    test: Test
+    reason: str
+    caveats: tuple[str, ...] = ()
+
+
+class Plan(NamedTuple):
+    overall: Test
+    n_resamples: int  # of the overall test
+    clark_west: Sequence[int]  # the other rivals get Diebold-Mariano
+    confidence_set: bool
+    reasons: tuple[str, ...]
+    caveats: tuple[str, ...]
+
+
+def overall_test(facts: Situation) -> Overall:
+    """Choose the test of whether any model beats the benchmark."""
+    if facts.all_contain_benchmark:
+        if obstacle := _nested_obstacle(facts):
+            return Overall("spa", _SPA, (_NESTED_BARRED.format(obstacle),))
+        caveats = () if facts.loss == "squared" else (_OTHER_LOSS.format(loss_name(facts.loss)),)
+        if facts.random_walk:
+            return Overall("nested by kilian", _NESTED, (_KILIAN, *caveats))
+        return Overall("nested", _NESTED, caveats)
+    if facts.recursive and facts.fitted_by_another_loss:
+        if facts.obstacle:
+            return Overall("spa", _SPA, (_RECURSIVE_BARRED.format(facts.obstacle),))
+        return Overall("recursive", _RECURSIVE)
+    if facts.recursive:
+        return Overall("spa", _SPA, (_ERROR_FADES,))
+    return Overall("spa", _SPA, (_UNKNOWN_MAKING,) if facts.outside_forecasts else ())
+
+
+def _nested_obstacle(facts: Situation) -> str:
+    if not facts.least_squares:
+        return "the models are not fitted by least squares"
+    if facts.crowded:
+        return "together the models have too many predictors for the rows"
+    return facts.obstacle
+
+
+def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
+    overall, count = overall_test(facts), len(facts.names)
+    costly = (
+        overall.test != "spa"
+        and n_resamples == DEFAULT_RESAMPLES
+        and facts.refitting_cost * n_resamples > _REFITTING_BUDGET
+    )
+    clark_west = facts.larger if facts.loss == "squared" and facts.least_squares else ()
+    doubtful = sorted({*facts.larger, *facts.smaller}.difference(clark_west))
+    with_set = count <= 100 or count**2 * n_resamples <= _CONFIDENCE_SET_BUDGET
+
+    reasons = [overall.reason, _CLARK_WEST] if clark_west else [overall.reason]
+    if len(clark_west) < count - 1:
+        reasons.append(_DIEBOLD_MARIANO.format("Any other" if clark_west else "Each"))
+    caveats = [_COSTLY, *overall.caveats] if costly else list(overall.caveats)
+    if doubtful:
+        caveats.append(
+            f"The benchmark is nested with {checks.listed([facts.names[i] for i in doubtful], 3)}, "
+            "where Diebold-Mariano tends to favour the smaller model."
+        )
+    if 1 / (1 + n_resamples) > alpha:
+        caveats.append(f"With {n_resamples} resamples no p-value can reach {alpha:g}. Use more.")
+    if not with_set:
+        caveats.append(
+            f"The confidence set is left out, as it is slow for {count:,} models. Call "
+            "model_confidence_set for it."
+        )
+    elif facts.horizon > 1:
+        caveats.append(OVERLAP_NOTE)
+    resamples = FEWER_RESAMPLES if costly else n_resamples
+    return Plan(overall.test, resamples, clark_west, with_set, tuple(reasons), tuple(caveats))

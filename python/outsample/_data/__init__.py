@@ -1,0 +1,1 @@
+"""From frames and dates to checked losses and forecasts."""

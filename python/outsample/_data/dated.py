@@ -1,0 +1,88 @@
+"""What losses and forecasts have in common."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, TypeVar
+
+from outsample._base import checks
+from outsample._base.nouns import Noun
+from outsample._base.types import Floats, Name, read_only
+from outsample._data import dates
+from outsample._data.records import Chunks, Dated
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Held = TypeVar("Held", bound=Dated | Chunks, covariant=True)
+
+
+def require_dates(count: int, horizon: int, dropped: int = 0) -> None:
+    after = (
+        f" once {checks.counted(dropped, 'incomplete date')} had been dropped" if dropped else ""
+    )
+    if count < 2:
+        raise ValueError(
+            f"There is {'only one row' if count else 'no row'}{after}, so with horizon {horizon} "
+            "nothing can be tested. Give the losses or forecasts date by date, one row for each "
+            "date; averages are not enough."
+        )
+    if horizon >= count:
+        raise ValueError(
+            f"The horizon is {horizon}, but there are only {count} forecasts{after}. A test needs "
+            "many more forecasts than the horizon."
+        )
+
+
+class DatedTable(Noun[Held]):
+    """A checked table of dates x models."""
+
+    @property
+    def values(self) -> Floats:
+        """The dates x models array, read-only."""
+        return read_only(self._record.table.values)
+
+    @property
+    def names(self) -> list[Name]:
+        """The models' names, which are 0, 1, ... if the columns had none."""
+        return list(self._record.table.names)
+
+    @property
+    def index(self) -> pd.Index:
+        """The dates, oldest first."""
+        return dates.as_index(self._record.table.labels)
+
+    @property
+    def horizon(self) -> int:
+        """How many dates ahead the forecasts were made."""
+        return self._record.horizon
+
+    @property
+    def dropped(self) -> int:
+        """How many dates `missing="drop"` left out."""
+        return self._record.dropped
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a copy of the values as a pandas frame."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            self.values, self.index, name_index(self._record.table.names), copy=True
+        )
+
+    def __repr__(self) -> str:
+        table = self._record.table
+        span = " to ".join(dates.label_text(table.labels, row) for row in (0, -1))
+        dropped = f", {self.dropped} dropped" if self.dropped else ""
+        return (
+            f"<{type(self).__name__}: {checks.counted(len(table.labels), 'date')} "
+            f"({span}{dropped}), horizon {self.horizon}, models {checks.listed(table.names)}>"
+        )
+
+
+def name_index(names: Sequence[Name]) -> pd.Index:
+    """Return models' names as an index, in which a tuple stays one name."""
+    import pandas as pd
+
+    index: pd.Index = pd.Index(names, tupleize_cols=False)
+    return index

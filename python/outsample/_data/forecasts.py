@@ -1,0 +1,128 @@
+"""Forecasts beside what happened."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.types import Floats, Name, read_only
+from outsample._data import frames, panels, tables
+from outsample._data.dated import DatedTable, require_dates
+from outsample._data.loss_functions import LossLike
+from outsample._data.losses import Losses
+from outsample._data.records import Predictions
+from outsample._data.tables import Table
+
+
+class Forecasts(DatedTable[Predictions]):
+    """Each model's forecast of each date, with the actual values.
+
+    Parameters
+    ----------
+    actual : 1-D array or Series
+        What happened. If it and `forecasts` both have pandas labels, they are matched by label,
+        and a date that only one has counts as missing.
+    forecasts : table
+        Dates x models, each row dated by the value that it forecasts. `Losses` lists the kinds of
+        table, and explains `names`, `horizon` and `missing`.
+
+    Examples
+    --------
+    >>> data = oos.Forecasts([1.0, 2.0, 4.0], {"naive": [0.0, 1.0, 2.0], "flat": [2.0, 2.0, 2.0]})
+    >>> data.losses("absolute").to_frame()
+       naive  flat
+    0    1.0   1.0
+    1    1.0   0.0
+    2    2.0   2.0
+    """
+
+    def __init__(
+        self,
+        actual: Any,
+        forecasts: Any,
+        *,
+        names: Iterable[Name] | None = None,
+        horizon: int = 1,
+        missing: str = "raise",
+    ) -> None:
+        outcomes = tables.read(actual, "actual", one_column=True)
+        if len(outcomes.names) > 1:
+            raise ValueError(f"actual has {len(outcomes.names)} columns; it must be one series.")
+        table = tables.read(forecasts, "forecasts", names, one_column=True)
+        whole, values = tables.beside(table, outcomes, "actual")
+        horizon = checks.integer("horizon", horizon)
+        name = outcomes.names if isinstance(actual, Table) else ["actual"]
+        rows = tables.complete_rows([Table(values, name, *whole[2:4]), whole], missing)
+        table = whole.take(rows)
+        dropped = len(whole.labels) - len(table.labels)
+        require_dates(len(table.labels), horizon, dropped)
+        kept = values[:, 0] if rows is None else values[rows, 0]
+        self._record = Predictions(
+            table=table,
+            actual=kept.astype(np.float64),
+            horizon=horizon,
+            dropped=dropped,
+            missing=missing,
+        )
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: Any,
+        *,
+        actual: Name,
+        models: Iterable[Name] | None = None,
+        time: Name = None,
+        horizon: int = 1,
+        missing: str = "raise",
+    ) -> Forecasts:
+        """Take the actual values and the forecasts from the columns of one frame.
+
+        `models` defaults to every other column that is not dates. `time` names the column of
+        dates; without it they come from the index, or from the frame's only date column.
+
+        Examples
+        --------
+        >>> frame = {"year": [2003, 2002, 2001], "gdp": [2.8, 1.7, 1.0], "survey": [2.5, 2.0, 1.5]}
+        >>> oos.Forecasts.from_frame(frame, actual="gdp", time="year")
+        <Forecasts: 3 dates (2001 to 2003), horizon 1, models 'survey'>
+        """
+        frame = frames.as_frame(frame, "frame")
+        if not isinstance(actual, Name) or actual not in frame.columns.tolist():
+            raise checks.unknown_name("actual", actual, frame.columns, "column")
+        if time is not None:
+            frames.column_of(frame, time, "time")
+        names = panels.model_columns(frame, models, (actual, time))
+        whole = tables.from_frame(frame, "frame", time, [actual, *names])
+        return Forecasts(
+            whole._replace(values=whole.values[:, :1], names=[actual]),
+            whole._replace(values=whole.values[:, 1:], names=names),
+            horizon=horizon,
+            missing=missing,
+        )
+
+    @property
+    def actual(self) -> Floats:
+        """What happened at each date, read-only."""
+        return read_only(self._record.actual)
+
+    @property
+    def errors(self) -> Floats:
+        """Actual minus forecast, dates x models."""
+        return self._record.actual[:, None] - self._record.table.values
+
+    def losses(self, loss: LossLike = "squared") -> Losses:
+        """Score every forecast.
+
+        `loss` is "squared", "absolute", "qlike", `Linex(a)`, `Expectile(level)`, `Pinball(level)`,
+        or a function `(actual, forecast) -> losses` of two 1-D arrays.
+
+        Examples
+        --------
+        >>> oos.Forecasts([1.0, 3.0], [0.0, 1.0]).losses().values.ravel()
+        array([1., 4.])
+        """
+        return Losses(self._record.scored(loss))

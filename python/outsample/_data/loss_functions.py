@@ -1,0 +1,150 @@
+"""How a forecast is scored."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Floats, read_only
+from outsample._data import dates
+from outsample._data.numbers import as_floats
+from outsample._data.tables import Table
+
+LossLike: TypeAlias = str | Callable[[Any, Any], Any]
+
+_NAMED = {name: _core.Loss(name, 0.0) for name in ("squared", "absolute", "qlike")}
+
+
+class _ParametricLoss:
+    def __call__(self, actual: Any, forecast: Any) -> Floats:
+        """Return the loss of each forecast."""
+        pair = np.broadcast_arrays(as_floats(actual, "actual"), as_floats(forecast, "forecast"))
+        losses = _core.losses(compiled(self), pair[0].ravel(), pair[1].reshape(-1, 1), -1)
+        return losses.reshape(pair[0].shape)
+
+
+@dataclass(frozen=True)
+class Linex(_ParametricLoss):
+    """The loss exp(a u) - a u - 1 of the error u = actual - forecast.
+
+    With a positive `a`, forecasting too low costs more than forecasting too high.
+
+    Examples
+    --------
+    >>> oos.Linex(1.0)([1.0, -1.0], [0.0, 0.0]).round(3)
+    array([0.718, 0.368])
+    """
+
+    a: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "a", checks.number("a", self.a))
+        if self.a == 0:
+            raise ValueError("a is 0, where the linex loss vanishes; its limit is loss='squared'.")
+
+
+@dataclass(frozen=True)
+class _LevelLoss(_ParametricLoss):
+    level: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "level", checks.fraction("level", self.level))
+
+
+class Expectile(_LevelLoss):
+    """The squared error, times `level` if the forecast is too low and 1 - `level` if too high.
+
+    Examples
+    --------
+    >>> oos.Expectile(0.75)([2.0, -2.0], [0.0, 0.0])
+    array([3., 1.])
+    """
+
+
+class Pinball(_LevelLoss):
+    """The absolute error, times `level` if the forecast is too low and 1 - `level` if too high.
+
+    It scores forecasts of the `level` quantile.
+
+    Examples
+    --------
+    >>> oos.Pinball(0.75)([2.0, -2.0], [0.0, 0.0])
+    array([1.5, 0.5])
+    """
+
+
+def checked_loss(loss: Any) -> LossLike:
+    if isinstance(loss, str) and loss in _NAMED:
+        return loss
+    if callable(loss) and not isinstance(loss, type):
+        function: LossLike = loss
+        return function
+    raise (ValueError if isinstance(loss, str) else TypeError)(
+        f"loss is {checks.shown(loss)}; use 'squared', 'absolute', 'qlike', Linex(a), "
+        "Expectile(level), Pinball(level), or a function of (actual, forecast)."
+    )
+
+
+def is_built_in(loss: LossLike) -> bool:
+    return isinstance(loss, str | _ParametricLoss)
+
+
+def compiled(loss: LossLike) -> _core.Loss:
+    """Return the core's form of a built-in loss."""
+    if isinstance(loss, str):
+        return _NAMED[loss]
+    if isinstance(loss, Linex):
+        return _core.Loss("linex", loss.a)
+    assert isinstance(loss, _LevelLoss)
+    return _core.Loss("expectile" if isinstance(loss, Expectile) else "pinball", loss.level)
+
+
+def loss_name(loss: LossLike) -> str:
+    if isinstance(loss, str):
+        return f"{loss} loss"
+    if isinstance(loss, Linex):
+        return f"linex({loss.a:g}) loss"
+    if isinstance(loss, _LevelLoss):
+        return f"{type(loss).__name__.lower()}({loss.level:g}) loss"
+    return "loss"
+
+
+def call_loss(loss: Any, actual: Floats, forecast: Floats) -> Floats:
+    """Apply a user's function, which must not be able to change the data."""
+    losses = as_floats(loss(read_only(actual), read_only(forecast)), "The loss function's result")
+    if losses.shape != actual.shape:
+        raise ValueError(
+            f"The loss function returned shape {losses.shape} for {len(actual)} forecasts. It must "
+            "return one loss for each date, not their average."
+        )
+    return losses
+
+
+def evaluate(loss: LossLike, actual: Floats, forecasts: Table, reference: int = -1) -> Floats:
+    """Score each column. Those equal to column `reference` to rounding get exactly its losses."""
+    values = forecasts.values
+    if is_built_in(loss):
+        losses = _core.losses(compiled(loss), actual, values, reference)
+    else:
+        losses = np.empty(values.shape, order="F")
+        for column in range(values.shape[1]):
+            same = reference >= 0 and _core.same_forecasts(values, column, reference)
+            source = values[:, reference if same else column].astype(np.float64)
+            losses[:, column] = call_loss(loss, actual, source)
+    if (cell := _core.first_non_finite(losses)) is not None:
+        row, column = cell
+        way_out = "Rescale the data, or use a loss that is defined there."
+        if loss == "qlike":
+            way_out = (
+                "qlike needs positive values. If an actual can be zero, "
+                "`lambda y, f: np.log(f) + y / f` gives the same comparisons."
+            )
+        raise ValueError(
+            f"The {loss_name(loss)} of {checks.shown(forecasts.names[column])} is not finite at "
+            f"{dates.label_text(forecasts.labels, row)}, where the actual is {actual[row]:g} and "
+            f"the forecast {values[row, column]:g}. {way_out}"
+        )
+    return losses

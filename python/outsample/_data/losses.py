@@ -1,0 +1,145 @@
+"""Losses: the least that a comparison needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any
+
+from outsample._base import checks
+from outsample._base.types import Name
+from outsample._data import panels, tables
+from outsample._data.dated import DatedTable, require_dates
+from outsample._data.loss_functions import LossLike, checked_loss, loss_name
+from outsample._data.records import Chunks, Scores
+
+
+def checked_scores(
+    values: Any, names: Iterable[Name] | None = None, horizon: int = 1, missing: str = "raise"
+) -> Scores:
+    horizon = checks.integer("horizon", horizon)
+    whole = tables.read(values, "values", names)
+    table = whole.take(tables.complete_rows([whole], missing))
+    dropped = len(whole.labels) - len(table.labels)
+    require_dates(len(table.labels), horizon, dropped)
+    return Scores(table=table, horizon=horizon, dropped=dropped, missing=missing)
+
+
+class Losses(DatedTable[Scores | Chunks]):
+    """Each model's loss at each date, where lower is better.
+
+    Parameters
+    ----------
+    values : table
+        Dates x models: a 2-D array or memory map, a pandas, Polars or Arrow frame, or a mapping
+        from name to column. A float32 or float64 array is read where it lies.
+    names : list, optional
+        The models' names. By default those of the columns, or else 0, 1, ...
+    horizon : int
+        How many dates ahead the forecasts were made. Tests allow for the overlap that it causes.
+    missing : {"raise", "drop"}
+        Whether a NaN is an error, or drops its date for every model. Infinity is always an error.
+
+    Examples
+    --------
+    >>> oos.Losses({"old": [1.0, 4.0, 2.0], "new": [0.5, 3.0, 2.5]})
+    <Losses: 3 dates (row 0 to row 2), horizon 1, models 'old', 'new'>
+    """
+
+    def __init__(
+        self,
+        values: Any,
+        *,
+        names: Iterable[Name] | None = None,
+        horizon: int = 1,
+        missing: str = "raise",
+    ) -> None:
+        is_record = isinstance(values, Scores | Chunks)
+        self._record = values if is_record else checked_scores(values, names, horizon, missing)
+
+    @classmethod
+    def from_returns(
+        cls,
+        values: Any,
+        *,
+        names: Iterable[Name] | None = None,
+        horizon: int = 1,
+        missing: str = "raise",
+    ) -> Losses:
+        """Wrap returns, or any score for which higher is better.
+
+        The arguments are those of `Losses`. The values are kept as given, without a copy.
+
+        Examples
+        --------
+        >>> oos.Losses.from_returns({"hold": [0.01, -0.02], "rule": [0.01, 0.0]}).higher_is_better
+        True
+        """
+        scores = checked_scores(values, names, horizon, missing)
+        return cls(replace(scores, sign=-1.0, measure="return"))
+
+    @classmethod
+    def from_panel(
+        cls,
+        frame: Any,
+        *,
+        actual: Name,
+        time: Name,
+        series: Name,
+        models: Iterable[Name] | None = None,
+        loss: LossLike = "squared",
+        horizon: int = 1,
+    ) -> Losses:
+        """Score a long table of several series, and average the losses at each date.
+
+        `actual`, `time` and `series` name columns. `models` names the columns of forecasts, and
+        defaults to all the others that are not dates.
+
+        Examples
+        --------
+        >>> frame = {"shop": ["a", "b", "a", "b"], "week": [1, 1, 2, 2],
+        ...          "sales": [5, 7, 6, 9], "naive": [4, 7, 5, 7]}
+        >>> oos.Losses.from_panel(frame, actual="sales", time="week", series="shop").values
+        array([[0.5],
+               [2.5]])
+        """
+        horizon = checks.integer("horizon", horizon)
+        table = panels.mean_losses(frame, actual, time, series, models, checked_loss(loss))
+        require_dates(len(table.labels), horizon)
+        return Losses(Scores(table=table, horizon=horizon, measure=loss_name(loss)))
+
+    @classmethod
+    def from_chunks(
+        cls, load: Callable[[Any], Any], keys: Iterable[Any], *, horizon: int = 1
+    ) -> Losses:
+        """Describe a table too large to hold, which `load(key)` gives a few models at a time.
+
+        Each chunk is a table with all the dates, or `Losses.from_returns` of one. It is loaded
+        where it is processed: on local threads, or on a cluster under
+        `joblib.parallel_config(backend="dask")`. `spa`, `reality_check` and `step_m` take it.
+
+        Examples
+        --------
+        >>> def load(key):
+        ...     return np.random.default_rng(key).normal(size=(100, 50)) ** 2
+        >>> oos.spa(oos.Losses.from_chunks(load, range(4)), 0, rng=1).details["n_models"]
+        199
+        """
+        if not callable(load):
+            raise TypeError(f"load is {checks.shown(load)}; give a function from a key to a table.")
+        if isinstance(keys, str) or not isinstance(keys, Iterable):
+            raise TypeError(f"keys is {checks.shown(keys)}; give a list, one key for each chunk.")
+        if not (listed := list(keys)):
+            raise ValueError("keys is empty; give one key for each chunk.")
+        return Losses(Chunks(load=load, keys=listed, horizon=checks.integer("horizon", horizon)))
+
+    @property
+    def higher_is_better(self) -> bool:
+        """Whether the values are returns."""
+        return self._record.sign < 0
+
+    def __repr__(self) -> str:
+        if isinstance(self._record, Scores):
+            return super().__repr__()
+        chunks = checks.counted(len(self._record.keys), "chunk")
+        return f"<Losses: {chunks}, horizon {self.horizon}>"

@@ -1,0 +1,113 @@
+"""What `Losses` and `Forecasts` hold, and what every test works on."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NoReturn
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Floats, Name
+from outsample._data import loss_functions
+from outsample._data.loss_functions import LossLike
+from outsample._data.tables import Table
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dated:
+    """A checked table of dates x models."""
+
+    table: Table
+    horizon: int
+    dropped: int = 0  # dates, by missing="drop"
+    missing: str = "raise"
+    notes: tuple[str, ...] = ()  # what every test of these data should tell
+
+    @functools.cached_property
+    def _positions(self) -> dict[Name, int]:
+        return {name: position for position, name in enumerate(self.table.names)}
+
+    def position(self, argument: str, name: Any) -> int:
+        names = self.table.names
+        if isinstance(names, range):
+            if checks.is_integer(name) and 0 <= name < len(names):
+                return int(name)
+        elif isinstance(name, Name) and name in self._positions:
+            return self._positions[name]
+        if not isinstance(name, Name):
+            raise TypeError(
+                f"{argument} must be the name of one model, not a {type(name).__name__}. "
+                f"The models are {checks.listed(names)}."
+            )
+        raise checks.unknown_name(argument, name, names, "model")
+
+    def caveats(self) -> list[str]:
+        """Return the notes that a test of these data starts with."""
+        if not self.dropped:
+            return list(self.notes)
+        dates = checks.counted(self.dropped, "date")
+        return [f"{dates} with missing values had to be dropped.", *self.notes]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scores(Dated):
+    """Losses or returns."""
+
+    sign: float = 1.0  # of a loss, in the values
+    measure: str = "loss"
+
+    def scored(self, loss: LossLike, reference: int = -1) -> Scores:
+        return self
+
+    def means(self) -> Floats:
+        with np.errstate(over="ignore", invalid="ignore"):
+            means: Floats = self.table.values.mean(axis=0, dtype=np.float64)
+        if not np.isfinite(means).all():
+            raise ValueError(_core.VALUES_NOT_FINITE)
+        return means
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Predictions(Dated):
+    """Forecasts, beside what happened."""
+
+    actual: Floats
+
+    def scored(self, loss: LossLike, reference: int = -1, table: Table | None = None) -> Scores:
+        """Score the table, or some of its columns. Copies of column `reference` tie with it."""
+        loss, table = loss_functions.checked_loss(loss), table or self.table
+        values = loss_functions.evaluate(loss, self.actual, table, reference)
+        return Scores(
+            table=Table(values, *table[1:]),
+            horizon=self.horizon,
+            dropped=self.dropped,
+            missing=self.missing,
+            notes=self.notes,
+            measure=loss_functions.loss_name(loss),
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Chunks:
+    """A table of losses or returns that is loaded a few models at a time."""
+
+    load: Callable[[Any], Any]
+    keys: Sequence[object]
+    horizon: int
+    dropped = 0
+    sign = 1.0
+
+    @property
+    def table(self) -> NoReturn:
+        raise needs_whole_table()
+
+
+def needs_whole_table() -> TypeError:
+    return TypeError(
+        "Losses.from_chunks never holds the whole table, so only spa, reality_check and step_m "
+        "can use it. For anything else, load the models that you need into Losses."
+    )

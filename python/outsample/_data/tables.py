@@ -1,0 +1,206 @@
+"""From a user's table to numbers, names and labels, with the rows in order of time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Floats, Labels, Name, Positions
+from outsample._data import dates, frames
+from outsample._data.numbers import as_column, as_floats, is_pandas, stacked
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+DROP_MISSING = Setting("missing", "drop")
+
+
+class Table(NamedTuple):
+    values: Floats  # dates x columns
+    names: Sequence[Name]  # a range if the columns have none
+    labels: Labels
+    given_rows: int
+    rows: Positions | None = None  # where each row was, if some were moved or dropped
+
+    def take(self, rows: Positions | None) -> Table:
+        if rows is None:
+            return self
+        # Reversing is the usual sort, and needs no copy.
+        reverse = np.array_equal(rows, np.arange(len(self.labels))[::-1])
+        values = self.values[::-1] if reverse else self.values[rows]
+        sources = rows if self.rows is None else self.rows[rows]
+        return Table(
+            values, self.names, dates.as_index(self.labels)[rows], self.given_rows, sources
+        )
+
+    def reindexed(self, labels: pd.Index) -> Floats:
+        """Return the values at `labels`, with NaN for a date that is not here."""
+        rows = dates.as_index(self.labels).get_indexer(labels)
+        return np.where(rows[:, None] < 0, np.nan, self.values[rows])
+
+
+def _in_date_order(
+    values: Floats, names: Sequence[Name], index: pd.Index, place: str, is_time: bool = False
+) -> Table:
+    index = dates.as_dates(index, place)
+    return Table(values, names, index, len(index)).take(dates.date_order(index, place, is_time))
+
+
+def from_frame(
+    frame: pd.DataFrame,
+    argument: str,
+    time: Name = None,
+    columns: Sequence[Name] | None = None,
+) -> Table:
+    """Read `columns`, or all but the dates. Without `time`, a date column labels the rows."""
+    import pandas as pd
+
+    if time is None and not dates.holds_dates(frame.index):
+        candidates = frames.date_columns(frame)
+        time = candidates[0] if candidates else None
+        if columns is None and len(candidates) > 1:
+            columns = [name for name in frame.columns if name not in candidates]
+    if time is None:
+        index, place = frame.index, f"The index of {argument}"
+    else:
+        index = pd.Index(frames.column_of(frame, time, "time"), name=time)
+        place = f"Column {checks.shown(time)}"
+    names: list[Name] = list(frame.columns.tolist())
+    if columns is not None or (time is not None and time in names):
+        position = {name: i for i, name in enumerate(names)}
+        names = [name for name in names if name != time] if columns is None else list(columns)
+        frame = frame.iloc[:, [position[name] for name in names]]
+    if not names:
+        raise ValueError(f"{argument} has no columns of numbers.")
+    if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in set(frame.dtypes)):
+        values = as_floats(frame.to_numpy(), argument)
+    else:
+        values = stacked([as_column(c, f"Column {checks.shown(n)}") for n, c in frame.items()])
+    unnamed = isinstance(frame.columns, pd.RangeIndex) and names == list(range(len(names)))
+    return _in_date_order(
+        values, range(len(names)) if unnamed else names, index, place, is_time=time is not None
+    )
+
+
+def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | None:
+    """Read a mapping of numeric NumPy columns, which needs no pandas; give None for any other."""
+    columns = list(mapping.values())
+    for name, column in mapping.items():
+        if type(column) is not np.ndarray or column.ndim != 1:
+            return None
+        if column.dtype.kind not in "bf" and (
+            column.dtype.kind not in "iu" or dates.is_time_name(name)
+        ):
+            return None
+    if not columns or len({len(column) for column in columns}) > 1:
+        frames.check_lengths(mapping, argument)
+    values = as_floats(stacked(columns), argument)
+    return Table(values, list(mapping), range(len(values)), len(values))
+
+
+def read(table: Any, argument: str, names: Any = None, one_column: bool = False) -> Table:
+    """Read any table. `one_column` lets a 1-D input stand for a table of one column."""
+    result = table if isinstance(table, Table) else None
+    if type(table) is dict:
+        result = from_plain_mapping(table, argument)
+    if result is None and frames.is_frame(table):
+        result = from_frame(frames.as_frame(table, argument), argument)
+    elif result is None:
+        values = as_floats(table, argument)
+        if values.ndim == 1 and one_column:
+            values = values[:, None]
+        if values.ndim != 2 or values.shape[1] == 0:
+            raise ValueError(
+                f"{argument} has shape {values.shape}. Give the values date by date, with one row "
+                "for each date and one column for each model; averages are not enough for a test."
+            )
+        result = Table(values, range(values.shape[1]), range(len(values)), len(values))
+        if is_pandas(table, "Series"):
+            own_name = range(1) if table.name is None else [table.name]
+            result = _in_date_order(values, own_name, table.index, f"The index of {argument}")
+    if names is None:
+        return result
+    given = checks.name_list("names", names)
+    if len(given) != len(result.names):
+        raise ValueError(
+            f"names has {len(given)} entries, but {argument} has {len(result.names)} columns. "
+            "Give one name for each column."
+        )
+    return result._replace(names=given)
+
+
+def is_series(value: object) -> bool:
+    """Whether something is given by its values, and not by name."""
+    return not isinstance(value, str | bytes | tuple) and hasattr(value, "__len__")
+
+
+def _unless_numbered(table: Table, other: Table) -> Table:
+    """Beside dates, pandas' default row numbers are no labels at all."""
+    if isinstance(table.labels, range) or isinstance(other.labels, range):
+        return table
+    rows = range(table.given_rows)
+    if table.labels.equals(dates.as_index(rows)) and dates.holds_dates(other.labels):
+        return table._replace(labels=rows)
+    return table
+
+
+def beside(table: Table, other: Table, argument: str) -> tuple[Table, Floats]:
+    """Match two tables' rows: by label if both have labels, and otherwise as they were given."""
+    table, other = _unless_numbered(table, other), _unless_numbered(other, table)
+    if not isinstance(table.labels, range) and not isinstance(other.labels, range):
+        if table.labels.equals(other.labels):
+            return table, other.values
+        labels = dates.joined([table.labels, other.labels], argument)
+        return Table(table.reindexed(labels), table.names, labels, len(labels)), other.reindexed(
+            labels
+        )
+    if other.given_rows == table.given_rows and other.rows is None and table.rows is not None:
+        return table, other.values[table.rows]
+    if len(other.values) != len(table.values):
+        raise ValueError(
+            f"{argument} has {len(other.values)} rows, but the table has {len(table.values)}. Give "
+            "one row for each date, or use pandas objects to match them by label."
+        )
+    if isinstance(other.labels, range):
+        return table, other.values
+    return table.take(other.rows)._replace(labels=other.labels), other.values
+
+
+def _cell_error(table: Table, row: int, column: int, way_out: str) -> ValueError:
+    value = table.values[row, column]
+    place = f"Column {checks.shown(table.names[column])}"
+    date = dates.label_text(table.labels, row)
+    if np.isnan(value):
+        return ValueError(Message(f"{place} is missing (NaN) at {date}. ", way_out))
+    return ValueError(f"{place} is infinite ({value}) at {date}. Correct it, or remove that date.")
+
+
+def require_finite(table: Table, way_out: str) -> None:
+    if (cell := _core.first_non_finite(table.values)) is not None:
+        raise _cell_error(table, *cell, way_out)
+
+
+def complete_rows(parts: Sequence[Table], missing: str) -> Positions | None:
+    """Apply `missing` to tables with the same rows; return the rows to keep, or None for all."""
+    checks.choice("missing", missing, ("raise", "drop"))
+    flawed = [(cell, part) for part in parts if (cell := _core.first_non_finite(part.values))]
+    if not flawed:
+        return None
+    if missing == "raise":
+        cell, part = min(flawed, key=lambda found: found[0])
+        way_out = Message(
+            "Fill it in, or pass ", DROP_MISSING, " to leave that date out for every model."
+        )
+        raise _cell_error(part, *cell, way_out)
+    complete = np.ones(len(parts[0].values), dtype=bool)
+    for _, part in flawed:
+        if (infinite := np.isinf(part.values)).any():
+            row, column = divmod(int(np.argmax(infinite)), len(part.names))
+            raise _cell_error(part, row, column, "")
+        complete &= ~np.isnan(part.values).any(axis=1)
+    return np.flatnonzero(complete)

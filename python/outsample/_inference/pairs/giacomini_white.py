@@ -1,0 +1,132 @@
+"""Giacomini and White's test of equal conditional predictive ability."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Floats, Name
+from outsample._data import tables
+from outsample._data.forecasts import Forecasts
+from outsample._data.loss_functions import LossLike
+from outsample._data.losses import Losses
+from outsample._data.records import Dated
+from outsample._display.charts import ChiSquaredChart
+from outsample._inference import hac as variances
+from outsample._inference import requirements, tails
+from outsample._inference.hac import HAC
+from outsample._inference.pairs.pair import pair_of
+from outsample._inference.result import Result, Words
+
+
+def _instruments_for(data: Dated, instruments: Any) -> Floats:
+    table, given = data.table, tables.read(instruments, "instruments", one_column=True)
+    if isinstance(table.labels, range) or isinstance(given.labels, range):
+        values = tables.beside(table, given, "instruments")[1]
+    else:
+        values = given.reindexed(table.labels)
+    aligned = given._replace(values=values, labels=table.labels)
+    tables.require_finite(aligned, "Give the instruments a value for every forecast.")
+    return values
+
+
+def giacomini_white(
+    data: Losses | Forecasts,
+    benchmark: Name,
+    model: Name,
+    *,
+    loss: LossLike = "squared",
+    instruments: Any = None,
+    hac: HAC | None = None,
+) -> Result:
+    """Test whether one can tell in advance which of two forecasts will do better.
+
+    This is Giacomini and White's (2006) test. It compares forecasting methods, estimation noise
+    included, so it suits nested models too. It needs a rolling or fixed estimation window.
+
+    Parameters
+    ----------
+    data, benchmark, model, loss
+        As in `diebold_mariano`.
+    instruments : table, optional
+        One row for each forecast, holding only what was known when that forecast was made. They
+        are used as given, so include a constant if you want one. By default, a constant and the
+        loss differential of `horizon` dates earlier.
+    hac : HAC, optional
+        By default, equally weighted autocovariances up to lag horizon - 1. The moments are not
+        demeaned, since their mean is zero under the null.
+
+    Examples
+    --------
+    >>> errors = np.random.default_rng(0).normal(size=(200, 2)) * [1.0, 0.7]
+    >>> oos.giacomini_white(oos.Losses(errors**2), 0, 1).pvalue < 0.01
+    True
+    """
+    record = requirements.require_losses(data, "giacomini_white", loss)
+    horizon = record.horizon
+    wanted = variances.checked_hac(hac, variances.with_lags("truncated", horizon - 1))
+    pair = pair_of(record, benchmark, model, loss)
+    series = pair.differential
+    if instruments is None:
+        series, known = series[horizon:], np.column_stack([np.ones(len(series)), series])[:-horizon]
+    else:
+        known = _instruments_for(record, instruments)
+    dates, count = known.shape
+    if dates <= max(count, horizon):
+        raise ValueError(
+            f"With horizon {horizon}, {len(pair.differential)} forecasts are too few for "
+            f"{checks.counted(count, 'instrument')}. Use more forecasts or fewer instruments."
+        )
+    cosines = tails.require_cosines(wanted, dates, count)
+    notes = record.caveats()
+    notes += requirements.warn_if_recursive(
+        record, "giacomini_white", "diebold_mariano or clark_west", pair.positions
+    )
+
+    level = float(pair.differential[0])
+    if (pair.differential == level).all():
+        statistic, rank, bandwidth, used = math.inf if level else 0.0, 1, 0.0, wanted
+        notes += pair.constant_notes(math.copysign(statistic, level))
+    else:
+        (statistic, rank, bandwidth), used = tails.with_positive_variance(
+            lambda one: _core.conditional_wald_test(
+                series, known, variances.compiled(one, dates, count, False)
+            ),
+            wanted,
+            notes,
+        )
+        if rank < count:
+            notes.append(
+                f"Only {rank} of the {count} instruments add anything; the rest are left out."
+            )
+    tail = tails.wald_tail(statistic, max(rank, 1), cosines)
+    ours, theirs = checks.shown(pair.model), checks.shown(pair.benchmark)
+    gain = pair.sign * (pair.means[0] - pair.means[1])
+    direction = "lower" if pair.sign > 0 else "higher"
+    return Result(
+        statistic=statistic,
+        method="Giacomini-White test",
+        alternative="two-sided",
+        nobs=dates,
+        details=pair.details(horizon)
+        | {
+            "mean_differential": gain,
+            "degrees_of_freedom": rank,
+            "kernel": used.kernel,
+            "bandwidth": bandwidth,
+        },
+        notes=tuple(notes),
+        _words=Words(
+            f"nothing known in advance tells whether {ours} or {theirs} will do better",
+            f"one can tell in advance whether {ours} or {theirs} will do better",
+            context=f"On average, {ours if gain > 0 else theirs} has the {direction} "
+            f"{pair.measure}."
+            if gain
+            else "",
+        ),
+        _charts=pair.charts() | {"null": ChiSquaredChart(max(rank, 1), statistic, tail.pvalue)},
+        pvalue=tail.pvalue,
+        critical_values=tail.critical_values,
+    )

@@ -1,0 +1,97 @@
+"""One model against one benchmark: the differential, and the words for it."""
+
+import math
+from typing import NamedTuple
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Floats, Labels, Name
+from outsample._data.loss_functions import LossLike
+from outsample._data.records import Predictions, Scores
+from outsample._data.tables import Table
+from outsample._display.canvas import Chart
+from outsample._display.charts import CumulativeChart, ForecastChart
+from outsample._inference import requirements
+from outsample._inference.hypotheses import better_than
+from outsample._inference.result import Words
+
+ALTERNATIVES = ("two-sided", "greater", "less")
+
+
+def forecast_chart(data: Predictions, benchmark: int, model: int) -> ForecastChart:
+    table = data.table
+    pair = table.values.T.take([benchmark, model], axis=0)
+    return ForecastChart(
+        table.labels, data.actual, pair, table.names[benchmark], table.names[model]
+    )
+
+
+class Pair(NamedTuple):
+    benchmark: Name
+    model: Name
+    positions: list[int]
+    differential: Floats  # positive where the model is better
+    means: tuple[float, float]
+    labels: Labels
+    measure: str
+    sign: float
+
+    def words(self, alternative: str, statistic: float, when: str = "") -> Words:
+        model, benchmark = checks.shown(self.model), checks.shown(self.benchmark)
+        beats = better_than(self.measure, self.sign)
+        wins, loses = f"{model} {beats} {benchmark}{when}", f"{benchmark} {beats} {model}{when}"
+        always = " at every date" if when else ""
+        if alternative == "greater":
+            return Words(f"{model} is no better than {benchmark}{always}", wins)
+        if alternative == "less":
+            return Words(f"{model} is no worse than {benchmark}{always}", loses)
+        direction = "lower" if self.sign > 0 else "higher"
+        return Words(
+            f"{model} and {benchmark} have the same expected {self.measure}{always}",
+            f"one of {model} and {benchmark} is better ({direction} {self.measure}){when}",
+            wins if statistic > 0 else loses,
+        )
+
+    def details(self, horizon: int) -> dict[str, object]:
+        mean = "loss" if self.sign > 0 else "return"
+        return {
+            "benchmark": self.benchmark,
+            "model": self.model,
+            "horizon": horizon,
+            f"benchmark_mean_{mean}": self.means[0],
+            f"model_mean_{mean}": self.means[1],
+        }
+
+    def charts(self) -> dict[str, Chart]:
+        lines = (self.differential,), (self.model,)
+        return {"cumulative": CumulativeChart(self.labels, *lines, self.benchmark, self.measure)}
+
+    def constant_notes(self, statistic: float) -> list[str]:
+        """Explain the statistic of a differential that does not vary: zero or infinity."""
+        if not math.isinf(statistic):
+            return [requirements.identical_note(self.model, self.benchmark)]
+        return [
+            f"{checks.shown(self.model)} is {'better' if statistic > 0 else 'worse'} than "
+            f"{checks.shown(self.benchmark)} by the same amount at every date, so the variance is "
+            "zero."
+        ]
+
+
+def pair_of(data: Scores | Predictions, benchmark: Name, model: Name, loss: LossLike) -> Pair:
+    table = data.table
+    positions = columns = [data.position("benchmark", benchmark), data.position("model", model)]
+    names = [table.names[positions[0]], table.names[positions[1]]]
+    if isinstance(data, Predictions):
+        both = Table(table.values.T.take(positions, axis=0).T, names, table.labels, 0)
+        data, columns = data.scored(loss, 0, both), [0, 1]
+    series, first, second = _core.differential(data.table.values, columns[0], columns[1], data.sign)
+    return Pair(
+        names[0],
+        names[1],
+        positions,
+        series,
+        (first, second),
+        table.labels,
+        data.measure,
+        data.sign,
+    )

@@ -1,0 +1,1 @@
+"""Tests that fit the models again."""

@@ -1,0 +1,1 @@
+"""Many models at once: SPA, StepM and the confidence set."""

@@ -1,0 +1,109 @@
+"""What the tests of a search over many models report in common."""
+
+from typing import Any
+
+import numpy as np
+
+from outsample._base import checks, validity
+from outsample._base.types import Flags, Floats
+from outsample._data.loss_functions import LossLike
+from outsample._data.records import Chunks, Predictions, Scores
+from outsample._display.charts import RankingChart
+from outsample._inference import requirements
+from outsample._inference.adjusted import Rivals
+from outsample._inference.hypotheses import benchmark_text, search_words
+from outsample._inference.result import Words
+from outsample._inference.universe.chunks import scan_chunks
+from outsample._inference.universe.scan import Recipe, Scan, scan_table
+
+_FEWEST_ACTIVE_DATES = 10
+
+
+class Search:
+    """A finished scan, seen as rivals and a benchmark."""
+
+    def __init__(
+        self,
+        data: Scores | Predictions | Chunks,
+        benchmark: Any,
+        loss: LossLike,
+        recipe: Recipe,
+        test: str,
+    ) -> None:
+        if isinstance(data, Chunks):
+            scan = scan_chunks(data, benchmark, recipe, test)
+        else:
+            scan = scan_table(data, benchmark, loss, recipe, test)
+        self.scan: Scan = scan
+        self.horizon = data.horizon
+        self.rivals = Rivals(scan.names, np.delete(np.arange(len(scan.names)), scan.own_columns))
+        self.gains, self.errors, self.statistics = (
+            values[self.rivals.columns] for values in (scan.gains, scan.errors, scan.statistics)
+        )
+        self.constant = self.errors == 0
+        self.leader = int(
+            np.argmax(np.where(self.constant & (self.gains == 0), -np.inf, self.statistics))
+        )
+        self.notes = [*scan.notes, *self._constant_notes()]
+        self.notes += requirements.warn_if_recursive(
+            data, test, "recursive_reality_check or nested_test"
+        )
+        active = scan.active_dates[self.rivals.columns]
+        self.sparse = np.flatnonzero(
+            ~self.constant & (active < min(_FEWEST_ACTIVE_DATES, scan.dates / 4))
+        )
+        if len(self.sparse) and recipe.studentize == "resample":
+            message = (
+                f"{self.sparse_text()}, and studentizing each resample is erratic for so few. Use "
+                "studentize='sample', or leave out the models that seldom differ."
+            )
+            self.notes.append(validity.warn(message))
+
+    def sparse_text(self) -> str:
+        name, others = checks.shown(self.rivals.name(self.sparse[0])), len(self.sparse) - 1
+        who = f"{name} and {others:,} more differ" if others else f"{name} differs"
+        return f"{who} from the benchmark on fewer than {_FEWEST_ACTIVE_DATES} dates"
+
+    def _constant_notes(self) -> list[str]:
+        benchmark = benchmark_text(self.scan.benchmark)
+        notes = []
+        for found, what in (
+            (self.gains == 0, f"identical to {benchmark}, which is no evidence either way"),
+            (self.gains > 0, f"better than {benchmark} by a constant, so the variance is zero"),
+        ):
+            rivals = np.flatnonzero(self.constant & found)
+            if len(rivals):
+                others = f" and {len(rivals) - 1:,} more are" if len(rivals) > 1 else " is"
+                notes.append(f"{checks.shown(self.rivals.name(rivals[0]))}{others} {what}.")
+        return notes
+
+    def words(self) -> Words:
+        scan = self.scan
+        return search_words(
+            scan.benchmark, len(self.gains), self.rivals.name(self.leader), scan.measure, scan.sign
+        )
+
+    def details(self) -> dict[str, object]:
+        scan, recipe = self.scan, self.scan.recipe
+        return {
+            "benchmark": scan.benchmark,
+            f"benchmark_mean_{'loss' if scan.sign > 0 else 'return'}": scan.benchmark_mean,
+            "n_models": len(self.gains),
+            "most_significant": self.rivals.name(self.leader),
+            "horizon": self.horizon,
+            "studentize": recipe.studentize,
+            "bootstrap": recipe.bootstrap,
+            "block_length": recipe.block_length,
+        }
+
+    def means(self) -> Floats:
+        return self.scan.benchmark_mean - self.scan.sign * self.gains
+
+    def ranking(
+        self, marked: Flags | None = None, marks: tuple[str, str] = ("", "Model")
+    ) -> RankingChart:
+        scan = self.scan
+        benchmark = ("as given" if scan.benchmark is None else scan.benchmark, scan.benchmark_mean)
+        return RankingChart.of(
+            self.rivals.name, self.means(), scan.sign, scan.measure, marked, marks, benchmark
+        )

@@ -1,0 +1,156 @@
+"""Hansen's test for superior predictive ability, and White's reality check."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from outsample import _core
+from outsample._base.draws import checked_draws
+from outsample._base.types import Floats, FrozenDict, Name, Seed
+from outsample._data.forecasts import Forecasts
+from outsample._data.loss_functions import LossLike
+from outsample._data.losses import Losses
+from outsample._inference import requirements
+from outsample._inference.adjusted import Rivals
+from outsample._inference.result import Result, simulated
+from outsample._inference.universe.scan import checked_recipe
+from outsample._inference.universe.search import Search
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CENTRINGS = ("lower", "consistent", "upper")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SpaResult(Result):
+    """A `Result` with Hansen's three `pvalues`, and the model that did `best` on average."""
+
+    pvalues: Mapping[str, float]
+    best: Name
+    _rivals: Rivals
+    _columns: Mapping[str, Floats]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each model's mean, and its differential's mean, standard error and statistic."""
+        import pandas as pd
+
+        return pd.DataFrame(dict(self._columns), self._rivals.as_index(), copy=True)
+
+    def _extra_fields(self) -> dict[str, object]:
+        return {"pvalues": self.pvalues, "best": self.best}
+
+
+def _result(search: Search, method: str, centring: str) -> SpaResult:
+    scan = search.scan
+    statistic = max(0.0, float(search.statistics[search.leader]))
+    nulls = dict(zip(_CENTRINGS, np.ascontiguousarray(cast(Floats, scan.resampled).T), strict=True))
+    pvalues = FrozenDict({key: _core.simulated_pvalue(statistic, nulls[key]) for key in nulls})
+    return SpaResult(
+        statistic=statistic,
+        pvalue=pvalues[centring],
+        pvalues=pvalues,
+        best=search.rivals.name(np.argmax(search.gains)),
+        method=method,
+        nobs=scan.dates,
+        details=search.details(),
+        notes=tuple(search.notes),
+        _words=search.words(),
+        _charts={"ranking": search.ranking()},
+        _rivals=search.rivals,
+        _columns={
+            "mean_loss" if scan.sign > 0 else "mean_return": search.means(),
+            "mean_differential": search.gains,
+            "standard_error": search.errors,
+            "statistic": search.statistics,
+        },
+        **simulated(nulls[centring], scan.recipe.draws.seed),
+    )
+
+
+def spa(
+    data: Losses | Forecasts,
+    benchmark: Any,
+    *,
+    loss: LossLike = "squared",
+    studentize: str = "resample",
+    bootstrap: str = "stationary",
+    block_length: float | None = None,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    workers: int = -1,
+    progress: bool | None = None,
+) -> SpaResult:
+    """Test whether any of many models beats a benchmark, allowing for the search (Hansen, 2005).
+
+    The result adds `.pvalues` ("lower", "consistent" and "upper"; `.pvalue` is the consistent
+    one), `.best` and `.table`.
+
+    Parameters
+    ----------
+    data : Losses, Forecasts or Backtest
+    benchmark : name, or 1-D array
+        A column of `data`, or the benchmark's own losses, returns or forecasts.
+    loss : loss
+        How to score `Forecasts`; see `Forecasts.losses`.
+    studentize : {"resample", "sample", "none"}
+        "resample" divides each resample by its own standard error, and holds its size on dependent
+        data. "sample" is the test as published.
+    bootstrap : {"stationary", "circular", "moving"}
+    block_length : float, optional
+        By default from `optimal_block_length`, and at least the horizon.
+    n_resamples : int
+    rng : int, Generator or None
+        The result keeps the seed, and a seed gives the same bits with any number of workers.
+    workers : int
+        Threads to use; -1 means all the cores.
+    progress : bool, optional
+        By default a bar appears on a terminal or in a notebook, after about a second.
+
+    Examples
+    --------
+    >>> errors = np.random.default_rng(0).normal(size=(250, 100))
+    >>> errors[:, 7] *= 0.6
+    >>> result = oos.spa(oos.Losses(errors**2), benchmark=0, rng=1)
+    >>> result.best, result.pvalue < 0.01
+    (7, True)
+    """
+    draws = checked_draws(n_resamples, rng, workers, progress)
+    recipe = checked_recipe(studentize, None, bootstrap, block_length, draws)
+    record = requirements.require_universe(data, "spa", loss)
+    search = Search(record, benchmark, loss, recipe, "spa")
+    return _result(search, "Hansen's test for superior predictive ability", "consistent")
+
+
+def reality_check(
+    data: Losses | Forecasts,
+    benchmark: Any,
+    *,
+    loss: LossLike = "squared",
+    bootstrap: str = "stationary",
+    block_length: float | None = None,
+    n_resamples: int = 9999,
+    rng: Seed = None,
+    workers: int = -1,
+    progress: bool | None = None,
+) -> SpaResult:
+    """Run White's (2000) reality check: `spa` without studentizing, and with the upper p-value.
+
+    Poor or noisy models rob it of power, so prefer `spa`, whose arguments it shares.
+
+    Examples
+    --------
+    >>> returns = np.random.default_rng(0).normal(size=(250, 100))
+    >>> oos.reality_check(oos.Losses.from_returns(returns), np.zeros(250), rng=1).pvalue > 0.05
+    True
+    """
+    draws = checked_draws(n_resamples, rng, workers, progress)
+    recipe = checked_recipe("none", None, bootstrap, block_length, draws)
+    record = requirements.require_universe(data, "reality_check", loss)
+    search = Search(record, benchmark, loss, recipe, "reality_check")
+    return _result(search, "White's reality check", "upper")

@@ -1,1 +1,0 @@
-"""From a user's tables and files to checked losses and forecasts."""
