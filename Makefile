@@ -7,7 +7,7 @@ SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -type f -not -n
 CPP := $(shell find cpp -type f)
 WERROR ?= OFF
 
-.PHONY: demo test lint format bench sanitize test-install clean
+.PHONY: demo test lint format bench calibrate sanitize test-install clean
 
 demo: $(VENV)/.built
 	$(BIN)/outsample demo
@@ -27,6 +27,9 @@ format: $(VENV)/.lint
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m bench.speed
+
+calibrate: $(VENV)/.built
+	$(BIN)/python -m bench.calibrate
 
 sanitize: $(VENV)/.test
 	bash tools/sanitize.sh $(BIN)/python
