@@ -1,7 +1,10 @@
 """What a `Backtest` holds."""
 
-from collections.abc import Sequence
+import graphlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from outsample._data.records import Predictions
 from outsample._models.design import Design
@@ -15,7 +18,40 @@ class Fits(Predictions):
     design: Design
     models: Sequence[Regression | Average]  # one for each column
 
+    @cached_property
+    def _averages(self) -> dict[int, dict[int, float]]:
+        positions = {name: position for position, name in enumerate(self.table.names)}
+        named = {
+            position: [positions[name] for name in model.models]
+            for position, model in enumerate(self.models)
+            if isinstance(model, Average)
+        }
+        averages: dict[int, dict[int, float]] = {}
+        for average in graphlib.TopologicalSorter(named).static_order():
+            if average not in named:
+                continue
+            weights: dict[int, float] = defaultdict(float)
+            for member in named[average]:
+                for fitted, weight in averages.get(member, {member: 1.0}).items():
+                    weights[fitted] += weight / len(named[average])
+            averages[average] = dict(weights)
+        return averages
+
+    def members(self, position: int) -> Mapping[int, float]:
+        """Return the fitted models behind a column, with their weights. None is an `Average`."""
+        if isinstance(self.models[position], Average):
+            return self._averages[position]
+        return {position: 1.0}
+
     def contains(self, larger: int, smaller: int) -> bool:
+        """Whether each model behind `larger` can give any forecast that those of `smaller` can."""
+        return all(
+            self._fit_contains(first, second)
+            for first in self.members(larger)
+            for second in self.members(smaller)
+        )
+
+    def _fit_contains(self, larger: int, smaller: int) -> bool:
         first, second = self.models[larger], self.models[smaller]
         if isinstance(first, Regression) and isinstance(second, Regression):
             return first.contains(second)

@@ -18,7 +18,7 @@ from outsample._models.linear import Regression
 
 def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
     benchmark, model = (checks.shown(run.table.names[i]) for i in (smaller, larger))
-    fitted = run.models[larger]
+    fitted = run.models[next(iter(run.members(larger)))]  # nested models share their loss
     if run.contains(larger, smaller):
         if isinstance(fitted, Regression) and fitted.loss == "squared":
             return []
