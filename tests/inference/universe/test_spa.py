@@ -4,6 +4,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import outsample as oos
+from outsample._base.draws import checked_draws
+from outsample._base.nouns import opened
+from outsample._inference.universe.spa import spa_with_adjusted
 from tests import samples
 from tests.reference import draws, many_models
 
@@ -152,3 +155,19 @@ def test_a_rule_that_seldom_trades_gets_a_warning_and_compare_works_round_it():
         assert oos.spa(data, 0, **samples.DRAWS).pvalue > 0.1
     published = oos.spa(data, 0, studentize="sample", **samples.DRAWS)
     assert oos.compare(data, 0, **samples.DRAWS).overall.pvalue == published.pvalue < 0.01
+
+
+def test_spa_with_adjusted_is_the_default_spa_and_its_step_down():
+    values = samples.losses(150, 120, spread=0.5)
+    data = oos.Losses(values)
+    result, adjusted = spa_with_adjusted(opened(data), 60, checked_draws(199, 3, 1, False))
+    alone = oos.spa(data, 60, n_resamples=199, rng=3)
+    assert result.to_dict() == alone.to_dict()
+    assert_array_equal(result.null_distribution, alone.null_distribution)
+    differentials = np.delete(values[:, [60]] - values, 60, axis=1)
+    statistics, resampled = many_models.statistics(
+        differentials, "resample", "stationary", result.details["block_length"], 199, 3
+    )
+    stepped = draws.step_down(statistics, resampled["consistent"])
+    assert_array_equal(adjusted, np.where(statistics > 0, stepped, 1))
+    assert adjusted.min() == result.pvalue < 1

@@ -9,20 +9,23 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from outsample import _core
-from outsample._base.draws import checked_draws
+from outsample._base.draws import Draws, checked_draws
 from outsample._base.types import Floats, FrozenDict, Name, Seed
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.records import Scores
 from outsample._inference import requirements
 from outsample._inference.adjusted import Rivals
 from outsample._inference.result import Result, simulated
-from outsample._inference.universe.scan import checked_recipe
+from outsample._inference.universe.scan import Recipe, checked_recipe
 from outsample._inference.universe.search import Search
+from outsample._inference.universe.step_m import stepped_down
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_SPA = "Hansen's test for superior predictive ability"
 _CENTRINGS = ("lower", "consistent", "upper")
 
 
@@ -124,7 +127,21 @@ def spa(
     recipe = checked_recipe(studentize, None, bootstrap, block_length, draws)
     record = requirements.require_universe(data, "spa", loss)
     search = Search(record, benchmark, loss, recipe, "spa")
-    return _result(search, "Hansen's test for superior predictive ability", "consistent")
+    return _result(search, _SPA, "consistent")
+
+
+def spa_with_adjusted(losses: Scores, benchmark: int, draws: Draws) -> tuple[SpaResult, Floats]:
+    """Return the default `spa` against a column, and each rival's step-down adjusted p-value."""
+    name = losses.table.names[benchmark]
+    recipe = Recipe("resample", None, "stationary", None, draws)
+    search = Search(losses, name, "squared", recipe, "spa")
+    result = _result(search, _SPA, "consistent")
+    # Stepping down with SPA's own centring and floor makes the smallest p-value SPA's.
+    recipe = search.scan.recipe._replace(centring="consistent")
+    steps = stepped_down(Search(losses, name, "squared", recipe, "Adjusted p-values"))
+    adjusted = np.where(search.statistics > 0, np.maximum(steps, result.pvalue), 1.0)
+    adjusted[search.leader] = result.pvalue
+    return result, adjusted
 
 
 def reality_check(
