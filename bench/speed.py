@@ -1,6 +1,6 @@
-"""Time outsample beside its peers, and print a Markdown table.
+"""Time outsample beside its peers, and print Markdown tables.
 
-    python -m bench.speed [--skip CONTENDER ...] [WORKLOAD ...]
+    python -m bench.speed [WORKLOAD or MODULE of bench/workloads ...] [--skip CONTENDER ...]
 
 Every contender gets one thread, and its whole public call is timed. A time is the best of as many
 calls as fit in a few seconds. Memory is the peak beyond what the process held before the call, not
@@ -60,43 +60,54 @@ def duration(seconds):
     return f"{seconds * scale:.3g} {unit}"
 
 
+def multiple(ratio):
+    return f"{ratio:.3g}x" if ratio < 999 else f"{ratio:,.0f}x"
+
+
+def print_workload(workload, skipped):
+    ours = None
+    for contender, call in workload.build().items():
+        if ours and contender.startswith(skipped):
+            continue
+        seconds, memory = measure(call)
+        title, ratio = ("", multiple(seconds / ours)) if ours else (workload.title, "")
+        ours = ours or seconds
+        cells = [title, contender, duration(seconds), ratio, f"{memory:,.0f} MB"]
+        print(f"| {' | '.join(cells)} |", flush=True)
+
+
 def main():
+    # These must be set before NumPy is imported.
+    os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
+    from bench.workloads import families
+    from outsample import _core
+
+    modules = families()
+    known = [*modules, *(name for module in modules.values() for name in module.WORKLOADS)]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("workloads", nargs="*", help="names from bench/workloads.py (default: all)")
+    parser.add_argument("workload", nargs="*", help=f"any of {', '.join(known)} (default: all)")
     parser.add_argument(
-        "--skip", nargs="+", default=[], help="contenders to leave out, such as arch"
+        "--skip", nargs="+", default=[], help="leave out contenders whose names begin so, as arch"
     )
     options = parser.parse_args()
-    # These must be set before NumPy is imported.
-    os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
-    from bench.workloads import OURS, WORKLOADS
-    from outsample import _core
+    if unknown := [name for name in options.workload if name not in known]:
+        parser.error(f"no workload is named {unknown[0]}; there are {', '.join(known)}")
 
-    for peer in ("pandas", "scipy.special", "joblib", "arch.bootstrap", "bankai_fast_mcs"):
-        importlib.import_module(peer)
-    print(f"{platform.machine()}, {os.cpu_count()} cores, {_core.instruction_set()} kernels\n")
-    print("| Workload | Contender | Time | Over ours | Target | Peak memory |")
-    print("| --- | --- | ---: | ---: | --- | ---: |")
-    for name in options.workloads or WORKLOADS:
-        workload = WORKLOADS[name]
-        for contender, call in workload.build().items():
-            if contender in options.skip:
-                continue
-            seconds, memory = measure(call)
-            if contender == OURS:
-                ours = seconds
-            ratio, target = seconds / ours, workload.targets.get(contender)
-            cells = [
-                workload.title if contender == OURS else "",
-                contender,
-                duration(seconds),
-                "" if contender == OURS else f"{ratio:.3g}x" if ratio < 999 else f"{ratio:,.0f}x",
-                f"{target:g}x{', missed' * (ratio < target)}" if target else "",
-                f"{memory:,.0f} MB",
-            ]
-            print(f"| {' | '.join(cells)} |", flush=True)
+    # What the library imports on first use should not count towards a call's memory.
+    for lazy in ("pandas", "scipy.special", "joblib"):
+        importlib.import_module(lazy)
+    print(f"{platform.machine()}, {os.cpu_count()} cores, {_core.instruction_set()} kernels")
+    wanted = set(options.workload or known)
+    for family, module in modules.items():
+        chosen = [each for name, each in module.WORKLOADS.items() if wanted & {family, name}]
+        if chosen:
+            print(f"\n### {module.__doc__.splitlines()[0]}\n")
+            print("| Workload | Contender | Time | Over ours | Peak memory |")
+            print("| --- | --- | ---: | ---: | ---: |")
+        for workload in chosen:
+            print_workload(workload, tuple(options.skip))
 
 
 if __name__ == "__main__":
