@@ -1,5 +1,6 @@
 #include "bindings/convert.hpp"
 #include "outsample/variance/hac.hpp"
+#include "outsample/variance/sharpe.hpp"
 
 namespace outsample::bindings {
 
@@ -24,6 +25,16 @@ void register_variance(py::module_& module) {
             return Matrix(long_run_variance(x / unit, hac).covariance * unit * unit);
         });
         return to_array(covariance).reshape({x.cols(), x.cols()});
+    });
+    module.def("sharpe_influences", [](const py::array& returns) {
+        const Table table = as_table(returns);
+        Columns influences({table.dates, table.models});
+        double* cells = influences.mutable_data();
+        released([&] { sharpe_influences(table, cells); });
+        return influences;
+    });
+    module.def("sharpe_twin", [](const py::array& influences, const Array& benchmark) {
+        return sharpe_twin(as_table(influences), as_series(benchmark));
     });
 }
 

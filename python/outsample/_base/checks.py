@@ -29,6 +29,11 @@ def listed(names: Collection[object], most: int = 6) -> str:
     return text if len(names) <= most else f"{text} and {len(names) - most:,} more"
 
 
+def model_name(name: object) -> str:
+    """Name a model in a sentence, where a bare number would read as a value."""
+    return f"model {shown(name)}" if isinstance(name, numbers.Real) else shown(name)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

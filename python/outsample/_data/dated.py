@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from outsample._base import checks
+from outsample._base.messages import Message
 from outsample._base.nouns import Noun
 from outsample._base.types import Floats, Name, read_only
 from outsample._data import dates
+from outsample._data.evidence import HORIZON_COUNTS_ROWS
 from outsample._data.records import Chunks, Dated
 
 if TYPE_CHECKING:
@@ -29,8 +31,11 @@ def require_dates(count: int, horizon: int, dropped: int = 0) -> None:
         )
     if horizon >= count:
         raise ValueError(
-            f"The horizon is {horizon}, but there are only {count} forecasts{after}. A test needs "
-            "many more forecasts than the horizon."
+            Message(
+                f"The horizon is {horizon}, but there are only {count} forecasts{after}. A test "
+                "needs many more forecasts than the horizon. ",
+                HORIZON_COUNTS_ROWS,
+            )
         )
 
 
@@ -54,7 +59,7 @@ class DatedTable(Noun[Held]):
 
     @property
     def horizon(self) -> int:
-        """How many dates ahead the forecasts were made."""
+        """How many rows ahead the forecasts were made."""
         return self._record.horizon
 
     @property

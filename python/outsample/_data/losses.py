@@ -8,7 +8,7 @@ from typing import Any
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import panels, tables
+from outsample._data import panels, sharpe, tables
 from outsample._data.dated import DatedTable, require_dates
 from outsample._data.loss_functions import LossLike, checked_loss, loss_name
 from outsample._data.records import Chunks, Scores
@@ -36,7 +36,8 @@ class Losses(DatedTable[Scores | Chunks]):
     names : list, optional
         The models' names. By default those of the columns, or else 0, 1, ...
     horizon : int
-        How many dates ahead the forecasts were made. Tests allow for the overlap that it causes.
+        How many rows ahead the forecasts were made; tests allow for the overlap that it causes. It
+        counts rows, so forecasts 21 days ahead that are made every 21 days have horizon 1.
     missing : {"raise", "drop"}
         Whether a NaN is an error, or drops its date for every model. Infinity is always an error.
 
@@ -65,18 +66,31 @@ class Losses(DatedTable[Scores | Chunks]):
         names: Iterable[Name] | None = None,
         horizon: int = 1,
         missing: str = "raise",
+        measure: str = "mean",
     ) -> Losses:
         """Wrap returns, or any score for which higher is better.
 
-        The arguments are those of `Losses`. The values are kept as given, without a copy.
+        With `measure="mean"` the values are kept as given, without a copy, and tests compare mean
+        returns, which leverage alone can raise. With "sharpe", each return becomes its column's
+        Sharpe ratio plus its influence on that ratio (Ledoit and Wolf, 2008), so that every test
+        compares Sharpe ratios. Give excess returns; the ratios are per row, not annualised. The
+        other arguments are those of `Losses`.
 
         Examples
         --------
         >>> oos.Losses.from_returns({"hold": [0.01, -0.02], "rule": [0.01, 0.0]}).higher_is_better
         True
+        >>> market = np.array([0.03, -0.01, 0.02, 0.0])
+        >>> levered = {"market": market, "twice": 2 * market}
+        >>> oos.Losses.from_returns(levered, measure="sharpe").values.mean(axis=0).round(3)
+        array([0.632, 0.632])
         """
-        scores = checked_scores(values, names, horizon, missing)
-        return cls(replace(scores, sign=-1.0, measure="return"))
+        checks.choice("measure", measure, ("mean", "sharpe"))
+        scores = replace(checked_scores(values, names, horizon, missing), sign=-1.0)
+        if measure == "mean":
+            return cls(replace(scores, measure="return"))
+        ratios = sharpe.influences(scores.table)
+        return cls(replace(scores, table=ratios, returns=scores.table, measure=sharpe.MEASURE))
 
     @classmethod
     def from_panel(

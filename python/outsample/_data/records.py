@@ -10,10 +10,11 @@ from typing import Any, NoReturn
 import numpy as np
 
 from outsample import _core
-from outsample._base import checks
+from outsample._base import checks, validity
+from outsample._base.messages import Message
 from outsample._base.types import Floats, Name
-from outsample._data import loss_functions
-from outsample._data.loss_functions import LossLike
+from outsample._data import evidence, loss_functions
+from outsample._data.loss_functions import LossLike, Pinball
 from outsample._data.tables import Table
 
 
@@ -45,12 +46,23 @@ class Dated:
             )
         raise checks.unknown_name(argument, name, names, "model")
 
-    def caveats(self) -> list[str]:
-        """Return the notes that a test of these data starts with."""
+    def shortfall(self) -> str:
+        """Say why these data hold too little evidence for a test, or nothing if they do not."""
+        return evidence.few_windows(len(self.table.labels), self.horizon)
+
+    def remarks(self) -> list[str]:
+        """Return what is worth knowing about how the data were read."""
         if not self.dropped:
             return list(self.notes)
         dates = checks.counted(self.dropped, "date")
         return [f"{dates} with missing values had to be dropped.", *self.notes]
+
+    def caveats(self) -> list[str]:
+        """Return the notes that a test of these data starts with, and warn if they are too few."""
+        if not (lacking := self.shortfall()):
+            return self.remarks()
+        warning = Message("There is too little evidence to trust this p-value. ", lacking)
+        return [*self.remarks(), validity.warn(warning)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,6 +71,11 @@ class Scores(Dated):
 
     sign: float = 1.0  # of a loss, in the values
     measure: str = "loss"
+    lacking: str = ""  # what the scoring found too little of
+    returns: Table | None = None  # as given, if the values are their Sharpe ratios' influences
+
+    def shortfall(self) -> str:
+        return super().shortfall() or self.lacking
 
     def scored(self, loss: LossLike, reference: int = -1) -> Scores:
         return self
@@ -81,6 +98,9 @@ class Predictions(Dated):
         """Score the table, or some of its columns. Copies of column `reference` tie with it."""
         loss, table = loss_functions.checked_loss(loss), table or self.table
         values = loss_functions.evaluate(loss, self.actual, table, reference)
+        lacking = ""
+        if isinstance(loss, Pinball):
+            lacking = evidence.few_breaches(loss.level, self.actual, table, values)
         return Scores(
             table=Table(values, *table[1:]),
             horizon=self.horizon,
@@ -88,6 +108,7 @@ class Predictions(Dated):
             missing=self.missing,
             notes=self.notes,
             measure=loss_functions.loss_name(loss),
+            lacking=lacking,
         )
 
 

@@ -25,6 +25,10 @@ def plain(name: object) -> str:
     return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], str(name))
 
 
+def capital(sentence: str) -> str:
+    return sentence[:1].upper() + sentence[1:]
+
+
 def number(value: object) -> str:
     if isinstance(value, float | np.floating):
         if math.isnan(value):

@@ -9,6 +9,7 @@ from outsample._base.types import Name
 from outsample._data.dated import require_dates
 from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
+from outsample._display.text import capital
 from outsample._models.fits import Fits
 from outsample._models.linear import Regression
 
@@ -71,9 +72,9 @@ def require_backtest(data: object, test: str) -> Fits:
 
 
 def identical_note(model: Name, benchmark: Name) -> str:
-    return (
-        f"{checks.shown(model)} is identical to {checks.shown(benchmark)}, so there is no evidence "
-        "either way."
+    return capital(
+        f"{checks.model_name(model)} is identical to {checks.model_name(benchmark)}, so there is "
+        "no evidence either way."
     )
 
 

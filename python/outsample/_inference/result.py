@@ -56,10 +56,10 @@ class Result:
 
     Examples
     --------
-    >>> losses = oos.Losses({"old": [4, 5, 7, 4, 6, 5], "new": [3, 5, 4, 3, 4, 4]})
+    >>> losses = oos.Losses({"old": [4, 5, 7, 4, 6, 5, 3, 6], "new": [3, 5, 4, 3, 4, 4, 4, 5]})
     >>> result = oos.diebold_mariano(losses, "old", "new")
     >>> round(result.pvalue, 3), result.details["mean_differential"]
-    (0.025, 1.333...)
+    (0.05, 1.0)
     """
 
     statistic: float
@@ -92,9 +92,9 @@ class Result:
 
         Examples
         --------
-        >>> losses = oos.Losses({"old": [4, 5, 7, 4], "new": [3, 5, 4, 3]})
+        >>> losses = oos.Losses({"old": [4, 5, 7, 4, 6, 5, 3, 6], "new": [3, 5, 4, 3, 4, 4, 4, 5]})
         >>> oos.diebold_mariano(losses, "old", "new").to_dict()["nobs"]
-        4
+        8
         """
         names = ("method", "statistic", "pvalue", "alternative", "nobs", "critical_values", "seed")
         fields = {name: getattr(self, name) for name in (*names, "details", "notes")}
@@ -110,7 +110,7 @@ class Result:
 
         Examples
         --------
-        >>> losses = oos.Losses({"old": [4, 5, 7, 4], "new": [3, 5, 4, 3]})
+        >>> losses = oos.Losses({"old": [4, 5, 7, 4, 6, 5, 3, 6], "new": [3, 5, 4, 3, 4, 4, 4, 5]})
         >>> ax = oos.diebold_mariano(losses, "old", "new").plot()
         """
         charts = dict(self._charts)

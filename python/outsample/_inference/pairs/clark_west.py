@@ -7,6 +7,7 @@ from outsample._base import checks, validity
 from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
 from outsample._data.records import Predictions
+from outsample._display.text import capital
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, clark_west_hac, cosines
 from outsample._inference.hypotheses import extra_predictor_words
@@ -17,7 +18,7 @@ from outsample._models.linear import Regression
 
 
 def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
-    benchmark, model = (checks.shown(run.table.names[i]) for i in (smaller, larger))
+    benchmark, model = (checks.model_name(run.table.names[i]) for i in (smaller, larger))
     fitted = run.models[next(iter(run.members(larger)))]  # nested models share their loss
     if run.contains(larger, smaller):
         if isinstance(fitted, Regression) and fitted.loss == "squared":
@@ -27,7 +28,7 @@ def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
         problem = "are nested the other way round. Make the smaller one the benchmark"
     else:
         problem = "are not nested, which clark_west assumes. Use diebold_mariano"
-    return [validity.warn(f"{benchmark} and {model} {problem}.")]
+    return [validity.warn(f"{capital(benchmark)} and {model} {problem}.")]
 
 
 def _t_test(
@@ -69,7 +70,7 @@ def _t_test(
         "bandwidth": bandwidth,
     }
     if encompassing:
-        ours, theirs = checks.shown(model), checks.shown(benchmark)
+        ours, theirs = checks.model_name(model), checks.model_name(benchmark)
         details.update(mean_product=mean * unit * unit, variance_factor=factor)
         words = Words(
             f"{theirs} encompasses {ours}: its errors are unrelated to that forecast",

@@ -9,6 +9,7 @@ from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.records import Dated
+from outsample._display.text import capital
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, cosines, with_lags
 from outsample._inference.pairs.pair import ALTERNATIVES, Pair, pair_of
@@ -22,9 +23,10 @@ def _nesting_warnings(data: Dated, pair: Pair) -> list[str]:
     first, second = pair.positions
     if not isinstance(data, Fits) or not (data.nests(first, second) or data.nests(second, first)):
         return []
+    benchmark, model = checks.model_name(pair.benchmark), checks.model_name(pair.model)
     message = (
-        f"{checks.shown(pair.benchmark)} and {checks.shown(pair.model)} are nested, and there the "
-        "Diebold-Mariano test almost never favours the larger model. Use clark_west or nested_test."
+        f"{capital(benchmark)} and {model} are nested, and there the Diebold-Mariano test almost "
+        "never favours the larger model. Use clark_west or nested_test."
     )
     return [validity.warn(message)]
 
@@ -61,9 +63,9 @@ def diebold_mariano(
 
     Examples
     --------
-    >>> losses = oos.Losses({"old": [4, 5, 7, 4, 6, 5], "new": [3, 5, 4, 3, 4, 4]})
+    >>> losses = oos.Losses({"old": [4, 5, 7, 4, 6, 5, 3, 6], "new": [3, 5, 4, 3, 4, 4, 4, 5]})
     >>> round(oos.diebold_mariano(losses, "old", "new", alternative="greater").pvalue, 4)
-    0.0125
+    0.0249
     """
     record = requirements.require_losses(data, "diebold_mariano", loss)
     checks.choice("alternative", alternative, ALTERNATIVES)
@@ -71,7 +73,7 @@ def diebold_mariano(
     wanted = checked_hac(hac, with_lags("truncated", horizon - 1))
     pair = pair_of(record, benchmark, model, loss)
     dates = len(pair.differential)
-    notes = record.caveats() + _nesting_warnings(record, pair)
+    notes = pair.caveats + _nesting_warnings(record, pair)
     (mean, error, statistic, bandwidth), used = tails.mean_test(pair.differential, wanted, notes)
 
     degrees = cosines(used, dates)

@@ -76,7 +76,7 @@ def fluctuation(
     pair = pair_of(record, benchmark, model, loss)
     dates = len(pair.differential)
     length = _window_length(window, dates)
-    notes = record.caveats()
+    notes = list(pair.caveats)
     notes += requirements.warn_if_recursive(
         record, "fluctuation", "diebold_mariano or clark_west", pair.positions
     )

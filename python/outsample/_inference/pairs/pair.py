@@ -11,8 +11,9 @@ from outsample._data.records import Predictions, Scores
 from outsample._data.tables import Table
 from outsample._display.canvas import Chart
 from outsample._display.charts import CumulativeChart, ForecastChart
+from outsample._display.text import capital
 from outsample._inference import requirements
-from outsample._inference.hypotheses import better_than
+from outsample._inference.hypotheses import better_than, expected
 from outsample._inference.result import Words
 
 ALTERNATIVES = ("two-sided", "greater", "less")
@@ -35,9 +36,10 @@ class Pair(NamedTuple):
     labels: Labels
     measure: str
     sign: float
+    caveats: list[str]
 
     def words(self, alternative: str, statistic: float, when: str = "") -> Words:
-        model, benchmark = checks.shown(self.model), checks.shown(self.benchmark)
+        model, benchmark = checks.model_name(self.model), checks.model_name(self.benchmark)
         beats = better_than(self.measure, self.sign)
         wins, loses = f"{model} {beats} {benchmark}{when}", f"{benchmark} {beats} {model}{when}"
         always = " at every date" if when else ""
@@ -47,7 +49,7 @@ class Pair(NamedTuple):
             return Words(f"{model} is no worse than {benchmark}{always}", loses)
         direction = "lower" if self.sign > 0 else "higher"
         return Words(
-            f"{model} and {benchmark} have the same expected {self.measure}{always}",
+            f"{model} and {benchmark} have the same {expected(self.measure)}{always}",
             f"one of {model} and {benchmark} is better ({direction} {self.measure}){when}",
             wins if statistic > 0 else loses,
         )
@@ -70,10 +72,10 @@ class Pair(NamedTuple):
         """Explain the statistic of a differential that does not vary: zero or infinity."""
         if not math.isinf(statistic):
             return [requirements.identical_note(self.model, self.benchmark)]
+        model, benchmark = checks.model_name(self.model), checks.model_name(self.benchmark)
         return [
-            f"{checks.shown(self.model)} is {'better' if statistic > 0 else 'worse'} than "
-            f"{checks.shown(self.benchmark)} by the same amount at every date, so the variance is "
-            "zero."
+            f"{capital(model)} is {'better' if statistic > 0 else 'worse'} than {benchmark} by the "
+            "same amount at every date, so the variance is zero."
         ]
 
 
@@ -94,4 +96,5 @@ def pair_of(data: Scores | Predictions, benchmark: Name, model: Name, loss: Loss
         table.labels,
         data.measure,
         data.sign,
+        data.caveats(),
     )

@@ -1,0 +1,78 @@
+"""A benchmark that is given by its own values, and not by name."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from outsample._base import machine
+from outsample._base.types import Floats, Name
+from outsample._data import sharpe, tables
+from outsample._data.dated import require_dates
+from outsample._data.records import Predictions, Scores
+from outsample._data.tables import Table
+
+
+def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictions, Table]:
+    """Return the data and the benchmark's one column, on the same rows and in the same terms."""
+    given = tables.read(series, "benchmark", one_column=True)
+    if len(given.names) > 1:
+        raise ValueError("benchmark must be a model's name, or one series of its own values.")
+    original = data.returns if isinstance(data, Scores) and data.returns else data.table
+    whole, values = tables.beside(original, given, "benchmark")
+    column = Table(values, ["benchmark"], whole.labels, 0)
+    rows = tables.complete_rows([column] if whole is original else [column, whole], data.missing)
+    table, column = whole.take(rows), column.take(rows)
+    dropped = data.dropped + len(original.labels) - len(table.labels)
+    require_dates(len(table.labels), data.horizon, dropped)
+    if isinstance(data, Predictions):
+        actual, _ = tables.beside(
+            original._replace(values=data.actual[:, None]), given, "benchmark"
+        )
+        return Predictions(
+            table=table,
+            actual=actual.take(rows).values[:, 0],
+            horizon=data.horizon,
+            dropped=dropped,
+            missing=data.missing,
+            notes=data.notes,
+        ), column
+    if data.returns is None:
+        return replace(data, table=table, dropped=dropped), column
+    ratios = data.table if table is original else sharpe.influences(table)
+    own = sharpe.twin(ratios.values, sharpe.influences(column).values[:, 0])
+    return replace(data, table=ratios, returns=table, dropped=dropped), column._replace(
+        values=own[:, None]
+    )
+
+
+def _unused_name(series: Any, taken: list[Name]) -> Name:
+    name: Name = getattr(series, "name", None)
+    if not isinstance(name, str) or not name or name in taken:
+        name = "benchmark"
+    while name in taken:
+        name = f"{name} (given)"
+    return name
+
+
+def _beside(values: Floats, column: Floats) -> Floats:
+    with np.errstate(over="ignore"):
+        narrow = column.astype(values.dtype)
+    column = narrow if np.array_equal(narrow, column) else column
+    machine.require_memory(
+        values.size * column.itemsize,
+        "A copy of the table with the benchmark in it",
+        "Make the benchmark a column of the table, or use spa, which makes no copy.",
+    )
+    return np.concatenate([values, column], axis=1)
+
+
+def with_benchmark(data: Scores | Predictions, series: Any) -> Scores | Predictions:
+    """Return the data with the benchmark as their last column."""
+    data, column = matched(data, series)
+    names = list(data.table.names)
+    table = data.table._replace(
+        values=_beside(data.table.values, column.values),
+        names=[*names, _unused_name(series, names)],
+    )
+    return replace(data, table=table)

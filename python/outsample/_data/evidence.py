@@ -1,0 +1,53 @@
+"""When data are too thin for any p-value to be trusted."""
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Floats
+from outsample._data.tables import Table
+
+FEWEST_WINDOWS = 8
+_FEWEST_BREACHES = 5
+
+HORIZON_COUNTS_ROWS = Message(
+    "Note that ",
+    Setting("horizon"),
+    " counts rows: forecasts 21 days ahead that are made every 21 days have a horizon of 1.",
+)
+
+
+def few_windows(rows: int, horizon: int) -> str:
+    """Say what is lacking if few forecasts are free of overlap, and otherwise nothing."""
+    windows = rows // horizon
+    if windows >= FEWEST_WINDOWS:
+        return ""
+    facts = (
+        f"{checks.counted(rows, 'forecast')} at horizon {horizon} make only "
+        f"{checks.counted(windows, 'independent window')}, and a test needs at least "
+        f"{FEWEST_WINDOWS}."
+    )
+    if horizon == 1:
+        return f"{facts} More dates or more series would help."
+    remedy = f"More dates ({FEWEST_WINDOWS * horizon:,} or more), more series or a shorter horizon"
+    return Message(f"{facts} {remedy} would help. ", HORIZON_COUNTS_ROWS)
+
+
+def few_breaches(level: float, actual: Floats, forecasts: Table, losses: Floats) -> str:
+    """Say what is lacking if the leading quantile has hardly been tried by the tail."""
+    tail = min(level, 1 - level)
+    expected = tail * len(actual)
+    with np.errstate(over="ignore"):
+        leader = int(np.argmin(losses.mean(axis=0)))
+    quantiles = forecasts.values[:, leader]
+    breaches = int(np.count_nonzero(actual < quantiles if level < 0.5 else actual > quantiles))
+    # Where many were due, having few is itself evidence: the quantile is too wide.
+    if tail > 0.25 or breaches >= _FEWEST_BREACHES or expected >= _FEWEST_BREACHES:
+        return ""
+    return (
+        f"The {level:g} quantile of {checks.model_name(forecasts.names[leader])} has {breaches} "
+        f"breach{'' if breaches == 1 else 'es'} in {checks.counted(len(actual), 'date')}, where "
+        f"{expected:.2g} would be expected. With so few, the thinner quantile wins whether or not "
+        f"it is right. About {_FEWEST_BREACHES / tail:,.0f} dates, or a less extreme level, would "
+        "help."
+    )
