@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import signal, stats
+from scipy import fft, signal, stats
 
 import outsample as oos
 from tests import samples
@@ -96,10 +96,18 @@ def test_giacomini_white_follows_its_formula(horizon):
     d, data = values[:, 0] - values[:, 1], oos.Losses(values, horizon=horizon)
     instruments = np.column_stack([np.ones(200), np.roll(d, horizon)])
     z = (instruments * d[:, None])[horizon:]
-    omega = z.T @ z + sum(z[j:].T @ z[:-j] + z[:-j].T @ z[j:] for j in range(1, horizon))
     result = oos.giacomini_white(data, 0, 1)
-    assert result.statistic == pytest.approx(z.sum(axis=0) @ np.linalg.solve(omega, z.sum(axis=0)))
-    assert result.pvalue == pytest.approx(stats.chi2.sf(result.statistic, 2))
+    omega = z.T @ z + sum(z[j:].T @ z[:-j] + z[:-j].T @ z[j:] for j in range(1, horizon))
+    on_lags = oos.giacomini_white(data, 0, 1, hac=oos.HAC("truncated", lags=horizon - 1))
+    assert on_lags.statistic == pytest.approx(z.sum(axis=0) @ np.linalg.solve(omega, z.sum(axis=0)))
+    assert on_lags.pvalue == pytest.approx(stats.chi2.sf(on_lags.statistic, 2))
+    if horizon == 1:
+        assert result.pvalue == on_lags.pvalue
+    else:
+        v = len(z) // (2 * horizon)
+        level, *waves = fft.dct(z, norm="ortho", axis=0)[: v + 1]
+        hotelling = level @ np.linalg.solve(np.transpose(waves) @ waves / v, level)
+        assert result.pvalue == pytest.approx(stats.f.sf(hotelling * (v - 1) / (2 * v), 2, v - 1))
     later = oos.Losses(values[horizon:], horizon=horizon)
     repeated = oos.giacomini_white(later, 0, 1, instruments=instruments[horizon:, [0, 1, 1]])
     assert (

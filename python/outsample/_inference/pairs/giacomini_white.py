@@ -20,6 +20,17 @@ from outsample._inference.hac import HAC
 from outsample._inference.pairs.pair import pair_of
 from outsample._inference.result import Result, Words
 
+_MOST_COSINES = 200  # Hotelling's distribution is nearly chi-squared by then
+
+
+def _default_hac(dates: int, horizon: int, instruments: int) -> HAC:
+    if horizon == 1:
+        return variances.with_lags("truncated", 0)
+    # The null leaves no autocorrelation beyond the overlap, so a short one allows many cosines.
+    usual = min(variances.cosines(HAC("cosine"), dates), dates // horizon)
+    count = max(usual, min(dates // (2 * horizon), _MOST_COSINES), instruments + 1)
+    return HAC("cosine", bandwidth=min(count, dates - 1))
+
 
 def _instruments_for(data: Dated, instruments: Any) -> Floats:
     table, given = data.table, tables.read(instruments, "instruments", one_column=True)
@@ -55,8 +66,8 @@ def giacomini_white(
         are used as given, so include a constant if you want one. By default, a constant and the
         loss differential of `horizon` dates earlier.
     hac : HAC, optional
-        By default, equally weighted autocovariances up to lag horizon - 1. The moments are not
-        demeaned, since their mean is zero under the null.
+        By default the moments' second moments at horizon 1, and the cosine variance beyond it.
+        Kernels on lags do not demean the moments, since their mean is zero under the null.
 
     Examples
     --------
@@ -66,7 +77,6 @@ def giacomini_white(
     """
     record = requirements.require_losses(data, "giacomini_white", loss)
     horizon = record.horizon
-    wanted = variances.checked_hac(hac, variances.with_lags("truncated", horizon - 1))
     pair = pair_of(record, benchmark, model, loss)
     series = pair.differential
     if instruments is None:
@@ -79,8 +89,9 @@ def giacomini_white(
             f"With horizon {horizon}, {len(pair.differential)} forecasts are too few for "
             f"{checks.counted(count, 'instrument')}. Use more forecasts or fewer instruments."
         )
+    wanted = variances.checked_hac(hac, _default_hac(dates, horizon, count))
     cosines = tails.require_cosines(wanted, dates, count)
-    notes = record.caveats()
+    notes = list(pair.caveats)
     notes += requirements.warn_if_recursive(
         record, "giacomini_white", "diebold_mariano or clark_west", pair.positions
     )
@@ -102,7 +113,7 @@ def giacomini_white(
                 f"Only {rank} of the {count} instruments add anything; the rest are left out."
             )
     tail = tails.wald_tail(statistic, max(rank, 1), cosines)
-    ours, theirs = checks.shown(pair.model), checks.shown(pair.benchmark)
+    ours, theirs = checks.model_name(pair.model), checks.model_name(pair.benchmark)
     gain = pair.sign * (pair.means[0] - pair.means[1])
     direction = "lower" if pair.sign > 0 else "higher"
     return Result(
