@@ -150,6 +150,7 @@ def test_nesting():
         ("lags", "ar"),
         ("mean", "zero"),
         ("origin", "zero"),
+        ("both", "mean"),
     ]:
         assert run.nests(*pair) and not run.nests(*pair[::-1])
     for pair in [
@@ -157,7 +158,6 @@ def test_nesting():
         ("linex", "ar"),
         ("mean", "walk"),
         ("origin", "mean"),
-        ("both", "mean"),
         ("offset", "mean"),
     ]:
         assert not run.nests(*pair)

@@ -16,6 +16,7 @@ from outsample._data.forecasts import Forecasts
 from outsample._data.tables import Table
 from outsample._models.design import Design, first_origin, read_source
 from outsample._models.fits import Fits
+from outsample._models.gaps import gap_text
 from outsample._models.linear import Average, Linear, Regression, term_name
 
 if TYPE_CHECKING:
@@ -174,7 +175,8 @@ def backtest(
     Parameters
     ----------
     data : frame, or mapping of 1-D arrays
-        Missing values at either end are trimmed; one in the middle is an error.
+        Missing values at either end are trimmed, with a note; one in the middle is an error, and
+        absent dates bring a warning.
     target : column name
     models : mapping from name to Linear or Average
     train : int or date
@@ -212,11 +214,12 @@ def backtest(
     terms = {term: None for model in linear.values() for term in model.terms}
     terms |= {(model.offset, 1): None for model in linear.values() if model.offset is not None}
     source = read_source(data, [target, *(column for column, _ in terms)])
-    design = Design(
-        source, target, first_origin(source, train), horizon, scheme, cumulative, window
-    )
-    design = design.covering(terms, "models")
+    whole = Design(source, target, first_origin(source, train), horizon, scheme, cumulative, window)
+    design = whole.covering(terms, "models")
     _check_sizes(design, linear, len(models))
+    notes = design.lost_dates(terms, whole)
+    if gap := gap_text(source.labels[design.start : design.stop]):
+        notes.append(validity.warn(gap))
     actual, values = _fit(design, linear, workers)
 
     if averages:
@@ -232,6 +235,7 @@ def backtest(
             table=Table(values, list(models), design.labels, len(actual)),
             actual=actual,
             horizon=horizon,
+            notes=tuple(notes),
             design=design,
             models=[opened(m) if isinstance(m, Linear) else m for m in models.values()],
         )

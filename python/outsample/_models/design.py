@@ -110,6 +110,31 @@ class Design(NamedTuple):
         design.check_size()
         return design
 
+    def lost_dates(self, terms: Iterable[Term], wider: Design) -> list[str]:
+        """Say which of the target's dates in `wider` were lost to which of the terms' columns."""
+        source, notes = self.source, list[str]()
+        if self.stop - self.start == len(source.labels):
+            return notes
+        target = source.values[wider.start : wider.stop or None, source.names.index(self.target)]
+        observed = wider.start + np.flatnonzero(~np.isnan(target))
+        names = dict.fromkeys(column for column, _ in terms)
+        ends = (
+            ("starts late", int(observed[0]), self.start, self.start - 1),
+            ("ends early", self.stop, int(observed[-1]) + 1, self.stop),
+        )
+        for fault, first, stop, nearest in ends:
+            if first == stop:
+                continue
+            absent = np.isnan(source.values[nearest])
+            columns = [name for name in names if absent[source.names.index(name)]]
+            span = dict.fromkeys(dates.label_text(source.labels, row) for row in (first, stop - 1))
+            subject = "Column" if len(columns) == 1 else "Each of the columns"
+            notes.append(
+                f"{subject} {checks.listed(columns)} {fault}, so every model loses "
+                f"{checks.counted(stop - first, 'date')} ({' to '.join(span)})."
+            )
+        return notes
+
     def check_size(self) -> None:
         if self.origin + self.horizon >= self.stop:
             raise ValueError(

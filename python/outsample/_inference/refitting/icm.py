@@ -116,6 +116,7 @@ def icm(
             f"{checks.counted(run.design.rows - design.rows, 'row')} of the backtest, so the "
             "benchmark is refitted without those."
         )
+        notes += design.lost_dates(terms, run.design)
     with draws.job("icm") as job:
         compiled = design.compiled([model], terms)
         outcome = _core.icm(
