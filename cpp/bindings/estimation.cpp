@@ -44,8 +44,8 @@ py::tuple run_backtest(const Design& design, int workers, bool with_coefficients
 
 void register_estimation(py::module_& module) {
     py::class_<Loss>(module, "Loss").def(py::init([](std::string_view kind, double parameter) {
-        return Loss{choice<LossKind>(
-                        kind, {"squared", "absolute", "qlike", "linex", "expectile", "pinball"}),
+        return Loss{choice<LossKind>(kind, {"squared", "absolute", "qlike", "linex", "expectile",
+                                            "pinball", "mape", "smape", "brier", "log"}),
                     parameter};
     }));
     py::class_<Schedule>(module, "Schedule")

@@ -121,7 +121,7 @@ def test_a_long_table_needs_its_series_and_gaps_may_be_dropped(run):
         (["--benchmark", "Naive"], "--actual COL"),
         (["--actual", "GDP", "--benchmark", "GDP"], "cannot be a model"),
         ([*USUAL, "--losses"], "not allowed"),
-        ([*USUAL, "--loss", "mse"], "linex:A"),
+        ([*USUAL, "--loss", "rmse"], "linex:A"),
         ([*USUAL, "--loss", "qlike"], "positive"),
         ([*USUAL, "--horizon", "80"], "only 80"),
         ([*USUAL, "--horizon", "0"], "at least 1"),

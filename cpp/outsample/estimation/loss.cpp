@@ -7,6 +7,13 @@
 #include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
+namespace {
+
+bool is_event_with_probability(double outcome, double probability) {
+    return (outcome == 0 || outcome == 1) && probability >= 0 && probability <= 1;
+}
+
+}  // namespace
 
 void evaluate_loss(const Loss& loss, Series actual, Series forecasts, std::span<double> losses) {
     const auto apply = [&](auto of_pair) {
@@ -27,6 +34,21 @@ void evaluate_loss(const Loss& loss, Series actual, Series forecasts, std::span<
             });
         case LossKind::pinball:
             return apply([=](double y, double f) { return (y < f ? level - 1 : level) * (y - f); });
+        case LossKind::mape:
+            return apply([](double y, double f) { return std::abs((y - f) / y); });
+        case LossKind::smape:
+            return apply([](double y, double f) {
+                return y == f ? 0 : std::abs(y - f) / (std::abs(y) + std::abs(f));
+            });
+        case LossKind::brier:
+            return apply([](double y, double f) {
+                return is_event_with_probability(y, f) ? (y - f) * (y - f) : kNaN;
+            });
+        case LossKind::log:
+            return apply([](double y, double f) {
+                if (!is_event_with_probability(y, f)) return kNaN;
+                return y == 1 ? -std::log(f) : -std::log1p(-f);
+            });
         case LossKind::linex:
             apply([&](double y, double f) { return loss.parameter * (y - f); });
             return newton_kernels().linex_in_place(losses);

@@ -5,7 +5,18 @@
 
 namespace outsample {
 
-enum class LossKind { squared, absolute, qlike, linex, expectile, pinball };
+enum class LossKind {
+    squared,
+    absolute,
+    qlike,
+    linex,
+    expectile,
+    pinball,
+    mape,
+    smape,
+    brier,
+    log
+};
 
 struct Loss {
     LossKind kind = LossKind::squared;

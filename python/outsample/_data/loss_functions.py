@@ -8,14 +8,48 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import checks
-from outsample._base.types import Floats, read_only
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Floats, Name, read_only
 from outsample._data import dates
 from outsample._data.numbers import as_floats
 from outsample._data.tables import Table
 
 LossLike: TypeAlias = str | Callable[[Any, Any], Any]
 
-_NAMED = {name: _core.Loss(name, 0.0) for name in ("squared", "absolute", "qlike")}
+_POINT_LOSSES = {
+    "squared": "squared loss",
+    "absolute": "absolute loss",
+    "qlike": "qlike loss",
+    "mape": "MAPE",
+    "smape": "sMAPE",
+    "brier": "Brier score",
+    "log": "log loss",
+}
+QUANTILE_SCORES = {"wis": "weighted interval score", "crps": "CRPS"}
+_ALIASES = {"mse": "squared", "mae": "absolute"}
+LOSS_NAMES = (*_POINT_LOSSES, *_ALIASES, *QUANTILE_SCORES)
+_NAMED = {name: _core.Loss(name, 0.0) for name in _POINT_LOSSES}
+
+_PROBABILITIES = "It needs actual values of 0 or 1, and forecasts that are probabilities"
+_DOMAINS = {
+    "qlike": Message(
+        "qlike needs positive values. If an actual can be zero, score in Python by "
+        "`lambda y, f: np.log(f) + y / f`, which gives the same comparisons."
+    ),
+    "mape": Message(
+        "MAPE divides by the actual value. Use ",
+        Setting("loss", "smape"),
+        " or ",
+        Setting("loss", "mae"),
+        ".",
+    ),
+    "brier": Message(f"{_PROBABILITIES}, from 0 to 1."),
+    "log": Message(
+        f"{_PROBABILITIES}, and it is infinite for a certainty that proved wrong. ",
+        Setting("loss", "brier"),
+        " is finite there.",
+    ),
+}
 
 
 class _ParametricLoss:
@@ -77,13 +111,14 @@ class Pinball(_LevelLoss):
 
 
 def checked_loss(loss: Any) -> LossLike:
-    if isinstance(loss, str) and loss in _NAMED:
-        return loss
+    """Return the loss, with a name in the one spelling that the package compares."""
+    if isinstance(loss, str) and (name := loss.strip().casefold()) in LOSS_NAMES:
+        return _ALIASES.get(name, name)
     if callable(loss) and not isinstance(loss, type):
         function: LossLike = loss
         return function
     raise (ValueError if isinstance(loss, str) else TypeError)(
-        f"loss is {checks.shown(loss)}; use 'squared', 'absolute', 'qlike', Linex(a), "
+        f"loss is {checks.shown(loss)}; use {checks.listed(LOSS_NAMES, len(LOSS_NAMES))}, Linex(a), "
         "Expectile(level), Pinball(level), or a function of (actual, forecast)."
     )
 
@@ -95,7 +130,16 @@ def is_built_in(loss: LossLike) -> bool:
 def compiled(loss: LossLike) -> _core.Loss:
     """Return the core's form of a built-in loss."""
     if isinstance(loss, str):
-        return _NAMED[loss]
+        if (name := checked_loss(loss)) in QUANTILE_SCORES:
+            raise ValueError(
+                Message(
+                    f"The {loss_name(name)} needs a panel with quantiles, and these are point "
+                    "forecasts. For those it comes to ",
+                    Setting("loss", "absolute"),
+                    ".",
+                )
+            )
+        return _NAMED[str(name)]
     if isinstance(loss, Linex):
         return _core.Loss("linex", loss.a)
     assert isinstance(loss, _LevelLoss)
@@ -104,7 +148,7 @@ def compiled(loss: LossLike) -> _core.Loss:
 
 def loss_name(loss: LossLike) -> str:
     if isinstance(loss, str):
-        return f"{loss} loss"
+        return (_POINT_LOSSES | QUANTILE_SCORES)[str(checked_loss(loss))]
     if isinstance(loss, Linex):
         return f"linex({loss.a:g}) loss"
     if isinstance(loss, _LevelLoss):
@@ -123,6 +167,19 @@ def call_loss(loss: Any, actual: Floats, forecast: Floats) -> Floats:
     return losses
 
 
+def undefined_loss(
+    loss: LossLike, model: Name, place: str, actual: float, forecast: float
+) -> ValueError:
+    way_out = "Rescale the data, or use a loss that is defined there."
+    return ValueError(
+        Message(
+            f"The {loss_name(loss)} of {checks.shown(model)} is not finite at {place}, where the "
+            f"actual is {actual:g} and the forecast {forecast:g}. ",
+            _DOMAINS.get(str(checked_loss(loss)), way_out) if isinstance(loss, str) else way_out,
+        )
+    )
+
+
 def evaluate(loss: LossLike, actual: Floats, forecasts: Table, reference: int = -1) -> Floats:
     """Score each column. Those equal to column `reference` to rounding get exactly its losses."""
     values = forecasts.values
@@ -136,15 +193,6 @@ def evaluate(loss: LossLike, actual: Floats, forecasts: Table, reference: int = 
             losses[:, column] = call_loss(loss, actual, source)
     if (cell := _core.first_non_finite(losses)) is not None:
         row, column = cell
-        way_out = "Rescale the data, or use a loss that is defined there."
-        if loss == "qlike":
-            way_out = (
-                "qlike needs positive values. If an actual can be zero, "
-                "`lambda y, f: np.log(f) + y / f` gives the same comparisons."
-            )
-        raise ValueError(
-            f"The {loss_name(loss)} of {checks.shown(forecasts.names[column])} is not finite at "
-            f"{dates.label_text(forecasts.labels, row)}, where the actual is {actual[row]:g} and "
-            f"the forecast {values[row, column]:g}. {way_out}"
-        )
+        place = dates.label_text(forecasts.labels, row)
+        raise undefined_loss(loss, forecasts.names[column], place, actual[row], values[row, column])
     return losses
