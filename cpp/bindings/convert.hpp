@@ -28,6 +28,7 @@ void register_runtime(py::module_& module);
 void register_resampling(py::module_& module);
 void register_variance(py::module_& module);
 void register_estimation(py::module_& module);
+void register_panels(py::module_& module);
 void register_pairs(py::module_& module);
 void register_universe(py::module_& module);
 void register_refitting(py::module_& module);

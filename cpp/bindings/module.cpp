@@ -7,6 +7,7 @@ PYBIND11_MODULE(_core, module) {
     register_resampling(module);
     register_variance(module);
     register_estimation(module);
+    register_panels(module);
     register_pairs(module);
     register_universe(module);
     register_refitting(module);

@@ -1,0 +1,28 @@
+// The losses of a panel's cells, summed by series, origin and step in one pass.
+#pragma once
+
+#include "outsample/estimation/loss.hpp"
+
+namespace outsample {
+
+// The group of each cell, and where the groups' sums go: one model's after another's.
+struct Grouping {
+    std::span<const std::int32_t> codes;
+    Index groups;
+    double* sums;
+};
+
+// One column of a model's forecasts and its loss. Without a loss, the column holds the losses.
+struct LossTerm {
+    Table column;
+    std::optional<Loss> loss;
+};
+
+// A model's loss in a cell is the sum of its terms, times the weight of the cell's group in the
+// first grouping. The sums must start at zero. Returns the (cell, model) of a loss that is not
+// finite, and stops there.
+std::optional<std::pair<Index, Index>> add_panel_losses(
+    const Table& actual, std::span<const std::vector<LossTerm>> models, Series weights,
+    std::span<const Grouping> groupings);
+
+}  // namespace outsample
