@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from outsample._base import checks
+from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats
 from outsample._data.tables import Table
@@ -15,6 +15,13 @@ HORIZON_COUNTS_ROWS = Message(
     Setting("horizon"),
     " counts rows: forecasts 21 days ahead that are made every 21 days have a horizon of 1.",
 )
+
+
+def warnings(lacking: str) -> list[str]:
+    """Warn of what is lacking, if anything is, and return that as a result's notes."""
+    if not lacking:
+        return []
+    return [validity.warn(Message("There is too little evidence to trust this p-value. ", lacking))]
 
 
 def few_windows(rows: int, horizon: int) -> str:

@@ -10,8 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from outsample import _core
-from outsample._base import checks, validity
-from outsample._base.messages import Message
+from outsample._base import checks
 from outsample._base.types import Floats, Name
 from outsample._data import evidence, loss_functions
 from outsample._data.loss_functions import LossLike, Pinball
@@ -59,10 +58,7 @@ class Dated:
 
     def caveats(self) -> list[str]:
         """Return the notes that a test of these data starts with, and warn if they are too few."""
-        if not (lacking := self.shortfall()):
-            return self.remarks()
-        warning = Message("There is too little evidence to trust this p-value. ", lacking)
-        return [*self.remarks(), validity.warn(warning)]
+        return [*self.remarks(), *evidence.warnings(self.shortfall())]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
