@@ -43,11 +43,13 @@ void register_pairs(py::module_& module) {
                        released([&] { return wald_test(conditional_moments(values, known), hac); });
                    return py::make_tuple(test.statistic, test.rank, test.bandwidth);
                });
-    module.def("differential_ratios", [](const py::array& values, Index benchmark, double sign,
-                                         const Hac& hac, int workers) {
+    module.def("cosine_errors", [](const py::array& values, const Array& benchmark, double sign,
+                                   Index cosines, int workers) {
         const Table table = as_table(values);
-        return to_array(
-            released([&] { return differential_ratios(table, benchmark, sign, hac, workers); }));
+        const Series reference = as_series(benchmark);
+        const Gains gains =
+            released([&] { return cosine_errors(table, reference, sign, cosines, workers); });
+        return py::make_tuple(to_array(gains.means), to_array(gains.errors));
     });
     module.def("adjusted_ratios", [](const py::array& forecasts, Index benchmark,
                                      const Array& actual, const Hac& hac, int workers) {

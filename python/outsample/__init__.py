@@ -7,8 +7,8 @@ docstrings assume `import numpy as np` and `import outsample as oos`.
 
 from outsample import _stored, datasets, processes
 from outsample._base.validity import ValidityWarning
+from outsample._compare.compare import compare
 from outsample._compare.report import Report
-from outsample._compare.run import compare
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import Expectile, Linex, Pinball
 from outsample._data.losses import Losses

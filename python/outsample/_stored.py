@@ -19,6 +19,7 @@ from outsample._data.losses import Losses
 from outsample._data.records import Chunks, Predictions, Scores
 from outsample._data.tables import Table
 from outsample._display import charts
+from outsample._display.gains import GainChart
 from outsample._inference.adjusted import AdjustedResult, Rivals
 from outsample._inference.result import Words
 from outsample._inference.universe.confidence_set import ConfidenceSetResult
@@ -36,7 +37,7 @@ RECORDS: list[type] = [
     *(Design, Regression, Fits),
     *(Words, Rivals, AdjustedResult, SpaResult, StepMResult, ConfidenceSetResult, Findings),
     *(charts.ChiSquaredChart, charts.CumulativeChart, charts.ForecastChart),
-    *(charts.MomentsChart, charts.PathChart, charts.RankingChart),
+    *(charts.MomentsChart, charts.PathChart, charts.RankingChart, GainChart),
 ]
 
 # Version 0.1.0 pickled by module path. These are the ones that have gone, by package.

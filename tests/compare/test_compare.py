@@ -39,9 +39,13 @@ def test_the_overall_test_suits_the_backtest_and_never_contradicts_the_rows(
             direct = oos.nested_test(run, "ar", run.names[1:], **samples.DRAWS)
         else:
             direct = getattr(oos, expected)(run, "ar", loss=loss, **samples.DRAWS)
-        assert (report.overall.method, report.overall.pvalue) == (direct.method, direct.pvalue)
-        assert report.table["adjusted_pvalue"].min() == direct.pvalue
-        assert ("No." in str(report).splitlines()[1][:3]) == (direct.pvalue > 0.05)
+        overall = report.overall
+        assert (overall.method, overall.statistic) == (direct.method, direct.statistic)
+        assert np.array_equal(overall.null_distribution, direct.null_distribution)
+        raised = any("is raised from" in note for note in report.notes)
+        assert overall.pvalue > direct.pvalue if raised else overall.pvalue == direct.pvalue
+        assert report.table["adjusted_pvalue"].min() == overall.pvalue
+        assert ("No." in str(report).splitlines()[1][:3]) == (overall.pvalue > 0.05)
     assert "The overall test is" in report.notes[0]
 
 
@@ -73,8 +77,8 @@ def test_compare_keeps_its_caveats_in_the_notes_and_does_not_warn():
 
 
 def test_a_large_universe_prints_only_the_leaders_and_leaves_out_the_costly_column():
-    report = oos.compare(oos.Losses(samples.losses(60, 4000) + 5), 17, n_resamples=999, rng=0)
-    assert len(report.table) == 4000 and "in_confidence_set" not in report.table
+    report = oos.compare(oos.Losses(samples.losses(60, 20000) + 5), 17, n_resamples=999, rng=0)
+    assert len(report.table) == 20000 and "in_confidence_set" not in report.table
     assert len(str(report).splitlines()) < 45 and "benchmark" in str(report)
     assert any("confidence set is left out" in note for note in report.notes)
 

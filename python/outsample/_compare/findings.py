@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,12 +11,15 @@ from outsample._base.types import Floats, Name, Positions
 from outsample._display.canvas import Chart
 from outsample._inference.result import Result
 
+Columns = dict[str, NDArray[np.generic]]
+Answer = Literal["yes", "in principle", "no", "too little evidence", "one best", "several best"]
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
     overall: Result
     alpha: float
-    benchmark: Name
+    benchmark: Name  # None if the question is which models could be the best
     reasons: tuple[str, ...]
     caveats: tuple[str, ...]
     names: Sequence[Name]
@@ -23,6 +27,8 @@ class Findings:
     columns: Mapping[str, NDArray[np.generic]]
     measure: str
     charts: Mapping[str, Chart]
+    shortfall: str = ""  # why the evidence is too little, if it is
+    tested: tuple[tuple[str, str], ...] = ()  # labelled facts about the data and the run
 
     def numbers(self, column: str) -> Floats:
         return np.asarray(self.columns[column], float)
@@ -32,3 +38,22 @@ class Findings:
         columns = [values[self.order].tolist() for values in self.columns.values()]
         names = (self.names[model] for model in self.order)
         return [("model", *self.columns), *zip(names, *columns, strict=True)]
+
+    def winners(self) -> Positions:
+        """Return the models that beat the benchmark or, with none, could be the best."""
+        if self.benchmark is None:
+            return self.order[self.numbers("in_confidence_set")[self.order] > 0]
+        return self.order[self.numbers("adjusted_pvalue")[self.order] <= self.alpha]
+
+    def answer(self) -> Answer:
+        winners = self.winners()
+        if self.shortfall:
+            return "too little evidence"
+        if self.benchmark is None:
+            return "one best" if len(winners) == 1 else "several best"
+        if len(winners) == 0:
+            return "no"
+        adjusted = self.numbers("adjusted_pvalue")[self.order]
+        ahead = adjusted[: np.argmax(adjusted <= self.alpha)]
+        # Only the benchmark has no p-value.
+        return "in principle" if np.isnan(ahead).any() else "yes"

@@ -15,7 +15,11 @@ from outsample._inference.hac import HAC
 
 
 class Pairwise(NamedTuple):
-    pvalues: Floats  # one-sided, for every column
+    """One value for every column."""
+
+    pvalues: Floats  # one-sided
+    gains: Floats  # over the benchmark
+    margins: Floats  # half the width of the gains' intervals
     notes: list[str]
 
 
@@ -25,30 +29,37 @@ def _one_sided(ratios: Floats, degrees: int, copies: Flags) -> Floats:
     return np.where(no_evidence, 1.0, tails.t_pvalue(ratios, degrees))
 
 
+def _clark_west(data: Predictions, benchmark: int, copies: Flags, workers: int) -> Floats:
+    dates = len(data.actual)
+    hac: HAC = variances.clark_west_hac(data.horizon)
+    ratios = _core.adjusted_ratios(
+        data.table.values, benchmark, data.actual, variances.compiled(hac, dates), workers
+    )
+    return _one_sided(ratios, variances.cosines(hac, dates), copies)
+
+
 def pairwise_tests(
     data: Scores | Predictions,
     losses: Scores,
     benchmark: int,
     clark_west: Sequence[int],
+    alpha: float,
     workers: int,
 ) -> Pairwise:
     values, names = losses.table.values, losses.table.names
-    dates, count = values.shape
-    cosine = HAC("cosine")
-    ratios = _core.differential_ratios(
-        values, benchmark, losses.sign, variances.compiled(cosine, dates), workers
-    )
-    copies = np.zeros(count, bool)
-    for model in np.flatnonzero(ratios == 0):
-        copies[model] = not _core.differential(values, benchmark, int(model), 1)[0].any()
-    pvalues = _one_sided(ratios, variances.cosines(cosine, dates), copies)
+    dates = len(values)
+    degrees = variances.cosines(variances.cosines_for_overlap(dates, losses.horizon), dates)
+    reference = values[:, benchmark].astype(np.float64)
+    gains, errors = _core.cosine_errors(values, reference, losses.sign, degrees, workers)
+    copies = (gains == 0) & (errors == 0)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        pvalues = _one_sided(gains / errors, degrees, copies)
+        margins = errors * tails.t_quantile(1 - alpha / 2, degrees)
     if clark_west and isinstance(data, Predictions):
-        hac = variances.compiled(variances.clark_west_hac(data.horizon), dates)
-        adjusted = _core.adjusted_ratios(data.table.values, benchmark, data.actual, hac, workers)
-        pvalues[clark_west] = _one_sided(adjusted, 0, copies)[clark_west]
+        pvalues[list(clark_west)] = _clark_west(data, benchmark, copies, workers)[list(clark_west)]
     notes = [
-        f"The cosine variance of {checks.shown(names[int(model)])} is zero, so its pairwise "
-        "p-value is set to 1."
-        for model in np.flatnonzero(np.isnan(ratios))[:1]
+        f"The cosine variance of {checks.model_name(names[int(model)])} is zero, so it has no "
+        "interval and its pairwise p-value is 1."
+        for model in np.flatnonzero(np.isnan(errors))[:1]
     ]
-    return Pairwise(pvalues, notes)
+    return Pairwise(pvalues, gains, margins, notes)

@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from outsample._base import checks
+from outsample._base.messages import Message, Setting
 from outsample._compare.situation import Situation
 from outsample._data.loss_functions import loss_name
-from outsample._inference.universe.confidence_set import OVERLAP_NOTE
 
 DEFAULT_RESAMPLES, FEWER_RESAMPLES = 9999, 999
 _REFITTING_BUDGET = 4e8  # rows x resamples: some seconds of least squares
-_CONFIDENCE_SET_BUDGET = 1e10  # models squared x resamples: a second or two
+_CONFIDENCE_SET_BUDGET = 1.3e11  # models squared x resamples: a few seconds
 
 _SPA = (
     "The overall test is Hansen's SPA, which allows for picking the best of several models and "
     "needs only their losses."
+)
+_ADJUSTED_SPA = (
+    "The overall test is Hansen's SPA, with Clark and West's adjustment taken off the losses of "
+    "the models that nest the benchmark (Hubrich and West, 2010)."
 )
 _NESTED = (
     "The overall test is the largest MSE-F statistic for nested models, because every rival nests "
@@ -24,13 +28,17 @@ _RECURSIVE = (
     "The overall test is the recursive reality check, because the models are estimated recursively "
     "by a loss other than the one that scores them, so the error in their coefficients matters."
 )
+NO_BENCHMARK = (
+    "With no benchmark, the test is the model confidence set (Hansen, Lunde and Nason, 2011), "
+    "which drops models until those left cannot be told apart."
+)
 _CLARK_WEST = (
     "A model that nests the benchmark gets the Clark-West test, which allows for the noise of "
     "estimating its extra coefficients. It can find that they matter even if the loss is higher."
 )
 _DIEBOLD_MARIANO = (
     "{} model gets the one-sided Diebold-Mariano test, with the cosine variance because it holds "
-    "its size when losses are autocorrelated."
+    "its size when forecasts overlap or losses are autocorrelated."
 )
 _NESTED_BARRED = (
     "Every rival nests the benchmark, but the nested test cannot be used, as {}. SPA then tends to "
@@ -44,24 +52,34 @@ _ERROR_FADES = (
     "Hansen's theory does not cover recursive estimation. Here each model is fitted by the loss "
     "that scores it, so the error in its coefficients fades in large samples."
 )
-_UNKNOWN_MAKING = (
-    "How these forecasts were made is not known here. If a model is the benchmark plus extra "
-    "estimated predictors, these tests are too cautious: use clark_west for it."
+_SET_IGNORES_FITS = (
+    "The confidence set takes the forecasts as given. Its theory does not cover recursive "
+    "estimation, and between nested models it tends to favour the smaller."
 )
-_KILIAN = (
-    "The benchmark is a random walk and the horizon is above 1, where block bootstraps reject too "
-    "often. Kilian's is used, which assumes independent one-step errors."
+_UNKNOWN_MAKING = Message(
+    "How these forecasts were made is not known here. If a model is the benchmark plus extra "
+    "estimated predictors, these tests are too cautious: name it in ",
+    Setting("nested"),
+    ".",
 )
 _OTHER_LOSS = (
-    "The nested test asks whether the extra predictors matter, and measures that by squared loss, "
+    "The nested tests ask whether the extra predictors matter, and measure that by squared loss, "
     "not by the table's {}."
 )
-_COSTLY = (
+_COSTLY = Message(
     f"Refitting these models is costly, so the overall test has {FEWER_RESAMPLES} resamples and "
-    f"not {DEFAULT_RESAMPLES:,}. Any other n_resamples is used as given."
+    f"not {DEFAULT_RESAMPLES:,}. Any other ",
+    Setting("n_resamples"),
+    " is used as given.",
 )
 
-Test = Literal["spa", "nested", "nested by kilian", "recursive"]
+Test = Literal["spa", "adjusted spa", "nested", "recursive"]
+SHORT_NAMES = {
+    "spa": "SPA",
+    "adjusted spa": "Adjusted SPA",
+    "nested": "MSE-F",
+    "recursive": "Reality check",
+}
 
 
 class Overall(NamedTuple):
@@ -85,16 +103,17 @@ def overall_test(facts: Situation) -> Overall:
         if obstacle := _nested_obstacle(facts):
             return Overall("spa", _SPA, (_NESTED_BARRED.format(obstacle),))
         caveats = () if facts.loss == "squared" else (_OTHER_LOSS.format(loss_name(facts.loss)),)
-        if facts.random_walk:
-            return Overall("nested by kilian", _NESTED, (_KILIAN, *caveats))
         return Overall("nested", _NESTED, caveats)
+    if facts.declared_larger and facts.loss == "squared":
+        return Overall("adjusted spa", _ADJUSTED_SPA)
     if facts.recursive and facts.fitted_by_another_loss:
         if facts.obstacle:
             return Overall("spa", _SPA, (_RECURSIVE_BARRED.format(facts.obstacle),))
         return Overall("recursive", _RECURSIVE)
     if facts.recursive:
         return Overall("spa", _SPA, (_ERROR_FADES,))
-    return Overall("spa", _SPA, (_UNKNOWN_MAKING,) if facts.outside_forecasts else ())
+    unknown = facts.outside_forecasts and not facts.declared_larger
+    return Overall("spa", _SPA, (_UNKNOWN_MAKING,) if unknown else ())
 
 
 def _nested_obstacle(facts: Situation) -> str:
@@ -105,15 +124,29 @@ def _nested_obstacle(facts: Situation) -> str:
     return facts.obstacle
 
 
+def _too_few_resamples(n_resamples: int, alpha: float) -> list[str]:
+    if 1 / (1 + n_resamples) <= alpha:
+        return []
+    return [f"With {n_resamples} resamples no p-value can reach {alpha:g}. Use more."]
+
+
+def caveats_without_benchmark(facts: Situation, n_resamples: int, alpha: float) -> list[str]:
+    caveats = _too_few_resamples(n_resamples, alpha)
+    return [_SET_IGNORES_FITS, *caveats] if facts.recursive else caveats
+
+
 def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
     overall, count = overall_test(facts), len(facts.names)
     costly = (
-        overall.test != "spa"
+        overall.test in ("nested", "recursive")
         and n_resamples == DEFAULT_RESAMPLES
         and facts.refitting_cost * n_resamples > _REFITTING_BUDGET
     )
-    clark_west = facts.larger if facts.loss == "squared" and facts.least_squares else ()
-    doubtful = sorted({*facts.larger, *facts.smaller}.difference(clark_west))
+    adjustable = {*facts.declared_larger, *(facts.larger if facts.least_squares else ())}
+    # A pairwise test must ask what the overall one does, or the two could disagree.
+    by_squares = facts.loss == "squared" or overall.test == "nested"
+    clark_west = sorted(adjustable) if by_squares else []
+    doubtful = sorted({*facts.declared_larger, *facts.larger, *facts.smaller} - {*clark_west})
     with_set = count <= 100 or count**2 * n_resamples <= _CONFIDENCE_SET_BUDGET
 
     reasons = [overall.reason, _CLARK_WEST] if clark_west else [overall.reason]
@@ -125,14 +158,11 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
             f"The benchmark is nested with {checks.listed([facts.names[i] for i in doubtful], 3)}, "
             "where Diebold-Mariano tends to favour the smaller model."
         )
-    if 1 / (1 + n_resamples) > alpha:
-        caveats.append(f"With {n_resamples} resamples no p-value can reach {alpha:g}. Use more.")
+    caveats += _too_few_resamples(n_resamples, alpha)
     if not with_set:
+        remedy = Message("Leave out ", Setting("benchmark"), " to get it, or use fewer resamples.")
         caveats.append(
-            f"The confidence set is left out, as it is slow for {count:,} models. Call "
-            "model_confidence_set for it."
+            Message(f"The confidence set is left out, as it is slow for {count:,} models. ", remedy)
         )
-    elif facts.horizon > 1:
-        caveats.append(OVERLAP_NOTE)
     resamples = FEWER_RESAMPLES if costly else n_resamples
     return Plan(overall.test, resamples, clark_west, with_set, tuple(reasons), tuple(caveats))

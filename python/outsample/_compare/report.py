@@ -7,23 +7,17 @@ from typing import TYPE_CHECKING, Any
 from outsample._base import checks
 from outsample._base.nouns import Noun
 from outsample._base.types import Name
-from outsample._compare import wording
+from outsample._compare import cells, page, wording
 from outsample._compare.findings import Findings
 from outsample._data.dated import name_index
 from outsample._display import canvas, markup, text
-from outsample._display.charts import NullChart
 from outsample._inference.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
-_PRINTED_ROWS, _PAGE_ROWS = 15, 100
-_CAPTIONS = {
-    "ranking": "The models in order",
-    "cumulative": "When the lead was earned",
-    "null": "Could it be luck?",
-}
+_PRINTED_ROWS = 15
 
 
 class Report(Noun[Findings]):
@@ -36,7 +30,7 @@ class Report(Noun[Findings]):
     >>> list(report.table.index), report.overall.pvalue < 0.05
     (['new', 'old', 'other'], True)
     >>> print(report.to_latex().splitlines()[0])
-    \\begin{tabular}{lrrlrrl}
+    \\begin{tabular}{lrrlrrlr}
     """
 
     def __init__(self, findings: Findings) -> None:
@@ -44,7 +38,7 @@ class Report(Noun[Findings]):
 
     @property
     def overall(self) -> Result:
-        """The test of whether any model beats the benchmark."""
+        """The test of whether any model beats the benchmark or, with none, the confidence set."""
         return self._record.overall
 
     @property
@@ -54,7 +48,7 @@ class Report(Noun[Findings]):
 
     @property
     def benchmark(self) -> Name:
-        """The name of the model to beat."""
+        """The name of the model to beat, or None."""
         return self._record.benchmark
 
     @property
@@ -63,7 +57,10 @@ class Report(Noun[Findings]):
 
         The columns are `mean_loss` (or `mean_return`), `ratio` to the benchmark (`difference`
         where a ratio means nothing), the pairwise `test` and its one-sided `pvalue`,
-        `adjusted_pvalue` for the search, and `in_confidence_set` unless that was too costly.
+        `adjusted_pvalue` for the search, `in_confidence_set` unless that was too costly, the
+        `gain` over the benchmark with its interval from `gain_lower` to `gain_upper`, and under
+        squared loss the `out_of_sample_r2`. With no benchmark, the ratio is to the best model, and
+        `in_confidence_set` and `set_pvalue` follow.
         """
         import pandas as pd
 
@@ -92,73 +89,42 @@ class Report(Noun[Findings]):
             "table": [dict(zip(header, row, strict=True)) for row in rows],
             "overall": self.overall.to_dict(),
             "notes": self.notes,
+            "answer": self._record.answer(),
+            "tested": dict(self._record.tested),
         }
         return text.json_fields(fields)
 
     def to_latex(self) -> str:
         """Return every model's row as a table for LaTeX's booktabs package."""
-        return markup.latex_table(wording.grid(self._record, len(self._record.names)))
+        return markup.latex_table(cells.grid(self._record, len(self._record.names)))
 
     def to_html(self) -> str:
         """Return one self-contained page, which has the plots if Matplotlib is installed."""
-        terms = (
-            markup.element("dt", wording.HEADINGS[key])
-            + markup.element("dd", wording.MEANINGS[key])
-            for key in self._record.columns
-            if key in wording.MEANINGS
-        )
-        parts = [
-            markup.element("p", wording.verdict(self._record), 'class="verdict"'),
-            markup.element("p", wording.setting(self._record)),
-            markup.html_table(wording.grid(self._record, _PAGE_ROWS)),
-            f"<dl>{''.join(terms)}</dl>",
-        ]
-        if canvas.can_plot():
-            for kind, chart in self._all_charts().items():
-                parts += [
-                    markup.element("h2", _CAPTIONS[kind]),
-                    canvas.embedded(chart, _CAPTIONS[kind]),
-                ]
-        else:
-            parts.append(markup.element("p", canvas.INSTALL_HINT))
-        parts += [
-            markup.element("h2", "Why these tests"),
-            markup.html_list([*self._record.reasons, wording.overall_line(self._record)]),
-        ]
-        if self._record.caveats:
-            parts += [markup.element("h2", "Caveats"), markup.html_list(self._record.caveats)]
-        return markup.html_page(wording.title(self._record), parts)
+        return page.page(self._record)
 
     def plot(self, kind: str = "ranking", *, ax: Axes | None = None) -> Axes:
         """Draw the "ranking", the "cumulative" lead of the best models, or the overall "null"."""
-        charts = self._all_charts()
+        charts = page.all_charts(self._record)
         return canvas.plot(charts[checks.choice("kind", kind, list(charts))], ax)
 
-    def _all_charts(self) -> dict[str, canvas.Chart]:
-        overall, charts = self.overall, dict(self._record.charts)
-        if overall.null_distribution is not None:
-            charts["null"] = NullChart(
-                overall.null_distribution, overall.statistic, overall.pvalue, self.alpha
-            )
-        return charts
-
     def __repr__(self) -> str:
-        heading = f"{wording.title(self._record)}\n{text.paragraph(wording.verdict(self._record))}"
-        rows = text.table(wording.grid(self._record, _PRINTED_ROWS))
-        table = f"{rows}\n{text.paragraph(wording.setting(self._record))}"
-        notes = (
-            text.paragraph(note, "- ") for note in (wording.overall_line(self._record), *self.notes)
-        )
+        found = self._record
+        heading = f"{wording.title(found)}\n{text.paragraph(wording.verdict(found))}"
+        # The R-squared is one less the ratio, and a terminal has no room for both.
+        rows = text.table(cells.grid(found, _PRINTED_ROWS, without=["out_of_sample_r2"]))
+        table = f"{rows}\n{text.paragraph(wording.setting(found))}"
+        notes = (text.paragraph(note, "- ") for note in (wording.overall_line(found), *self.notes))
         return "\n\n".join([heading, table, "\n".join(notes)])
 
     def _repr_html_(self) -> str:
+        found = self._record
         return markup.notebook_block(
             [
-                markup.element("strong", wording.title(self._record)),
-                markup.element("p", wording.verdict(self._record)),
-                markup.html_table(wording.grid(self._record, _PRINTED_ROWS)),
+                markup.element("strong", wording.title(found)),
+                markup.element("p", wording.verdict(found)),
+                markup.html_table(cells.grid(found, _PRINTED_ROWS)),
                 markup.html_list(
-                    [wording.setting(self._record), wording.overall_line(self._record), *self.notes]
+                    [wording.setting(found), wording.overall_line(found), *self.notes]
                 ),
             ]
         )

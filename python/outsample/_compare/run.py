@@ -1,24 +1,26 @@
-"""`compare`: make a plan, and carry it out."""
+"""Carries out a plan, against a benchmark or without one."""
+
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+import outsample
 from outsample._base import checks
-from outsample._base.draws import checked_draws
-from outsample._base.types import Name, Positions, Seed
-from outsample._compare.findings import Findings
+from outsample._base.draws import Draws
+from outsample._base.types import Flags, Floats, Positions
+from outsample._compare import story
+from outsample._compare.findings import Columns, Findings
 from outsample._compare.overall import run_overall
 from outsample._compare.pairwise import pairwise_tests
-from outsample._compare.plan import plan
-from outsample._compare.report import Report
-from outsample._compare.situation import situation_of
-from outsample._data.forecasts import Forecasts
+from outsample._compare.plan import NO_BENCHMARK, SHORT_NAMES, Plan
+from outsample._data.dates import label_text
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
-from outsample._data.records import Scores
-from outsample._display.charts import CumulativeChart, RankingChart
-from outsample._inference import requirements
-from outsample._inference.universe.confidence_set import eliminate, set_marks
+from outsample._data.records import Predictions, Scores
+from outsample._display.charts import MOST_RANKED, CumulativeChart, RankingChart
+from outsample._display.gains import GainChart
+from outsample._inference.universe.confidence_set import eliminate, model_confidence_set, set_marks
+from outsample._models.fits import Fits
 
 _LINES_OVER_TIME = 5
 
@@ -35,75 +37,124 @@ def _lead_over_time(losses: Scores, benchmark: int, order: Positions) -> Cumulat
     )
 
 
-def compare(
-    data: Losses | Forecasts,
-    benchmark: Name,
-    *,
-    loss: LossLike = "squared",
-    alpha: float = 0.05,
-    n_resamples: int = 9999,
-    rng: Seed = None,
-    workers: int = -1,
-    progress: bool | None = None,
-) -> Report:
-    """Compare every model with a benchmark, using the tests that are valid for these data.
+def _first_columns(means: Floats, sign: float, reference: int) -> Columns:
+    if sign < 0:
+        return {"mean_return": means, "difference": means - means[reference]}
+    if means.min() >= 0 and means[reference] > 0:
+        return {"mean_loss": means, "ratio": means / means[reference]}
+    return {"mean_loss": means, "difference": means - means[reference]}
 
-    A `Backtest` knows its nesting, scheme, horizon and fitting loss, and the choice uses them all.
-    The report says why each test was chosen. `alpha` is the level of the verdict and of the
-    confidence set; the other arguments are those of `spa`.
 
-    Examples
-    --------
-    >>> models = {"ar": oos.Linear({"infl": 2}), "phillips": oos.Linear({"infl": 2, "unemp": 2})}
-    >>> run = oos.backtest(oos.datasets.us_macro(), "infl", models, train=80, horizon=4)
-    >>> oos.compare(run, "ar", rng=1).table.loc["phillips", "test"]
-    'Clark-West'
-    """
-    record = requirements.require_losses(data, "compare", loss)
-    alpha = checks.fraction("alpha", alpha)
-    draws = checked_draws(n_resamples, rng, workers, progress)
-    position, names = record.position("benchmark", benchmark), record.table.names
-    requirements.require_rivals(len(names) - 1)
-    planned = plan(situation_of(record, position, loss), draws.n_resamples, alpha)
+def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tuple[str, str], ...]:
+    labels = losses.table.labels
+    span = f"{label_text(labels, 0)} to {label_text(labels, -1)}"
+    facts = {"Dates": f"{span} ({len(labels):,})", "Horizon": checks.counted(losses.horizon, "row")}
+    if isinstance(data, Fits):
+        facts["Target"] = f"{data.design.target}, by {data.design.scheme} fits"
+    facts["Score"] = f"{losses.measure} ({'lower' if losses.sign > 0 else 'higher'} is better)"
+    return (*facts.items(), ("Seed", str(seed)), ("Version", f"outsample {outsample.__version__}"))
 
-    losses = record.scored(loss, position)
-    sign, means = losses.sign, losses.means()
-    own_draws = draws._replace(n_resamples=planned.n_resamples)
-    overall = run_overall(planned.overall, record, losses, names[position], loss, own_draws)
-    pairwise = pairwise_tests(record, losses, position, planned.clark_west, draws.workers)
-    adjusted = np.insert(overall.adjusted, position, np.nan)
+
+def _membership(
+    losses: Scores, benchmark: int, beaten: bool, alpha: float, draws: Draws
+) -> tuple[Flags, Sequence[str]]:
+    eliminated, members = eliminate(losses, draws), np.zeros(len(losses.table.names), bool)
+    members[eliminated.order] = eliminated.pvalues >= alpha
+    if beaten:
+        return members, [story.STAYS] if members[benchmark] else []
+    notes = [] if members[benchmark] else [story.KEPT]
+    members[benchmark] = True
+    return members, notes
+
+
+def against_benchmark(
+    planned: Plan,
+    data: Scores | Predictions,
+    benchmark: int,
+    loss: LossLike,
+    alpha: float,
+    draws: Draws,
+) -> Findings:
+    losses, names = data.scored(loss, benchmark), data.table.names
+    means, shortfall = losses.means(), losses.shortfall()
+    pairs = pairwise_tests(data, losses, benchmark, planned.clark_west, alpha, draws.workers)
+    result, stepped_down = run_overall(planned, data, losses, benchmark, loss, draws)
+    alone = np.delete(pairs.pvalues, benchmark)
+    own, adjusted, overall = story.agreed(alone, stepped_down, result, bool(shortfall))
+
+    def with_benchmark(values: Floats) -> Floats:
+        return np.insert(values, benchmark, np.nan)
+
     tests = np.full(len(names), "Diebold-Mariano", object)
     tests[list(planned.clark_west)] = "Clark-West"
-    tests[position], pairwise.pvalues[position] = "benchmark", np.nan
+    if len(own) == 1 and own[0] > alone[0]:
+        tests[:] = SHORT_NAMES[planned.overall]
+    tests[benchmark] = "benchmark"
+    columns = _first_columns(means, losses.sign, benchmark)
+    columns["test"], columns["pvalue"] = tests, with_benchmark(own)
+    columns["adjusted_pvalue"] = with_benchmark(adjusted)
 
-    columns: dict[str, NDArray[np.generic]] = {"mean_loss" if sign > 0 else "mean_return": means}
-    if sign > 0 and means.min() >= 0 and means[position] > 0:
-        columns["ratio"] = means / means[position]
-    else:
-        columns["difference"] = means - means[position]
-    columns |= {"test": tests, "pvalue": pairwise.pvalues, "adjusted_pvalue": adjusted}
-    marked, marks = adjusted <= alpha, ("Beats the benchmark", "Could be luck")
+    order = np.argsort(losses.sign * means, kind="stable")
+    winners = np.zeros(len(names), bool) if shortfall else with_benchmark(adjusted) <= alpha
+    set_notes: Sequence[str] = []
     if planned.confidence_set:
-        eliminated = eliminate(losses, draws)
-        marked[eliminated.order], marks = eliminated.pvalues >= alpha, set_marks(alpha)
-        columns["in_confidence_set"] = marked
-
-    order = np.argsort(sign * means, kind="stable")
-    reference = (names[position], means[position])
-    ranking = RankingChart.of(
-        names.__getitem__, means, sign, losses.measure, marked, marks, reference
-    )
-    return Report(
-        Findings(
-            overall=overall.result,
-            alpha=alpha,
-            benchmark=names[position],
-            reasons=planned.reasons,
-            caveats=(*planned.caveats, *pairwise.notes, *overall.notes),
-            names=names,
-            order=order,
-            columns=columns,
-            measure=losses.measure,
-            charts={"ranking": ranking, "cumulative": _lead_over_time(losses, position, order)},
+        columns["in_confidence_set"], set_notes = _membership(
+            losses, benchmark, bool(winners.any()), alpha, draws
         )
+    margins = with_benchmark(np.delete(pairs.margins, benchmark))
+    columns["gain"] = pairs.gains
+    columns["gain_lower"], columns["gain_upper"] = pairs.gains - margins, pairs.gains + margins
+    if losses.measure == "squared loss" and means[benchmark] > 0:
+        columns["out_of_sample_r2"] = 1 - means / means[benchmark]
+
+    # The verdict tells of a shortfall, so the notes need not.
+    overall_notes = [note for note in overall.notes if not (shortfall and shortfall in note)]
+    best = order[:MOST_RANKED]
+    leaders = [names[model] for model in best], pairs.gains[best], margins[best], winners[best]
+    ranking = GainChart(*leaders, len(names), names[benchmark], losses.measure, alpha)
+    return Findings(
+        overall=overall,
+        alpha=alpha,
+        benchmark=names[benchmark],
+        reasons=planned.reasons,
+        caveats=(*planned.caveats, *pairs.notes, *overall_notes, *set_notes),
+        names=names,
+        order=order,
+        columns=columns,
+        measure=losses.measure,
+        charts={"ranking": ranking, "cumulative": _lead_over_time(losses, benchmark, order)},
+        shortfall=shortfall,
+        tested=_tested(data, losses, draws.seed),
+    )
+
+
+def among_themselves(
+    caveats: Sequence[str], data: Scores | Predictions, loss: LossLike, alpha: float, draws: Draws
+) -> Findings:
+    losses, names = data.scored(loss), data.table.names
+    means, shortfall = losses.means(), losses.shortfall()
+    overall = model_confidence_set(Losses(losses), alpha=alpha, **draws.as_arguments())
+    by_name = overall.pvalues.to_dict()
+    pvalues = np.array([by_name[name] for name in names])
+    members = np.ones(len(names), bool) if shortfall else pvalues >= alpha
+    order = np.argsort(losses.sign * means, kind="stable")
+    columns = _first_columns(means, losses.sign, order[0])
+    columns["in_confidence_set"], columns["set_pvalue"] = members, pvalues
+    ranking = RankingChart.of(
+        names.__getitem__, means, losses.sign, losses.measure, members, set_marks(alpha)
+    )
+    overall_notes = [note for note in overall.notes if not (shortfall and shortfall in note)]
+    return Findings(
+        overall=overall,
+        alpha=alpha,
+        benchmark=None,
+        reasons=(NO_BENCHMARK,),
+        caveats=(*caveats, *overall_notes),
+        names=names,
+        order=order,
+        columns=columns,
+        measure=losses.measure,
+        charts={"ranking": ranking, "cumulative": _lead_over_time(losses, order[0], order)},
+        shortfall=shortfall,
+        tested=_tested(data, losses, draws.seed),
     )

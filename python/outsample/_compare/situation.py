@@ -4,19 +4,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from outsample._base.types import Name
-from outsample._data.loss_functions import LossLike
+from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
-from outsample._inference.refitting.nested import breaks_block_bootstraps
 from outsample._models.fits import Fits
 from outsample._models.linear import Regression
 
 
 class Situation(NamedTuple):
     names: Sequence[Name]
-    horizon: int = 1
     loss: LossLike = "squared"
     outside_forecasts: bool = False  # made elsewhere, in some unknown way
+    declared_larger: Sequence[int] = ()  # rivals that the user says nest the benchmark
     # The rest is known only of a backtest. Models are given by their positions.
     recursive: bool = False
     larger: Sequence[int] = ()  # rivals that nest the benchmark
@@ -24,28 +23,30 @@ class Situation(NamedTuple):
     all_contain_benchmark: bool = False
     least_squares: bool = False  # the benchmark's fit
     fitted_by_another_loss: bool = False
-    random_walk: bool = False  # as the benchmark, beyond one step
     crowded: bool = False  # with too many predictors for one regression on them all
     obstacle: str = ""  # to refitting
     refitting_cost: float = 0  # of one resample, in rows fitted by least squares
 
 
-def situation_of(data: Scores | Predictions, benchmark: int, loss: LossLike) -> Situation:
-    known = Situation(data.table.names, data.horizon, loss)
+def situation_of(
+    data: Scores | Predictions, benchmark: int | None, loss: LossLike, declared: Sequence[int]
+) -> Situation:
+    known = Situation(data.table.names, checked_loss(loss), declared_larger=declared)
     if not isinstance(data, Fits):
         return known._replace(outside_forecasts=isinstance(data, Predictions))
+    known = known._replace(recursive=data.design.scheme == "recursive")
+    if benchmark is None:
+        return known
     everyone, rows = range(len(data.models)), data.design.rows
     rivals = [model for model in everyone if model != benchmark]
     fitted = [model for model in data.models if isinstance(model, Regression)]
     newton_passes = len(data.actual) / 4
     return known._replace(
-        recursive=data.design.scheme == "recursive",
         larger=[rival for rival in rivals if data.nests(rival, benchmark)],
         smaller=[rival for rival in rivals if data.nests(benchmark, rival)],
         all_contain_benchmark=all(data.contains(rival, benchmark) for rival in rivals),
         least_squares=getattr(data.models[benchmark], "loss", None) == "squared",
-        fitted_by_another_loss=any(model.size and model.loss != loss for model in fitted),
-        random_walk=breaks_block_bootstraps(data, benchmark),
+        fitted_by_another_loss=any(model.size and model.loss != known.loss for model in fitted),
         crowded=2 * len({term for model in fitted for term in model.terms}) > rows,
         obstacle=next(filter(None, (conditions.obstacle(data, model) for model in everyone)), ""),
         refitting_cost=rows * sum(1 if m.loss == "squared" else newton_passes for m in fitted),

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING, Protocol, TypedDict
 
+from outsample._base import checks
 from outsample._display import text
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ INSTALL_HINT = (
     "its `plot` extra."
 )
 
-_INCHES = (8, 4.6)
+_INCHES = (8, 5)
 
 
 class Chart(Protocol):
@@ -66,11 +67,12 @@ def embedded(chart: Chart, description: str) -> str:
     plot(chart, figure.add_subplot())
     figure.savefig(picture, format="png", dpi=150)
     data = base64.b64encode(picture.getvalue()).decode()
-    return f'<img alt="{escape(description)}" width="800" src="data:image/png;base64,{data}">'
+    image = f'<img alt="{escape(description)}" width="800" src="data:image/png;base64,{data}">'
+    return f'<div class="scroll">{image}</div>'
 
 
 def short(name: object, width: int = 32) -> str:
-    label = text.plain(name)
+    label = f"model {name}" if checks.is_integer(name) else text.plain(name)
     return label if len(label) <= width else label[: width - 1] + "…"
 
 
@@ -82,6 +84,16 @@ def describe(ax: Axes, title: str, horizontal: str, vertical: str) -> None:
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist | Container, str]]) -> None:
     # The labels are set afterwards, since Matplotlib hides any that begin with an underscore.
-    box = ax.legend([handle for handle, _ in entries], ["?"] * len(entries), fontsize=9)
+    box = ax.legend(
+        [handle for handle, _ in entries],
+        ["?"] * len(entries),
+        fontsize=9,
+        frameon=False,
+        ncols=2,
+        # Below the axis, where it cannot hide any data.
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4.5,
+    )
     for shown, (_, label) in zip(box.get_texts(), entries, strict=True):
         shown.set(text=label, **LITERAL)

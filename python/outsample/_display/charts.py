@@ -58,14 +58,38 @@ class NullChart(NamedTuple):
     pvalue: float
     alpha: float = 0.05
 
-    def draw(self, ax: Axes) -> None:
+    def _span(self) -> tuple[float, float]:
+        """Return the body of the distribution, since a long tail would squeeze it into one bar."""
         finite = self.draws[np.isfinite(self.draws)]
-        low, high = np.quantile(finite, [0.001, 0.999]) if len(finite) else (0.0, 0.0)
-        margin = 0.0 if high - low > 1e-9 * abs(high) else max(abs(high), 1.0) / 2
-        counts, edges = np.histogram(finite, 50, (low - margin, high + margin))
+        if not len(finite):
+            return -0.5, 0.5
+        # A floor, such as SPA's at zero, can hold most of the draws.
+        above = finite[finite > finite.min()] if finite.max() > finite.min() else finite
+        least, low, high, most = np.quantile(above, [0.001, 0.1, 0.9, 0.999])
+        reach = 1.5 * (high - low) or np.inf
+        least = finite.min() if len(above) < 0.99 * len(finite) else least
+        left, right = max(least, low - reach), min(most, high + reach)
+        margin = 0.0 if right - left > 1e-9 * abs(right) else max(abs(right), 1.0) / 2
+        return float(left - margin), float(right + margin)
+
+    def draw(self, ax: Axes) -> None:
+        left, right = self._span()
+        counts, edges = np.histogram(np.clip(self.draws, left, right), 50, (left, right))
         extreme = edges[:-1] + np.diff(edges) / 2 >= self.statistic
-        ax.bar(edges[:-1], counts * extreme, np.diff(edges), align="edge", color=BLUE)
-        bars = ax.bar(edges[:-1], counts * ~extreme, np.diff(edges), align="edge", color=PALE)
+        for chosen, colour in ((extreme, BLUE), (~extreme, PALE)):
+            heights = np.where(chosen, counts, 0)
+            bars = ax.bar(edges[:-1], heights, np.diff(edges), align="edge", color=colour)
+        # The end bars also hold what lies beyond them, and may be cut off.
+        top = 1.25 * (counts[1:-1].max() or counts.max())
+        ax.set_ylim(0, top)
+        for end, inner, edge, side, word in (
+            (0, 1, left, "left", "less"),
+            (-1, -2, right, "right", "more"),
+        ):
+            share = counts[end] / len(self.draws)
+            if share > 0.01 and counts[end] > 1.25 * counts[inner]:
+                label = f" {share:.0%} at about {edge:.3g} or {word} "
+                ax.text(edges[inner], 0.97 * top, label, ha=side, va="top", color=GREY, fontsize=9)
         _mark_statistic(ax, self.statistic, self.pvalue, bars, self.alpha)
 
 

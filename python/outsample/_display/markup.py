@@ -9,15 +9,23 @@ from outsample._display.text import Grid
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2733; background: #fff;
-       max-width: 56rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
-h1 { font-size: 1.6rem } h2 { font-size: 1.15rem; margin-top: 2rem }
-.verdict { background: #eef4fa; border-left: 5px solid #1f66ad;
+       max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h1 { font-size: 1.6rem; line-height: 1.25 } h2 { font-size: 1.15rem; margin-top: 2rem }
+.verdict { background: #f1f3f5; border-left: 5px solid #6b7785;
            padding: .8rem 1rem; font-size: 1.1rem }
+.yes, .one-best { background: #eef4fa; border-color: #1f66ad }
+.too-little-evidence { background: #fdf3ea; border-color: #d1600f }
 .scroll { overflow-x: auto }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th { border-bottom: 2px solid #1c2733 } td { border-bottom: 1px solid #dde3e9 }
-th, td { padding: .3rem .7rem }
-img { max-width: 100% } dt { font-weight: 600 } dd { margin: 0 0 .5rem }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92rem }
+th { border-bottom: 2px solid #1c2733; vertical-align: bottom }
+td { border-bottom: 1px solid #dde3e9; white-space: nowrap }
+th, td { padding: .3rem .55rem }
+tr > :first-child { position: sticky; left: 0; background: #fff; white-space: normal;
+                    min-width: 7rem; max-width: 16rem }
+img { max-width: 100%; min-width: 32rem }
+details { margin: .8rem 0 } summary { cursor: pointer; color: #1f66ad }
+dl { display: grid; grid-template-columns: fit-content(35%) 1fr; gap: .4rem 1.2rem }
+dt { font-weight: 600 } dd { margin: 0; min-width: 0 }
 """
 
 _LATEX = str.maketrans(
@@ -45,6 +53,16 @@ def element(tag: str, text: str, attributes: str = "") -> str:
 def html_list(items: Iterable[str]) -> str:
     inner = "".join(element("li", item) for item in items)
     return f"<ul>{inner}</ul>" if inner else ""
+
+
+def terms(entries: Iterable[tuple[str, str]]) -> str:
+    return (
+        f"<dl>{''.join(element('dt', term) + element('dd', text) for term, text in entries)}</dl>"
+    )
+
+
+def folded(label: str, html: str) -> str:
+    return f"<details>{element('summary', label)}{html}</details>"
 
 
 def html_table(grid: Grid, header: bool = True) -> str:

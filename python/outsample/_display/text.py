@@ -50,6 +50,17 @@ def pvalue(value: float) -> str:
     )
 
 
+def interval(low: float, high: float) -> str:
+    """Give both ends to the decimals that show three digits of the larger."""
+    if math.isnan(low) or math.isnan(high):
+        return ""
+    size = max(abs(low), abs(high))
+    if not 1e-4 <= size < 1e9:
+        return f"{low:.3g} to {high:.3g}"
+    decimals = max(0, 2 - math.floor(math.log10(size)))
+    return f"{low:,.{decimals}f} to {high:,.{decimals}f}"
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.6g}%"
 

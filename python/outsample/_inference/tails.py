@@ -37,12 +37,15 @@ def t_pvalue(statistic: Ratios, degrees: int, alternative: str = "greater") -> R
     return tail
 
 
+def t_quantile(share: float, degrees: int) -> float:
+    return float(_special().stdtrit(degrees, share) if degrees else _special().ndtri(share))
+
+
 @functools.lru_cache(maxsize=256)
 def t_critical_values(degrees: int, alternative: str) -> dict[float, float]:
     sides = 2 if alternative == "two-sided" else 1
     sign = 1 if alternative == "less" else -1
-    quantile = functools.partial(_special().stdtrit, degrees) if degrees else _special().ndtri
-    return {level: sign * float(quantile(level / sides)) for level in LEVELS}
+    return {level: sign * t_quantile(level / sides, degrees) for level in LEVELS}
 
 
 def wald_tail(statistic: float, rank: int, cosines: int) -> Tail:

@@ -11,7 +11,7 @@ from outsample import __version__
 from outsample._base.messages import message_of
 from outsample._base.nouns import opened
 from outsample._compare import wording
-from outsample._compare.run import compare
+from outsample._compare.compare import compare
 from outsample._files.table import read_table
 from outsample.cli import _arguments, _columns, _output
 from outsample.cli._demo import run_demo

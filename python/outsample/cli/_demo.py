@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from outsample._compare.run import compare
+from outsample._compare.compare import compare
 from outsample._data.forecasts import Forecasts
 from outsample._display import text
 from outsample._inference.pairs.diebold_mariano import diebold_mariano

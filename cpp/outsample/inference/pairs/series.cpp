@@ -2,23 +2,11 @@
 
 #include "outsample/estimation/loss.hpp"
 #include "outsample/inference/mean_test.hpp"
+#include "outsample/resampling/cosines.hpp"
 #include "outsample/runtime/batches.hpp"
 #include "outsample/runtime/linear_algebra.hpp"
 
 namespace outsample {
-namespace {
-
-template <class SeriesOf>
-std::vector<double> t_ratios(const Table& table, const Hac& hac, int workers, SeriesOf series_of) {
-    std::vector<double> ratios(table.models);
-    for_each_draw({table.models, 0, workers}, 100.0 * static_cast<double>(table.dates),
-                  [&](Index model) {
-                      ratios[model] = mean_test(series_of(table.column(model)), hac).statistic;
-                  });
-    return ratios;
-}
-
-}  // namespace
 
 ForecastPair::ForecastPair(const Vector& actual, const Vector& benchmark, const Vector& model)
     : unit(unit_near(std::max((actual - benchmark).cwiseAbs().maxCoeff(),
@@ -27,22 +15,33 @@ ForecastPair::ForecastPair(const Vector& actual, const Vector& benchmark, const 
       forecast_gaps((model - benchmark) / unit),
       model_forecasts(model / unit) {}
 
-std::vector<double> differential_ratios(const Table& values, Index benchmark, double sign,
-                                        const Hac& hac, int workers) {
-    const Vector first = as_vector(values.column(benchmark));
-    return t_ratios(values, hac, workers, [&](Series second) -> Vector {
-        return sign * differential(first, as_vector(second), values.rounding());
-    });
+Gains cosine_errors(const Table& values, Series benchmark, double sign, Index cosines,
+                    int workers) {
+    Gains gains{std::vector<double>(values.models), std::vector<double>(values.models)};
+    const auto record = [&](Index model, const Summary& summary, Series coefficients) {
+        const double variance =
+            as_vector(coefficients).squaredNorm() / static_cast<double>(cosines);
+        const double error = std::sqrt(variance / static_cast<double>(values.dates)) * summary.unit;
+        gains.means[model] = summary.mean;
+        gains.errors[model] =
+            variance < 1e-13 * summary.deviation * summary.deviation ? kNaN : error;
+    };
+    for_each_cosine_transform({values, benchmark, sign}, cosines, workers, record);
+    return gains;
 }
 
 std::vector<double> adjusted_ratios(const Table& forecasts, Index benchmark, const Vector& actual,
                                     const Hac& hac, int workers) {
     const Vector first = as_vector(forecasts.column(benchmark));
-    return t_ratios(forecasts, hac, workers, [&](Series second) -> Vector {
-        if (same_forecasts(second, as_series(first), forecasts.rounding()))
-            return Vector::Zero(first.size());
-        return ForecastPair(actual, first, as_vector(second)).adjusted_differential();
-    });
+    std::vector<double> ratios(forecasts.models);
+    for_each_draw({forecasts.models, 0, workers}, 100.0 * static_cast<double>(forecasts.dates),
+                  [&](Index model) {
+                      const std::vector<double> second = forecasts.column(model);
+                      if (same_forecasts(second, as_series(first), forecasts.rounding())) return;
+                      const ForecastPair pair(actual, first, as_vector(second));
+                      ratios[model] = mean_test(pair.adjusted_differential(), hac).statistic;
+                  });
+    return ratios;
 }
 
 Matrix conditional_moments(const Vector& differential, const Matrix& instruments) {

@@ -20,10 +20,15 @@ struct ForecastPair {
     Vector benchmark_errors, forecast_gaps, model_forecasts;
 };
 
-// Each model's t-ratio against the `benchmark` column: of its differential times `sign`, or of
-// Clark and West's adjusted differential.
-std::vector<double> differential_ratios(const Table& values, Index benchmark, double sign,
-                                        const Hac& hac, int workers);
+struct Gains {
+    std::vector<double> means;
+    std::vector<double> errors;  // zero for a constant, and NaN if the cosines see no variance
+};
+
+// The mean of each sign * (benchmark - column), and its standard error from so many cosines.
+Gains cosine_errors(const Table& values, Series benchmark, double sign, Index cosines, int workers);
+
+// Each model's t-ratio of Clark and West's adjusted differential against the `benchmark` column.
 std::vector<double> adjusted_ratios(const Table& forecasts, Index benchmark, const Vector& actual,
                                     const Hac& hac, int workers);
 

@@ -1,0 +1,62 @@
+"""A report as one self-contained page."""
+
+from outsample._compare import cells, wording
+from outsample._compare.findings import Findings
+from outsample._display import canvas, markup
+from outsample._display.charts import NullChart
+
+_ROWS_IN_VIEW, _MOST_ROWS = 15, 100
+_CAPTIONS = {
+    "ranking": "The models in order",
+    "cumulative": "When the lead was earned",
+    "null": "Could it be luck?",
+}
+
+
+def all_charts(found: Findings) -> dict[str, canvas.Chart]:
+    overall, charts = found.overall, dict(found.charts)
+    if overall.null_distribution is not None:
+        charts["null"] = NullChart(
+            overall.null_distribution, overall.statistic, overall.pvalue, found.alpha
+        )
+    return charts
+
+
+def _pictures(found: Findings) -> dict[str, str]:
+    charts = all_charts(found)
+    if found.shortfall:
+        charts.pop("null", None)  # it would show a p-value that the verdict has disowned
+    return {
+        kind: markup.element("h2", _CAPTIONS[kind]) + canvas.embedded(chart, _CAPTIONS[kind])
+        for kind, chart in charts.items()
+    }
+
+
+def _tables(found: Findings) -> list[str]:
+    parts = [
+        markup.element("h2", "The numbers"),
+        markup.element("p", wording.setting(found)),
+        markup.html_table(cells.grid(found, _ROWS_IN_VIEW)),
+    ]
+    if len(found.names) > _ROWS_IN_VIEW:
+        label = f"Show the best {min(len(found.names), _MOST_ROWS)} models"
+        parts.append(markup.folded(label, markup.html_table(cells.grid(found, _MOST_ROWS))))
+    return [*parts, markup.folded("What the columns mean", markup.terms(cells.meanings(found)))]
+
+
+def page(found: Findings) -> str:
+    tone = found.answer().replace(" ", "-")
+    parts = [markup.element("p", wording.verdict(found), f'class="verdict {tone}"')]
+    pictures = _pictures(found) if canvas.can_plot() else {}
+    parts.append(pictures.pop("ranking", markup.element("p", canvas.INSTALL_HINT)))
+    parts += _tables(found)
+    if found.caveats:
+        parts += [markup.element("h2", "Caveats"), markup.html_list(found.caveats)]
+    parts += pictures.values()
+    if found.tested:
+        parts += [markup.element("h2", "What was tested"), markup.terms(found.tested)]
+    parts += [
+        markup.element("h2", "Why these tests"),
+        markup.html_list([*found.reasons, wording.overall_line(found)]),
+    ]
+    return markup.html_page(wording.title(found), parts)
