@@ -1,11 +1,13 @@
 """A report as one self-contained page."""
 
+from outsample import _core
 from outsample._compare import cells, wording
 from outsample._compare.findings import Findings
 from outsample._display import canvas, markup
 from outsample._display.charts import NullChart
 
 _ROWS_IN_VIEW, _MOST_ROWS = 15, 100
+_SECONDARY = ("test", "pvalue", "in_confidence_set", "gain_lower", "out_of_sample_r2")
 _CAPTIONS = {
     "ranking": "The models in order",
     "cumulative": "When the lead was earned",
@@ -24,7 +26,13 @@ def all_charts(found: Findings) -> dict[str, canvas.Chart]:
 
 def _pictures(found: Findings) -> dict[str, str]:
     charts = all_charts(found)
-    if found.shortfall:
+    overall = found.overall
+    overruled = overall.null_distribution is not None and (
+        _core.simulated_pvalue(overall.statistic, overall.null_distribution)
+        <= found.alpha
+        < overall.pvalue
+    )
+    if found.shortfall or overruled:
         charts.pop("null", None)  # it would show a p-value that the verdict has disowned
     return {
         kind: markup.element("h2", _CAPTIONS[kind]) + canvas.embedded(chart, _CAPTIONS[kind])
@@ -33,14 +41,17 @@ def _pictures(found: Findings) -> dict[str, str]:
 
 
 def _tables(found: Findings) -> list[str]:
+    full, brief = cells.grid(found, _ROWS_IN_VIEW), cells.grid(found, _ROWS_IN_VIEW, _SECONDARY)
+    everything = markup.folded(
+        f"Show every column, for up to {_MOST_ROWS} models",
+        markup.html_table(cells.grid(found, _MOST_ROWS)),
+    )
     parts = [
         markup.element("h2", "The numbers"),
         markup.element("p", wording.setting(found)),
-        markup.html_table(cells.grid(found, _ROWS_IN_VIEW)),
+        markup.by_width(markup.html_table(full), markup.html_table(brief)),
+        everything if len(found.names) > _ROWS_IN_VIEW else markup.by_width("", everything),
     ]
-    if len(found.names) > _ROWS_IN_VIEW:
-        label = f"Show the best {min(len(found.names), _MOST_ROWS)} models"
-        parts.append(markup.folded(label, markup.html_table(cells.grid(found, _MOST_ROWS))))
     return [*parts, markup.folded("What the columns mean", markup.terms(cells.meanings(found)))]
 
 

@@ -57,7 +57,7 @@ def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tupl
 
 def _membership(
     losses: Scores, benchmark: int, beaten: bool, alpha: float, draws: Draws
-) -> tuple[Flags, Sequence[str]]:
+) -> tuple[Flags, list[str]]:
     eliminated, members = eliminate(losses, draws), np.zeros(len(losses.table.names), bool)
     members[eliminated.order] = eliminated.pvalues >= alpha
     if beaten:
@@ -96,14 +96,16 @@ def against_benchmark(
 
     order = np.argsort(losses.sign * means, kind="stable")
     winners = np.zeros(len(names), bool) if shortfall else with_benchmark(adjusted) <= alpha
-    set_notes: Sequence[str] = []
+    asides: list[str] = []
     if planned.confidence_set:
-        columns["in_confidence_set"], set_notes = _membership(
+        columns["in_confidence_set"], asides = _membership(
             losses, benchmark, bool(winners.any()), alpha, draws
         )
     margins = with_benchmark(np.delete(pairs.margins, benchmark))
     columns["gain"] = pairs.gains
     columns["gain_lower"], columns["gain_upper"] = pairs.gains - margins, pairs.gains + margins
+    if (pairs.gains < margins)[winners].any():
+        asides.append(story.SPANS_ZERO)
     if losses.measure == "squared loss" and means[benchmark] > 0:
         columns["out_of_sample_r2"] = 1 - means / means[benchmark]
 
@@ -117,7 +119,7 @@ def against_benchmark(
         alpha=alpha,
         benchmark=names[benchmark],
         reasons=planned.reasons,
-        caveats=(*planned.caveats, *pairs.notes, *overall_notes, *set_notes),
+        caveats=(*planned.caveats, *pairs.notes, *overall_notes, *asides),
         names=names,
         order=order,
         columns=columns,

@@ -22,6 +22,10 @@ STAYS = (
     "The benchmark is still in the confidence set, which allows for every pair of models and so "
     "needs more evidence than the verdict does."
 )
+SPANS_ZERO = (
+    "A winner's interval includes zero. The interval is two-sided and is for the size of the gain, "
+    "which is harder to pin down than whether the model is better."
+)
 
 
 class Agreed(NamedTuple):

@@ -67,8 +67,7 @@ def embedded(chart: Chart, description: str) -> str:
     plot(chart, figure.add_subplot())
     figure.savefig(picture, format="png", dpi=150)
     data = base64.b64encode(picture.getvalue()).decode()
-    image = f'<img alt="{escape(description)}" width="800" src="data:image/png;base64,{data}">'
-    return f'<div class="scroll">{image}</div>'
+    return f'<img alt="{escape(description)}" width="800" src="data:image/png;base64,{data}">'
 
 
 def short(name: object, width: int = 32) -> str:
@@ -84,16 +83,20 @@ def describe(ax: Axes, title: str, horizontal: str, vertical: str) -> None:
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist | Container, str]]) -> None:
     # The labels are set afterwards, since Matplotlib hides any that begin with an underscore.
-    box = ax.legend(
-        [handle for handle, _ in entries],
-        ["?"] * len(entries),
-        fontsize=9,
-        frameon=False,
-        ncols=2,
-        # Below the axis, where it cannot hide any data.
-        loc="upper center",
-        bbox_to_anchor=(0.5, 0),
-        borderaxespad=4.5,
-    )
+    handles, blanks = [handle for handle, _ in entries], ["?"] * len(entries)
+    if getattr(ax.figure, "get_layout_engine", lambda: None)() is None:
+        box = ax.legend(handles, blanks, fontsize=9)
+    else:
+        # A layout engine makes room below the axis, where the legend cannot hide any data.
+        box = ax.legend(
+            handles,
+            blanks,
+            fontsize=9,
+            frameon=False,
+            ncols=2,
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=4.5,
+        )
     for shown, (_, label) in zip(box.get_texts(), entries, strict=True):
         shown.set(text=label, **LITERAL)

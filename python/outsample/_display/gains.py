@@ -55,6 +55,7 @@ class GainChart(NamedTuple):
             label = f"\N{LEFTWARDS ARROW} {text.number(self.gains[row])}"
             ax.text(low, row, label, color=GREY, va="center", backgroundcolor="white")
         zero = ax.axvline(0, color=ORANGE, linestyle="--")
+        ax.scatter(self.gains[~rivals], rows[~rivals], 60, ORANGE, marker="D", zorder=3)
         entries.append((bars, f"{text.percent(1 - self.alpha)} interval, for that model alone"))
         ax.set_yticks(rows, [short(name) for name in self.names], **canvas.LITERAL)
         ax.set(xlim=(low, high), ylim=(len(rows) - 0.4, -0.6))

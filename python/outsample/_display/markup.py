@@ -22,10 +22,12 @@ td { border-bottom: 1px solid #dde3e9; white-space: nowrap }
 th, td { padding: .3rem .55rem }
 tr > :first-child { position: sticky; left: 0; background: #fff; white-space: normal;
                     min-width: 7rem; max-width: 16rem }
-img { max-width: 100%; min-width: 32rem }
+img { max-width: 100% }
 details { margin: .8rem 0 } summary { cursor: pointer; color: #1f66ad }
 dl { display: grid; grid-template-columns: fit-content(35%) 1fr; gap: .4rem 1.2rem }
 dt { font-weight: 600 } dd { margin: 0; min-width: 0 }
+.narrow { display: none }
+@media (max-width: 44rem) { .wide { display: none } .narrow { display: block } }
 """
 
 _LATEX = str.maketrans(
@@ -59,6 +61,10 @@ def terms(entries: Iterable[tuple[str, str]]) -> str:
     return (
         f"<dl>{''.join(element('dt', term) + element('dd', text) for term, text in entries)}</dl>"
     )
+
+
+def by_width(wide: str, narrow: str) -> str:
+    return f'<div class="wide">{wide}</div><div class="narrow">{narrow}</div>'
 
 
 def folded(label: str, html: str) -> str:
