@@ -39,14 +39,28 @@ _DESIGNS_2005 = _designs(
 )
 
 
+def _checked_root(argument: str, root: float) -> float:
+    if not abs(checks.number(argument, root)) <= 0.98:
+        raise ValueError(
+            f"{argument} is {root}; use an autoregressive coefficient from -0.98 to 0.98."
+        )
+    return root
+
+
 def _draw(
-    n: int, design: tuple[str, float, bool], a1: float, a2: float, a4: float, rng: Seed
+    n: int,
+    design: tuple[str, float, bool],
+    a1: float,
+    a2: float,
+    a2_x: float | None,
+    a4: float,
+    rng: Seed,
 ) -> dict[str, Floats]:
-    if not abs(checks.number("a2", a2)) <= 0.98:
-        raise ValueError(f"a2 is {a2}; use an autoregressive coefficient from -0.98 to 0.98.")
+    a2 = _checked_root("a2", a2)
+    a2_x = a2 if a2_x is None else _checked_root("a2_x", a2_x)
     effect, scale, has_ma = design
-    shocks, mean = normals(rng, 3, with_burn_in(n)), a1 / (1 - a2)
-    x = mean + _core.arma_filter(shocks[0], [a2], [])
+    shocks, mean = normals(rng, 3, with_burn_in(n)), a1 / (1 - a2_x)
+    x = mean + _core.arma_filter(shocks[0], [a2_x], [])
     hidden = a1 / (1 - _A3) + _core.arma_filter(shocks[1], [_A3], [])
     drive = a1 + lagged(scale * _EFFECTS[effect](x, mean) + checks.number("a4", a4) * hidden)
     drive += shocks[2] + has_ma * _A3 * lagged(shocks[2])
@@ -54,13 +68,14 @@ def _draw(
 
 
 def corradi_swanson_2001(
-    n: int, design: str = "size1", *, a2: float = 0.2, rng: Seed = None
+    n: int, design: str = "size1", *, a2: float = 0.2, rng: Seed = None, a2_x: float | None = None
 ) -> dict[str, Floats]:
     """Draw n dates of "y" and "x" from the designs of Corradi and Swanson's ICM paper.
 
     Both are AR(1) with coefficient `a2`. In "size1" and "size2" x does not help; in "power1" to
     "power6" its lag enters smoothly, linearly or above a threshold. "size2" and "power7" to
     "power12" add an MA(1) error. The paper, a 2001 draft published in 2002, swaps the two letters.
+    `a2_x` gives x a coefficient of its own; the paper's tables are matched better with 0.2.
 
     Examples
     --------
@@ -68,12 +83,24 @@ def corradi_swanson_2001(
     (600,)
     """
     return _draw(
-        n, _DESIGNS_2001[checks.choice("design", design, list(_DESIGNS_2001))], 0.1, a2, 0.0, rng
+        n,
+        _DESIGNS_2001[checks.choice("design", design, list(_DESIGNS_2001))],
+        0.1,
+        a2,
+        a2_x,
+        0.0,
+        rng,
     )
 
 
 def corradi_swanson_2005(
-    n: int, design: str = "size1", *, a2: float = 0.3, a4: float = 0.0, rng: Seed = None
+    n: int,
+    design: str = "size1",
+    *,
+    a2: float = 0.3,
+    a4: float = 0.0,
+    rng: Seed = None,
+    a2_x: float | None = None,
 ) -> dict[str, Floats]:
     """Draw n dates of "y" and "x" from the designs of Corradi and Swanson's bootstrap paper.
 
@@ -81,6 +108,7 @@ def corradi_swanson_2005(
     "size1" and "size2" x does not help. In "power1" to "power3" its lag enters smoothly, linearly
     or above a threshold, and in "power7" to "power9" through exp, a square or an absolute value.
     The other designs add an MA(1) error. The paper is a 2005 draft, published in 2007.
+    `a2_x` gives x a coefficient of its own; the paper's tables are matched better with 0.3.
 
     Examples
     --------
@@ -88,5 +116,11 @@ def corradi_swanson_2005(
     (600,)
     """
     return _draw(
-        n, _DESIGNS_2005[checks.choice("design", design, list(_DESIGNS_2005))], 1.0, a2, a4, rng
+        n,
+        _DESIGNS_2005[checks.choice("design", design, list(_DESIGNS_2005))],
+        1.0,
+        a2,
+        a2_x,
+        a4,
+        rng,
     )
