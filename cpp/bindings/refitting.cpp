@@ -25,6 +25,11 @@ auto array_of(Values Outcome::* member) {
     return [member](const Outcome& outcome) { return to_array(outcome.*member); };
 }
 
+NestedStatistic nested_statistic(std::string_view name) {
+    return choice<NestedStatistic>(name,
+                                   {"mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f"});
+}
+
 void register_nested(py::module_& module) {
     using Out = NestedOutcome;
     py::class_<Out>(module, "NestedOutcome")
@@ -35,18 +40,30 @@ void register_nested(py::module_& module) {
         .def_readonly("var_lags", &Out::var_lags)
         .def_readonly("bandwidths", &Out::bandwidths)
         .def_readonly("eigenvalues", &Out::eigenvalues);
-    module.def("nested_test", [](const Design& design, std::string_view statistic,
-                                 std::string_view method, const Hac& hac,
-                                 std::optional<Hac> residual_hac, Index block_length,
-                                 const Job& job) {
-        const NestedForm form{choice<NestedStatistic>(statistic, {"mse-f", "mse-t", "enc-f",
-                                                                  "enc-t", "wald", "in-sample-f"}),
-                              hac, residual_hac};
-        const auto kind =
-            choice<NestedMethod>(method, {"residual-block", "hybrid", "fixed-regressor", "kilian",
-                                          "asymptotic", "asymptotic-iid"});
-        return released([&] { return nested_test(design, form, kind, block_length, job.draws); },
-                        job.progress);
+    module.def(
+        "nested_test", [](const Design& design, const std::vector<Blend>& rivals,
+                          std::string_view statistic, std::string_view method, const Hac& hac,
+                          std::optional<Hac> residual_hac, Index block_length, const Job& job) {
+            const NestedForm form{nested_statistic(statistic), hac, residual_hac};
+            const auto kind = choice<NestedMethod>(
+                method, {"residual-block", "residual-path", "hybrid", "fixed-regressor", "kilian",
+                         "asymptotic", "asymptotic-iid"});
+            return released(
+                [&] { return nested_test(design, rivals, form, kind, block_length, job.draws); },
+                job.progress);
+        });
+    module.def("nested_test_of_errors", [](const Array& benchmark, const Array& rival,
+                                           std::string_view statistic, const Hac& hac,
+                                           std::string_view scheme, Index window, Index extras,
+                                           const Job& job) {
+        const NestedForm form{nested_statistic(statistic), hac, {}};
+        const auto kind = choice<Scheme>(scheme, {"recursive", "rolling", "fixed"});
+        const Vector small = to_vector(benchmark), large = to_vector(rival);
+        return released(
+            [&] {
+                return nested_test_of_errors(small, large, form, kind, window, extras, job.draws);
+            },
+            job.progress);
     });
 }
 

@@ -154,11 +154,23 @@ class IcmOutcome:
 
 def nested_test(
     design: Design,
+    rivals: list[list[tuple[int, float]]],
     statistic: str,
     method: str,
     hac: Hac,
     residual_hac: Hac | None,
     block_length: int,
+    job: Job,
+    /,
+) -> NestedOutcome: ...
+def nested_test_of_errors(
+    benchmark: Floats,
+    rival: Floats,
+    statistic: str,
+    hac: Hac,
+    scheme: str,
+    window: int,
+    extras: int,
     job: Job,
     /,
 ) -> NestedOutcome: ...

@@ -81,6 +81,63 @@ def hybrid_scores(setting, x, y, k):
     return [x.T @ (y - x[:, :k] @ theta) / len(y) for theta in setting.path(x[:, :k], y)]
 
 
+def kept_scores(setting, x, y, k, small, extras, length):
+    """The share of each full-sample score that the hybrid's blocks keep, at every origin."""
+    apart = [0] * small.intercept + [
+        setting.horizon + (lag - 1) * (column == "y" and not setting.cumulative)
+        for column, lag in terms(small) + extras
+    ]
+    scores = x.T @ (y - x[:, :k] @ fit(x[:, :k], y)) / len(y)
+    return [scores * np.maximum(1 - np.array(apart) / length, 0)] * len(y)
+
+
+def path_samples(setting, data, small, extras, length, resamples, seed):
+    """Rebuilds every series in levels, and forecasts the target by iterating its equations."""
+    dates, h = setting.dates(data), setting.horizon
+    steps, own = np.arange(dates[0], len(data["y"]) - 1), terms(small)
+
+    def predictors(series, wanted, at):
+        columns = [series[name][at + 1 - lag] for name, lag in wanted]
+        columns = [np.ones(np.shape(at))] * small.intercept + columns
+        return np.reshape(columns, (len(columns), np.size(at))).T
+
+    def offset(series, at):
+        return series[small.offset][at] if small.offset else 0
+
+    change = data["y"][steps + 1] - offset(data, steps)
+    beta, everything = fit(predictors(data, own, steps), change), own + extras
+    shocks = change - predictors(data, everything, steps) @ lstsq(
+        predictors(data, everything, steps), change
+    )
+    followers = {}
+    for name in data.keys() - {"y"}:
+        causes = np.column_stack([np.ones(len(steps)), data[name][steps], data["y"][steps], shocks])
+        slopes = lstsq(causes, data[name][steps + 1])
+        followers[name] = slopes, data[name][steps + 1] - causes @ slopes
+
+    def advance(series, i, shock):
+        t = steps[i]
+        series["y"][t + 1] = (predictors(series, own, t) @ beta).item() + offset(series, t) + shock
+        for name, (slopes, rest) in followers.items():
+            series[name][t + 1] = slopes @ [1, series[name][t], series["y"][t], shock] + rest[i]
+
+    for b in range(resamples):
+        stream, series = Stream(seed, b), {name: values.copy() for name, values in data.items()}
+        cut = length - 1 - stream.below(length)
+        blocks = (np.arange(len(steps)) + cut) // length
+        signs = np.array([2 * stream.below(2) - 1 for _ in range(blocks[-1] + 1)])
+        for i, shock in enumerate(shocks * signs[blocks]):
+            advance(series, i, shock)
+        errors = []
+        for i, date in enumerate(dates):
+            expected = {name: values.copy() for name, values in series.items()}
+            for ahead in range(h):
+                advance(expected, i + ahead, 0.0)
+            missed = (series["y"] - expected["y"])[date + 1 : date + h + 1]
+            errors.append(missed.sum() if setting.cumulative else missed[-1])
+        yield predictors(series, everything, dates), np.array(errors)
+
+
 def fixed_regressor_samples(setting, x, y, k, resamples, seed):
     residuals, theta = y - x @ lstsq(x, y), np.zeros(setting.horizon - 1)
     if len(theta):

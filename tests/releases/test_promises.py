@@ -14,7 +14,12 @@ from tests.releases.specimens import made
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/signatures.json"))
 
 # Released results that were wrong, each with the test that shows the corrected one to be right.
-CORRECTED = {}
+CORRECTED = {
+    # The resamples gave back more of the score than they held, which took the power away.
+    ("0.1.0", f"nested_test {statistic} hybrid {horizon}"): "test_nested_power.py"
+    for statistic in ("wald", "in-sample-f")
+    for horizon in (1, 3)
+}
 
 
 def recorded(name):

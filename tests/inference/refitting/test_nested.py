@@ -59,7 +59,6 @@ def test_every_bootstrap_equals_numpy_on_the_same_draws(case, method):
     )
     x, y, _ = nested.rows(setting, data, small, extras)
     k, drawn = x.shape[1] - len(extras), null_samples(method, setting, data, small, extras)
-    scores = nested.hybrid_scores(setting, x, y, k) if method == "hybrid" else None
     blocks = {"block_length": 5} if method in BOOTSTRAPS[:2] else {}
     for name, scale in [*((name, "mse") for name in STATISTICS), ("mse-f", "hac"), ("wald", "hac")]:
         if name == "wald" and setting.scheme != "recursive":
@@ -78,6 +77,11 @@ def test_every_bootstrap_equals_numpy_on_the_same_draws(case, method):
         assert result.statistic == pytest.approx(
             nested.statistic(name, setting, x, y, k, scale), rel=1e-9
         )
+        scores = None
+        if method == "hybrid" and name in ("wald", "in-sample-f"):
+            scores = nested.kept_scores(setting, x, y, k, small, extras, 5)
+        elif method == "hybrid":
+            scores = nested.hybrid_scores(setting, x, y, k)
         null = np.array(
             [nested.statistic(name, setting, *sample, k, scale, scores) for sample in drawn]
         )
@@ -198,7 +202,11 @@ def test_wald_and_mse_f_coincide_in_long_samples():
         ("large", "small", {}, "other way round"),
         ("small", "other", {}, "diebold_mariano"),
         ("small", "ridge", {}, "giacomini_white"),
-        ("small", "mean", {}, "Average"),
+        ("mean", "large", {}, "Average"),
+        ("small", "mean", {"statistic": "in-sample-f"}, "Average.*mse-f"),
+        ("small", "mean", {"method": "asymptotic"}, "Average.*bootstrap"),
+        ("small", "with ridge", {}, "ridge penalty"),
+        ("small", "large", {"extra": 2}, "leave it out"),
         ("linex", "linex large", {}, "chao_corradi_swanson"),
         ("small", "large", {"method": "hybrid"}, "residual-block"),
         ("small", "large", {"statistic": "wald"}, "mse-f"),
@@ -217,6 +225,7 @@ def test_what_the_theory_does_not_cover_is_refused_with_a_way_out(
         "other": oos.Linear(["w"]),
         "ridge": oos.Linear(["y", "x"], ridge=1),
         "mean": oos.Average(["small", "large"]),
+        "with ridge": oos.Average(["mean", "ridge"]),
         "linex": oos.Linear(["y"], loss=oos.Linex(0.5)),
         "linex large": oos.Linear(["y", "x"], loss=oos.Linex(0.5)),
     }
@@ -235,15 +244,6 @@ def test_a_predictor_that_gives_the_target_away_is_an_error():
     run = oos.backtest(data | {"x": np.roll(data["y"], -1)}, "y", {0: AR, 1: LARGER}, train=40)
     with pytest.raises(ValueError, match="fit the target exactly"):
         oos.nested_test(run, 0, 1)
-
-
-def test_a_random_walk_beyond_one_step_is_sent_to_kilians_bootstrap():
-    data = {"y": np.random.default_rng(0).normal(size=240).cumsum()}
-    models = {"walk": oos.Linear({}, intercept=False, offset="y"), "ar": AR}
-    run = oos.backtest(data, "y", models, train=100, horizon=4)
-    with pytest.warns(oos.ValidityWarning, match="kilian"):
-        oos.nested_test(run, "walk", "ar", **samples.DRAWS)
-    assert oos.compare(run, "walk", **samples.DRAWS).overall.details["method"] == "kilian"
 
 
 @samples.ignore_validity

@@ -12,17 +12,17 @@
 namespace outsample {
 namespace {
 
-// One regression with the columns of all the models, and each larger model's choice of them.
+// One regression with the columns of all the models, and each rival's choice of them.
 struct Universe {
     Regression regression;
-    std::vector<std::vector<int>> columns;  // empty for a model that adds nothing
+    std::vector<Rival> rivals;  // empty for one that adds nothing
 };
 
-Universe gather_models(const Design& design) {
+Universe gather_models(const Design& design, const std::vector<Blend>& blends) {
     const Model& benchmark = design.models[0];
     std::vector<int> all_extras;
     std::vector<std::vector<int>> columns;
-    for (const Model& model : std::span(design.models).subspan(1)) {
+    for (const Model& model : design.models) {
         Regression own(design, benchmark, extra_terms(model, benchmark));
         own.drop_redundant(own.columns());
         std::vector<int>& chosen = columns.emplace_back();
@@ -38,10 +38,33 @@ Universe gather_models(const Design& design) {
     }
     Regression regression(design, benchmark, all_extras);
     regression.drop_redundant(regression.own_columns);
-    for (std::vector<int>& chosen : columns) {
-        if (!chosen.empty()) chosen.push_back(regression.columns());
+    std::vector<Rival> rivals;
+    for (const Blend& blend : blends) {
+        Rival& rival = rivals.emplace_back();
+        for (const auto& [model, weight] : blend) {
+            if (columns.at(model).empty()) continue;
+            rival.push_back({columns[model], weight});
+            rival.back().columns.push_back(regression.columns());
+        }
     }
-    return {std::move(regression), std::move(columns)};
+    return {std::move(regression), std::move(rivals)};
+}
+
+void use_limit_law(const NestedForm& form, const Schedule& schedule, const Vector& eigenvalues,
+                   const Draws& draws, NestedOutcome& out) {
+    out.eigenvalues.assign(eigenvalues.begin(), eigenvalues.end());
+    out.null_distribution =
+        nested_limit(form.statistic, schedule.scheme, schedule.ratio(), out.eigenvalues, draws);
+    out.pvalues[0] = simulated_pvalue(out.statistics[0], out.null_distribution);
+}
+
+// What the hybrid's refits give back, at each origin. Doko Tchatoka and Haque's (3.5) takes the
+// sample's whole score, which is more than their blocks keep. The excess only lowers a gain out of
+// sample, but an in-sample gain is a square, and would grow as large as the sample's own.
+RowMatrix hybrid_scores(const Regression& regression, const Schedule& schedule,
+                        const NullSampler& sampler, const NestedForm& form) {
+    if (form.in_sample()) return sampler.expected_scores();
+    return mean_scores(regression, coefficient_path(regression, schedule), regression.columns());
 }
 
 void bootstrap(const Design& design, const Universe& universe, const NullSampler& sampler,
@@ -52,8 +75,9 @@ void bootstrap(const Design& design, const Universe& universe, const NullSampler
         NestedStatistics statistics;
     };
     double cycles = 30.0 * universe.regression.columns();
-    for (const auto& columns : universe.columns)
-        cycles += 4.0 * static_cast<double>(columns.size() * columns.size());
+    for (const Rival& rival : universe.rivals) {
+        for (const Member& member : rival) cycles += 4 * std::pow(member.columns.size(), 2);
+    }
     StepDown steps(draws.count);
     const auto make = [&] {
         return Workspace{{}, {form, design.schedule, universe.regression.own_columns}};
@@ -61,11 +85,11 @@ void bootstrap(const Design& design, const Universe& universe, const NullSampler
     for_each_batch(draws, kLanes, cycles * static_cast<double>(design.schedule.rows), make,
                    [&](Workspace& work, Index first) {
                        sampler.draw(draws.seed, first, work.drawn);
-                       for (std::size_t model = 0; model < universe.columns.size(); ++model) {
+                       for (std::size_t model = 0; model < universe.rivals.size(); ++model) {
                            if (model % 16 == 15 || design.schedule.rows > 10000) checkpoint();
-                           if (universe.columns[model].empty()) continue;
+                           if (universe.rivals[model].empty()) continue;
                            const Lanes values = work.statistics.compute(
-                               work.drawn.sample, universe.columns[model], scores);
+                               work.drawn.sample, universe.rivals[model], scores);
                            for (int lane = 0; lane < lanes_in_use(draws, first); ++lane) {
                                steps.add(first + lane, out.statistics[model], values.lane[lane], 1);
                            }
@@ -79,13 +103,14 @@ void bootstrap(const Design& design, const Universe& universe, const NullSampler
 
 }  // namespace
 
-NestedOutcome nested_test(const Design& design, const NestedForm& form, NestedMethod method,
-                          Index block_length, const Draws& draws) {
-    Universe universe = gather_models(design);
+NestedOutcome nested_test(const Design& design, const std::vector<Blend>& rivals,
+                          const NestedForm& form, NestedMethod method, Index block_length,
+                          const Draws& draws) {
+    Universe universe = gather_models(design, rivals);
     const Regression& regression = universe.regression;
     NestedOutcome out;
-    out.statistics.assign(universe.columns.size(), kNaN);
-    out.pvalues.assign(universe.columns.size(), 1);
+    out.statistics.assign(universe.rivals.size(), kNaN);
+    out.pvalues.assign(universe.rivals.size(), 1);
     if (regression.columns() == regression.own_columns) return out;
 
     const Vector errors = residuals(regression.x, regression.y);
@@ -101,15 +126,15 @@ NestedOutcome nested_test(const Design& design, const NestedForm& form, NestedMe
     for (int lane = 0; lane < kLanes; ++lane) sample.set(lane, regression);
     NestedStatistics statistics(form, design.schedule, regression.own_columns);
     double largest = -kInfinity;
-    for (std::size_t model = 0; model < universe.columns.size(); ++model) {
+    for (std::size_t model = 0; model < universe.rivals.size(); ++model) {
         checkpoint();
-        if (universe.columns[model].empty()) continue;
-        out.statistics[model] = statistics.compute(sample, universe.columns[model], {}).lane[0];
+        if (universe.rivals[model].empty()) continue;
+        out.statistics[model] = statistics.compute(sample, universe.rivals[model], {}).lane[0];
         if (std::isnan(out.statistics[model])) throw std::invalid_argument(kVarianceNotPositive);
         // Predictors that were redundant in every fit leave exactly the benchmark's forecasts.
         if (out.statistics[model] == 0) {
             out.statistics[model] = kNaN;
-            universe.columns[model].clear();
+            universe.rivals[model].clear();
             continue;
         }
         if (out.statistics[model] >= largest) out.bandwidths = statistics.bandwidths();
@@ -123,22 +148,40 @@ NestedOutcome nested_test(const Design& design, const NestedForm& form, NestedMe
     if (method == NestedMethod::asymptotic || method == NestedMethod::asymptotic_iid) {
         Vector eigenvalues = Vector::Ones(regression.columns() - regression.own_columns);
         if (method == NestedMethod::asymptotic)
-            eigenvalues = statistics.eigenvalues(sample, universe.columns[0]).cwiseMax(0.0);
+            eigenvalues =
+                statistics.eigenvalues(sample, universe.rivals[0][0].columns).cwiseMax(0.0);
         if (!(eigenvalues.sum() > 0)) throw std::invalid_argument(kVarianceNotPositive);
         out.bandwidths = statistics.bandwidths();
-        out.eigenvalues.assign(eigenvalues.begin(), eigenvalues.end());
-        out.null_distribution = nested_limit(form.statistic, design.schedule.scheme,
-                                             design.schedule.ratio(), out.eigenvalues, draws);
-        out.pvalues[0] = simulated_pvalue(out.statistics[0], out.null_distribution);
+        use_limit_law(form, design.schedule, eigenvalues, draws, out);
         return out;
     }
-    RowMatrix scores;
-    if (method == NestedMethod::hybrid) {
-        scores = mean_scores(regression, coefficient_path(regression, design.schedule),
-                             regression.columns());
+    const NullSampler sampler(design, regression, errors, method, block_length);
+    const RowMatrix scores = method == NestedMethod::hybrid
+                                 ? hybrid_scores(regression, design.schedule, sampler, form)
+                                 : RowMatrix();
+    bootstrap(design, universe, sampler, form, scores, draws, out);
+    return out;
+}
+
+NestedOutcome nested_test_of_errors(const Vector& benchmark, const Vector& rival,
+                                    const NestedForm& form, Scheme scheme, Index window,
+                                    Index extras, const Draws& draws) {
+    NestedOutcome out;
+    out.statistics = {kNaN};
+    out.pvalues = {1};
+    if (benchmark == rival) return out;
+    if (rival.isZero(0)) {
+        throw std::invalid_argument(
+            "The model's forecasts equal the actual values, so it has no errors to test. Check "
+            "that "
+            "they were made before those values were known.");
     }
-    bootstrap(design, universe, NullSampler(design, regression, errors, method, block_length), form,
-              scores, draws, out);
+    const Schedule schedule{scheme, window + rival.size(), window, window, 1};
+    NestedStatistics statistics(form, schedule, 0);
+    out.statistics[0] = statistics.of_errors(benchmark, rival);
+    if (std::isnan(out.statistics[0])) throw std::invalid_argument(kVarianceNotPositive);
+    out.bandwidths = statistics.bandwidths();
+    use_limit_law(form, schedule, Vector::Ones(extras), draws, out);
     return out;
 }
 

@@ -3,7 +3,6 @@
 #include "outsample/processes/filters.hpp"
 #include "outsample/runtime/linear_algebra.hpp"
 #include "outsample/runtime/random.hpp"
-#include "outsample/variance/hac.hpp"
 
 namespace outsample {
 
@@ -20,6 +19,8 @@ NullSampler::NullSampler(const Design& design, const Regression& regression,
       residuals_(method == hybrid ? Vector(regression.y - fitted_) : residuals) {
     if (method == kilian)
         kilian_.emplace(design);
+    else if (method == residual_path)
+        paths_.emplace(design, regression, block_length);
     else if (method == fixed_regressor)
         moving_average_ = fit_moving_average(residuals, design.schedule.horizon - 1);
     else
@@ -29,11 +30,7 @@ NullSampler::NullSampler(const Design& design, const Regression& regression,
 void NullSampler::prepare_blocks() {
     const Index rows = regression_.rows();
     const int columns = regression_.columns();
-    if (block_length_ == 0) {
-        const double bandwidth = std::ceil(newey_west_bandwidth(regression_.y - fitted_));
-        block_length_ = static_cast<Index>(
-            std::clamp(bandwidth, 1.0, std::ceil(static_cast<double>(rows) / 3)));
-    }
+    if (block_length_ == 0) block_length_ = automatic_block_length(regression_.y - fitted_);
     donors_.setZero(method_ == hybrid ? 2 * rows : rows, columns + 1);
     for (Index first = 0; first < donors_.rows(); first += rows) {
         const Index ahead = first == 0 ? 0 : design_.schedule.horizon;
@@ -50,10 +47,24 @@ void NullSampler::prepare_blocks() {
     }
 }
 
+// A predictor keeps its link to a residual only where one block holds both of their dates.
+Eigen::RowVectorXd NullSampler::expected_scores() const {
+    Eigen::RowVectorXd scores = residuals_.transpose() * regression_.x;
+    for (int j = 0; j < regression_.columns(); ++j) {
+        if (regression_.terms[j] == Regression::kConstant) continue;
+        const Index apart = design_.schedule.horizon + std::max<Index>(target_lags_[j] - 1, 0);
+        scores[j] *= static_cast<double>(std::max<Index>(block_length_ - apart, 0)) /
+                     static_cast<double>(block_length_);
+    }
+    return scores / static_cast<double>(regression_.rows());
+}
+
 void NullSampler::draw(std::uint64_t seed, Index first, Workspace& work) const {
     work.sample.reshape(regression_.rows(), regression_.columns());
     if (method_ == kilian)
         draw_series(seed, first, work);
+    else if (method_ == residual_path)
+        paths_->draw(seed, first, work.path, work.sample);
     else if (method_ == fixed_regressor)
         draw_errors(seed, first, work);
     else

@@ -1,4 +1,4 @@
-// Samples in which the benchmark is true, drawn in four ways.
+// Samples in which the benchmark is true, drawn in five ways.
 #pragma once
 
 #include <optional>
@@ -6,12 +6,14 @@
 #include "outsample/estimation/lane_sample.hpp"
 #include "outsample/estimation/moving_average.hpp"
 #include "outsample/inference/refitting/kilian.hpp"
+#include "outsample/inference/refitting/nested_paths.hpp"
 #include "outsample/resampling/blocks.hpp"
 
 namespace outsample {
 
 enum class NestedMethod {
     residual_block,
+    residual_path,
     hybrid,
     fixed_regressor,
     kilian,
@@ -25,6 +27,7 @@ public:
         LaneSample sample;
         LaneDates dates;
         std::vector<Lanes> target;  // date by date, in the user's units
+        PathSampler::Workspace path;
         std::optional<Design> design;
         std::optional<Regression> regression;
     };
@@ -37,7 +40,10 @@ public:
     // Fills the workspace's sample with resamples `first` to `first + 7`.
     void draw(std::uint64_t seed, Index first, Workspace& work) const;
 
-    Index block_length() const { return block_length_; }
+    // The mean of each column times the benchmark's residual, over the hybrid's resamples.
+    Eigen::RowVectorXd expected_scores() const;
+
+    Index block_length() const { return paths_ ? paths_->block_length() : block_length_; }
     Index var_lags() const { return kilian_ ? kilian_->lags() : 0; }
 
 private:
@@ -55,6 +61,7 @@ private:
     std::vector<Index> target_lags_;  // for each column, and zero unless it is rebuilt
     MovingAverage moving_average_;
     std::optional<KilianModel> kilian_;
+    std::optional<PathSampler> paths_;
 };
 
 }  // namespace outsample

@@ -5,6 +5,14 @@
 
 namespace outsample {
 
+namespace {
+
+Eigen::Map<Vector> numbers(std::vector<Lanes>& values) {
+    return {as_span(values).data(), std::ssize(values) * kLanes};
+}
+
+}  // namespace
+
 using enum NestedStatistic;
 
 NestedStatistics::NestedStatistics(const NestedForm& form, const Schedule& schedule,
@@ -15,27 +23,76 @@ NestedStatistics::NestedStatistics(const NestedForm& form, const Schedule& sched
       small_errors_(schedule.forecasts()),
       large_errors_(schedule.forecasts()) {}
 
-Lanes NestedStatistics::compute(LaneSample& sample, std::span<const int> columns,
-                                const RowMatrix& scores) {
-    if (scores.size() > 0) {
-        scores_.resize(scores.rows(), std::ssize(columns) - 1);
-        for (Index j = 0; j < scores_.cols(); ++j) scores_.col(j) = scores.col(columns[j]);
+Lanes NestedStatistics::compute(LaneSample& sample, const Rival& rival, const RowMatrix& scores) {
+    if (form_.residual_hac) average_residuals(sample, rival);
+    if (form_.in_sample()) return in_sample(view(sample, rival[0], scores));
+    forecast(sample, rival, scores);
+    return out_of_sample();
+}
+
+LaneRegression NestedStatistics::view(LaneSample& sample, const Member& member,
+                                      const RowMatrix& scores) {
+    if (scores.size() == 0) return sample.view(member.columns, nullptr);
+    scores_.resize(scores.rows(), std::ssize(member.columns) - 1);
+    for (Index j = 0; j < scores_.cols(); ++j) scores_.col(j) = scores.col(member.columns[j]);
+    return sample.view(member.columns, scores_.data());
+}
+
+void NestedStatistics::forecast(LaneSample& sample, const Rival& rival, const RowMatrix& scores) {
+    const auto refit = [&](const Member& member, std::vector<Lanes>& errors) {
+        errors.resize(schedule_.forecasts());
+        least_squares_kernels().forecast_errors(view(sample, member, scores), schedule_, leading_,
+                                                errors.data(), small_errors_.data());
+    };
+    if (rival.size() == 1 && rival[0].weight == 1) return refit(rival[0], large_errors_);
+    for (const Member& member : rival) {
+        checkpoint();
+        refit(member, member_errors_);
+        if (&member == &rival[0]) large_errors_ = small_errors_;
+        numbers(large_errors_) +=
+            member.weight * (numbers(member_errors_) - numbers(small_errors_));
     }
-    const LaneRegression regression =
-        sample.view(columns, scores.size() > 0 ? scores_.data() : nullptr);
-    return form_.statistic == wald || form_.statistic == in_sample_f ? in_sample(regression)
-                                                                     : out_of_sample(regression);
+}
+
+void NestedStatistics::average_residuals(LaneSample& sample, const Rival& rival) {
+    rival_residuals_.assign(schedule_.rows, Lanes{});
+    const auto add = [&](std::span<const int> columns, double weight) {
+        fit_all_rows(sample.view(columns, nullptr));
+        for (Index t = 0; t < schedule_.rows; ++t) {
+            const Lanes& residual = residuals_[(t + 1) * columns.size() - 1];
+            for (int lane = 0; lane < kLanes; ++lane)
+                rival_residuals_[t].lane[lane] += weight * residual.lane[lane];
+        }
+    };
+    double rest = 1;
+    for (const Member& member : rival) {
+        add(member.columns, member.weight);
+        rest -= member.weight;
+    }
+    if (rest == 0) return;
+    std::vector<int> benchmark = rival[0].columns;
+    benchmark.erase(benchmark.begin() + leading_, benchmark.end() - 1);
+    add(benchmark, rest);
+}
+
+double NestedStatistics::of_errors(const Vector& benchmark, const Vector& rival) {
+    const double unit =
+        unit_near(std::max(benchmark.cwiseAbs().maxCoeff(), rival.cwiseAbs().maxCoeff()));
+    for (Index origin = 0; origin < schedule_.forecasts(); ++origin) {
+        std::fill_n(small_errors_[origin].lane, kLanes, benchmark[origin] / unit);
+        std::fill_n(large_errors_[origin].lane, kLanes, rival[origin] / unit);
+    }
+    return out_of_sample().lane[0];
 }
 
 Vector NestedStatistics::eigenvalues(LaneSample& sample, std::span<const int> columns) {
+    if (form_.residual_hac) average_residuals(sample, {{{columns.begin(), columns.end()}, 1}});
     fit_all_rows(sample.view(columns, nullptr));
     return symmetric_eigenvalues(score_variance(0) / residual_variance(0));
 }
 
-Lanes NestedStatistics::out_of_sample(const LaneRegression& regression) {
+Lanes NestedStatistics::out_of_sample() {
     const Index forecasts = schedule_.forecasts();
-    least_squares_kernels().forecast_errors(regression, schedule_, leading_, large_errors_.data(),
-                                            small_errors_.data());
     // The MSE terms are (e1 - e2)(e1 + e2), and the encompassing ones (e1 - e2) e1.
     const double share = form_.statistic == mse_f || form_.statistic == mse_t;
     Lanes totals{}, squares{}, values;
@@ -48,8 +105,6 @@ Lanes NestedStatistics::out_of_sample(const LaneRegression& regression) {
             squares.lane[lane] += large * large;
         }
     }
-    if (form_.residual_hac)
-        fit_all_rows({regression.cells, regression.stride, regression.columns, nullptr});
     for (int lane = 0; lane < kLanes; ++lane) {
         const double total = totals.lane[lane];
         if (!std::isfinite(total)) {
@@ -67,8 +122,9 @@ Lanes NestedStatistics::out_of_sample(const LaneRegression& regression) {
     return values;
 }
 
-// Doko Tchatoka and Haque's (2020) Wald statistic is (D_T - D_R + kappa ln rho) / sigma^2.
-Lanes NestedStatistics::in_sample(LaneRegression regression) {
+// Doko Tchatoka and Haque's (2020) Wald statistic is (D_T - D_R + kappa ln rho) / sigma^2. Their
+// (2.7) and (2.8) divide D_R by the variance of the first R rows; here one variance serves both.
+Lanes NestedStatistics::in_sample(const LaneRegression& regression) {
     Lanes first_gain{};
     if (form_.statistic == wald) {
         sizes_.resize(regression.columns.size());
@@ -77,7 +133,6 @@ Lanes NestedStatistics::in_sample(LaneRegression regression) {
                                           explained_.data(), nullptr);
         first_gain = explained_by_extras();
     }
-    if (regression.mean_scores) regression.mean_scores = &scores_(scores_.rows() - 1, 0);
     Lanes values = fit_all_rows(regression);
     for (int lane = 0; lane < kLanes; ++lane) {
         double& value = values.lane[lane];
@@ -108,10 +163,9 @@ Lanes NestedStatistics::explained_by_extras() const {
 }
 
 double NestedStatistics::residual_variance(int lane) {
-    const double variance = sizes_.back().lane[lane] / static_cast<double>(schedule_.rows);
-    if (!form_.residual_hac || !std::isfinite(variance)) return variance;
-    const Index columns = std::ssize(sizes_);
-    const Vector residuals = lane_of(&residuals_[columns - 1], schedule_.rows, lane, columns);
+    if (!form_.residual_hac) return sizes_.back().lane[lane] / static_cast<double>(schedule_.rows);
+    const Vector residuals = lane_of(rival_residuals_.data(), schedule_.rows, lane);
+    if (!std::isfinite(residuals.squaredNorm())) return kNaN;
     const auto [long_run, bandwidth] = long_run_variance(residuals, *form_.residual_hac);
     residual_bandwidth_ = bandwidth;
     return long_run(0, 0) > 0 ? long_run(0, 0) : kNaN;

@@ -7,6 +7,7 @@ import numpy as np
 
 from outsample import _core
 from outsample._base.types import Name
+from outsample._data.records import Predictions
 from outsample._display.canvas import Chart
 from outsample._inference import requirements
 from outsample._inference.adjusted import AdjustedResult, Rivals
@@ -16,11 +17,12 @@ from outsample._models.fits import Fits
 
 
 class Maximum(NamedTuple):
-    run: Fits
+    run: Predictions
     benchmark: int
     rivals: list[int]
     outcome: _core.NestedOutcome | _core.RecursiveOutcome  # a NaN statistic marks a copy
     seed: int
+    scheme: str = ""  # of forecasts made elsewhere
 
     @property
     def leader(self) -> int:
@@ -58,7 +60,7 @@ class Maximum(NamedTuple):
                 "model": self.leader_name,
                 "n_models": len(self.rivals),
                 "horizon": run.horizon,
-                "scheme": run.design.scheme,
+                "scheme": run.design.scheme if isinstance(run, Fits) else self.scheme,
                 "failed_resamples": failed,
                 **resampling_details(outcome),
                 **details,

@@ -1,13 +1,14 @@
 """Tests of a benchmark against larger least-squares models."""
 
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from outsample import _core
 from outsample._base import checks, validity
-from outsample._base.draws import checked_draws
+from outsample._base.draws import Draws, checked_draws
+from outsample._base.messages import Message, Setting
 from outsample._base.types import Name, Seed
+from outsample._data.forecasts import Forecasts
+from outsample._data.records import Predictions
 from outsample._data.tables import is_series
 from outsample._inference import hac as variances
 from outsample._inference import requirements
@@ -17,10 +18,14 @@ from outsample._inference.hypotheses import extra_predictor_words
 from outsample._inference.pairs.pair import forecast_chart
 from outsample._inference.refitting import conditions
 from outsample._inference.refitting.maximum import Maximum
+from outsample._inference.refitting.nested_models import (
+    Family,
+    checked_family,
+    overlaps_persistently,
+)
+from outsample._inference.refitting.nested_outside import Making, checked_making, refuse_making
 from outsample._inference.result import Words
-from outsample._models.backtest import Backtest
 from outsample._models.fits import Fits
-from outsample._models.linear import Regression
 
 _STATISTICS = {
     "mse-f": "MSE-F",
@@ -40,52 +45,110 @@ _METHODS = {
 }
 
 
-def _checked_models(run: Fits, smaller: int, larger: list[int]) -> list[Regression]:
-    models = [
-        conditions.refittable(run, position, "nested_test") for position in (smaller, *larger)
-    ]
-    for position in larger:
-        conditions.require_nested(run, smaller, position, "nested_test")
-    if models[0].loss != "squared":
+class _Form(NamedTuple):
+    statistic: str
+    method: str
+    scale: str
+    hac: HAC | None
+    block_length: float | None
+
+    @property
+    def t_ratio(self) -> bool:
+        return self.statistic.endswith("-t")
+
+    @property
+    def in_sample(self) -> bool:
+        return self.statistic in ("wald", "in-sample-f")
+
+    def variance(self, horizon: int) -> HAC:
+        return variances.checked_hac(self.hac, variances.clark_west_hac(horizon))
+
+    def blocks(self, rows: int) -> int:
+        uses_blocks = self.method in ("residual-block", "hybrid")
+        return conditions.block_length_for(self.block_length, rows, self.method, uses_blocks)
+
+
+def _check_form(form: _Form, rivals: int) -> None:
+    checks.choice("statistic", form.statistic, list(_STATISTICS))
+    checks.choice("method", form.method, list(_METHODS))
+    checks.choice("scale", form.scale, ("mse", "hac"))
+    if form.scale == "hac" and form.t_ratio:
+        raise ValueError(f"{form.statistic!r} is a t-ratio and has its own scale. Leave scale out.")
+    if rivals > 1 and form.method.startswith("asymptotic"):
         raise ValueError(
-            f"nested_test covers least squares, and these models are fitted by {models[0].loss}. "
-            "Use chao_corradi_swanson or icm."
+            f"method={form.method!r} takes one larger model. For the maximum over several, use a "
+            "backtest and a bootstrap such as method='residual-block'."
         )
-    return models
 
 
-def _check_options(run: Fits, statistic: str, method: str, scale: str, rivals: int) -> None:
-    checks.choice("statistic", statistic, list(_STATISTICS))
-    checks.choice("method", method, list(_METHODS))
-    checks.choice("scale", scale, ("mse", "hac"))
-    if statistic == "wald":
+def _check_backtest(run: Fits, family: Family, form: _Form) -> None:
+    if form.statistic == "wald":
         conditions.require_recursive(run, "statistic='wald'", "statistic='mse-f'")
-    if method == "hybrid":
+    if form.method == "hybrid":
         conditions.require_recursive(run, "method='hybrid'", "method='residual-block'")
-    if scale == "hac" and statistic.endswith("-t"):
-        raise ValueError(f"{statistic!r} is a t-ratio and has its own scale. Leave scale out.")
-    if rivals > 1 and method.startswith("asymptotic"):
-        raise ValueError(
-            f"method={method!r} takes one larger model. For the maximum over several, use a "
-            "bootstrap such as method='residual-block'."
+    if family.has_average and form.in_sample:
+        way_out = "an Average has no in-sample fit of its own, so use 'mse-f'"
+        raise ValueError(checks.refusal("statistic", form.statistic, way_out))
+    if family.has_average and form.method.startswith("asymptotic"):
+        way_out = "that law does not cover an Average, so use a bootstrap such as 'residual-block'"
+        raise ValueError(checks.refusal("method", form.method, way_out))
+
+
+def _refitted(
+    run: Fits, family: Family, form: _Form, persistent: bool, draws: Draws
+) -> _core.NestedOutcome:
+    _check_backtest(run, family, form)
+    design, length = run.design, form.blocks(run.design.rows)
+    dates = len(run.actual) if form.t_ratio else design.rows
+    hac = variances.compiled(form.variance(run.horizon), dates, family.most_extras)
+    residual_hac = None
+    if form.scale == "hac":
+        residual_hac = variances.compiled(form.hac or HAC(), design.rows)
+    method = "residual-path" if persistent and form.method == "residual-block" else form.method
+    with draws.job("nested_test") as job:
+        models = design.compiled(family.models)
+        return _core.nested_test(
+            models, family.rivals, form.statistic, method, hac, residual_hac, length, job
         )
 
 
-def breaks_block_bootstraps(run: Fits, benchmark: int) -> bool:
-    """Whether rebuilding the target h dates at a time would give h separate random walks."""
-    design = run.design
-    if (
-        design.horizon == 1
-        or design.cumulative
-        or getattr(run.models[benchmark], "offset", None) != design.target
-    ):
-        return False
-    target = design.source.values[
-        design.start : design.stop, design.source.names.index(design.target)
-    ]
-    scaled = target / (np.abs(target).max() or 1)
-    # The first autocorrelation is above 0.9.
-    return bool(np.diff(scaled).var() < 0.2 * scaled.var())
+def _from_errors(
+    data: Predictions, benchmark: int, model: int, form: _Form, making: Making, draws: Draws
+) -> _core.NestedOutcome:
+    if form.in_sample or form.scale == "hac":
+        asked = Setting("statistic", form.statistic) if form.in_sample else Setting("scale", "hac")
+        raise ValueError(
+            Message(
+                asked,
+                " needs the models' fits, and these forecasts were made elsewhere. Leave it out, "
+                "or make them with oos.backtest.",
+            )
+        )
+    values, dates = data.table.values, len(data.actual)
+    form.blocks(dates)
+    hac = variances.compiled(form.variance(data.horizon), dates)
+    if _core.same_forecasts(values, model, benchmark):
+        model = benchmark
+    # Halves cannot overflow, and no statistic depends on the unit.
+    small, large = (data.actual / 2 - values[:, column] / 2 for column in (benchmark, model))
+    with draws.job("nested_test") as job:
+        return _core.nested_test_of_errors(
+            small, large, form.statistic, hac, making.scheme, making.train, making.extra, job
+        )
+
+
+def _warnings(data: Predictions, method: str, persistent: bool) -> list[str]:
+    if method == "asymptotic-iid" and data.horizon > 1:
+        instead = "method='residual-block' or 'asymptotic'"
+        problem = f"assumes one-step errors, and the horizon is {data.horizon}"
+        if not isinstance(data, Fits):
+            instead = "clark_west"
+    elif method == "hybrid" and persistent:
+        instead = "method='residual-block'"
+        problem = f"rejects too often at horizon {data.horizon} when the target is this persistent"
+    else:
+        return []
+    return [validity.warn(Message(Setting("method", method), f" {problem}. Use {instead}."))]
 
 
 def _words(benchmark: Name, count: int, leader: Name) -> Words:
@@ -100,7 +163,7 @@ def _words(benchmark: Name, count: int, leader: Name) -> Words:
 
 
 def nested_test(
-    data: Backtest,
+    data: Forecasts,
     benchmark: Name,
     model: Any,
     *,
@@ -113,22 +176,27 @@ def nested_test(
     rng: Seed = None,
     workers: int = -1,
     progress: bool | None = None,
+    train: int | None = None,
+    scheme: str | None = None,
+    extra: int | None = None,
 ) -> AdjustedResult:
     """Test whether extra predictors improve a least-squares model, with valid p-values.
 
     Parameters
     ----------
-    data : Backtest
+    data : Backtest, or Forecasts
+        Forecasts made elsewhere need `train`, `scheme`, `extra` and `method="asymptotic-iid"`.
     benchmark : name
     model : name, or list of names
-        Models that nest the benchmark. With a list and a bootstrap method, the statistic is the
-        maximum over it, and `.pvalues` has each model's step-down adjusted p-value.
+        Models that nest the benchmark, or averages of them. With a list and a bootstrap method,
+        the statistic is the maximum, and `.pvalues` has each model's step-down adjusted p-value.
     statistic : {"mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f"}
         "wald" is Doko Tchatoka and Haque's (2020), for the recursive scheme.
     method : {"residual-block", "hybrid", "fixed-regressor", "kilian", "asymptotic",
               "asymptotic-iid"}
         "hybrid" is Doko Tchatoka and Haque's bootstrap, for the recursive scheme, and the default
-        is this project's variant of it. The last two simulate the limit law for your P/R;
+        is this project's variant of it, which also holds its size for a random walk or another
+        persistent target beyond one step. The last two simulate the limit law for your P/R;
         "asymptotic-iid" assumes one-step, conditionally homoskedastic errors.
     scale : {"mse", "hac"}
         Whether an F-type statistic divides by the larger model's error variance, or by the
@@ -136,9 +204,12 @@ def nested_test(
     hac : HAC, optional
         For every long-run variance. By default as in `clark_west`, and `HAC()` for `scale`.
     block_length : int, optional
-        By default the Newey-West bandwidth of the benchmark's residuals, rounded up.
+        By default the Newey-West bandwidth of the residuals, rounded up.
     n_resamples, rng, workers, progress
         As in `spa`.
+    train, scheme, extra : optional
+        How outside forecasts were made: the number of observations in the first fit; "recursive",
+        "rolling" or "fixed"; and the number of predictors that the model adds to the benchmark.
 
     Examples
     --------
@@ -146,58 +217,49 @@ def nested_test(
     >>> run = oos.backtest(oos.datasets.us_macro(), "unemp", models, train=80, horizon=4)
     >>> oos.nested_test(run, "ar", "rates", rng=1).pvalue < 0.05
     True
+    >>> one_step = oos.backtest(oos.datasets.us_macro(), "unemp", models, train=80)
+    >>> outside = oos.Forecasts(one_step.actual, one_step.to_frame().to_dict("list"))
+    >>> made = {"train": 78, "scheme": "recursive", "extra": 2}
+    >>> oos.nested_test(outside, "ar", "rates", method="asymptotic-iid", **made).details["pi"]
+    1.57...
     """
-    run = requirements.require_backtest(data, "nested_test")
+    run = requirements.require_forecasts(data, "nested_test")
+    form = _Form(statistic, method, scale, hac, block_length)
     smaller = run.position("benchmark", benchmark)
     names = checks.name_list("model", model) if is_series(model) else [model]
     requirements.require_rivals(len(names))
     larger = [run.position("model", name) for name in names]
-    _check_options(run, statistic, method, scale, len(larger))
-    models = _checked_models(run, smaller, larger)
-    design = run.design
-    length = conditions.block_length_for(
-        block_length, design.rows, method, method in ("residual-block", "hybrid")
-    )
+    _check_form(form, len(larger))
     draws = checked_draws(n_resamples, rng, workers, progress)
-    extras = max(len(fitted.terms) for fitted in models) - len(models[0].terms) + 1
-    wanted = variances.checked_hac(hac, variances.clark_west_hac(run.horizon))
-    residual_hac = variances.compiled(hac or HAC(), design.rows) if scale == "hac" else None
-    t_ratio = statistic.endswith("-t")
-    compiled = variances.compiled(wanted, len(run.actual) if t_ratio else design.rows, extras)
-    warnings = []
-    if method == "asymptotic-iid" and run.horizon > 1:
-        message = (
-            f"method='asymptotic-iid' assumes one-step errors, and the horizon is {run.horizon}. "
-            "Use method='residual-block' or 'asymptotic'."
-        )
-        warnings.append(validity.warn(message))
-    if method in ("residual-block", "hybrid") and breaks_block_bootstraps(run, smaller):
-        message = (
-            f"Against a random walk at horizon {run.horizon}, method={method!r} rejects too "
-            "often. Use method='kilian'."
-        )
-        warnings.append(validity.warn(message))
+    if isinstance(run, Fits):
+        refuse_making(train=train, scheme=scheme, extra=extra)
+        family = checked_family(run, smaller, larger)
+        persistent = overlaps_persistently(run.design, family)
+        outcome = _refitted(run, family, form, persistent, draws)
+        train, scheme = run.design.window, run.design.scheme
+    else:
+        making, persistent = checked_making(method, train, scheme, extra), False
+        outcome = _from_errors(run, smaller, larger[0], form, making, draws)
+        train, scheme = making.train, making.scheme
 
-    with draws.job("nested_test") as job:
-        outcome = _core.nested_test(
-            design.compiled(models), statistic, method, compiled, residual_hac, length, job
-        )
     details: dict[str, object] = {
         "statistic": statistic,
         "method": method,
         "scale": scale,
-        "pi": len(run.actual) / design.window,
+        "pi": len(run.actual) / train,
     }
-    if t_ratio or statistic == "wald" or method == "asymptotic":
-        details["kernel"] = wanted.kernel
+    if form.t_ratio or statistic == "wald" or method == "asymptotic":
+        details["kernel"] = form.variance(run.horizon).kernel
     details.update(outcome.bandwidths)
     if outcome.eigenvalues:
         details["eigenvalues"] = tuple(outcome.eigenvalues)
-    maximum = Maximum(run, smaller, larger, outcome, draws.seed)
+    if method == "residual-block":
+        details["resampled"] = "one-step residuals" if persistent else "rows"
+    maximum = Maximum(run, smaller, larger, outcome, draws.seed, scheme)
     return maximum.result(
         f"{_STATISTICS[statistic]} test of nested models ({_METHODS[method]})",
         _words(run.table.names[smaller], len(larger), maximum.leader_name),
         {"cumulative": forecast_chart(run, smaller, larger[maximum.leader])},
-        warnings,
+        _warnings(run, method, persistent),
         details,
     )
