@@ -8,7 +8,7 @@ from tests.samples import ROOT
 
 PYTHON = "_core _base _display _data _files _models _inference _compare _simulation _stored"
 PYTHON += " datasets processes cli __main__ __init__"
-CPP = "runtime processes resampling variance estimation inference"
+CPP = "runtime text processes resampling variance estimation inference"
 
 
 @pytest.mark.parametrize(

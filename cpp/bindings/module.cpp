@@ -1,9 +1,14 @@
 #include "bindings/convert.hpp"
 
+namespace outsample::bindings {
+void register_text(py::module_& module);
+}
+
 PYBIND11_MODULE(_core, module) {
     using namespace outsample::bindings;
     module.doc() = "The numerics of outsample. The Python package checks every argument first.";
     register_runtime(module);
+    register_text(module);
     register_resampling(module);
     register_variance(module);
     register_estimation(module);
