@@ -21,17 +21,26 @@ class ValidityWarning(UserWarning):
     """
 
 
-def warn(text: str) -> str:
-    """Emit the warning at the user's own line, and return its text for the notes."""
-    held = _collected.get()
-    if held is not None:
-        held.append(text)
-        return text
+def _emit(text: str, category: type[Warning]) -> None:
     level, frame = 1, inspect.currentframe()
     while frame and frame.f_globals.get("__name__", "").startswith("outsample."):
         frame, level = frame.f_back, level + 1
-    warnings.warn(text, ValidityWarning, stacklevel=level)
+    warnings.warn(text, category, stacklevel=level)
+
+
+def warn(text: str) -> str:
+    """Emit the warning at the user's own line, and return its text for the notes."""
+    held = _collected.get()
+    if held is None:
+        _emit(text, ValidityWarning)
+    else:
+        held.append(text)
     return text
+
+
+def tell(text: str) -> None:
+    """Say how an input was read, such as what was left out. No test's theory is at stake."""
+    _emit(text, UserWarning)
 
 
 @contextlib.contextmanager

@@ -1,138 +1,320 @@
-"""Dates as people write them."""
+"""Dates as people write them: a day or period, and perhaps a time of day."""
 
 from __future__ import annotations
 
+import datetime
 import re
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
+
+from outsample._base.types import Positions
+from outsample._data import zones
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_Matches: TypeAlias = list[re.Match[str]]
+
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio janeiro",
+    "february februar février fevrier febrero febbraio fevereiro",
+    "march märz mrz mars marzo março maart",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+}
+
 _YEAR = r"(?P<year>[12]\d{3})"
-_MONTH = r"(?P<part>0?[1-9]|1[0-2])"
-_PERIODS = [
-    ("Q", re.compile(rf"{_YEAR}[ :./_-]?Q0?(?P<part>[1-4])", re.I)),
-    ("Q", re.compile(rf"Q(?P<part>[1-4])[ :./_-]?{_YEAR}", re.I)),
-    ("M", re.compile(rf"{_YEAR}[ :./_-]?M{_MONTH}", re.I)),
-    ("M", re.compile(rf"{_YEAR}(?P<part>0[1-9]|1[0-2])")),
-    ("M", re.compile(rf"{_YEAR}[-/](?P<part>0[1-9]|1[0-2])")),
-    ("M", re.compile(rf"{_MONTH}[-/]{_YEAR}")),
-]
-_YEAR_AND_PART = re.compile(rf"{_YEAR}:{_MONTH}")
-_TIME = r"(?:[ T]+\d{1,2}:\d{2}.*)?"
-_YEAR_FIRST = re.compile(rf"[12]\d{{3}}[-/.]\d{{1,2}}[-/.]\d{{1,2}}{_TIME}")
-_COMPACT = re.compile(r"[12]\d{3}(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")
-_YEAR_LAST = re.compile(rf"(\d{{1,2}})([-/.])(\d{{1,2}})\2(\d{{4}}|\d{{2}})({_TIME})")
-_MONTH_NAMES = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
-_MONTH_NAME = re.compile(
-    rf"(?:(?P<before>\d{{1,2}})[ -]?)?(?P<month>{'|'.join(_MONTH_NAMES)})[a-z]{{0,6}}\.?"
-    r"(?: (?P<after>\d{1,2}),?)?[ -]?(?P<year>\d{4}|(?<=[ -])\d{2})",
+_ANY_YEAR = r"'?(?P<year>[12]\d{3}|\d{2})"
+_MONTH = r"(?P<month>0?[1-9]|1[0-2])"
+_PADDED_MONTH = r"(?P<month>0[1-9]|1[0-2])"
+_NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th|\.)?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_WEEK = r"(?:W|wk|week|KW|CW|EW) ?(?P<part>[0-4]?\d|5[0-3])"
+_QUARTER = r"(?:Q|qtr|quarter|T|K) ?0?(?P<part>[1-4])"
+_GAP = r"[ :./_-]{0,3}"
+# The core's reader of files cuts a date at the same place.
+_DAY_AND_CLOCK = re.compile(r"(.+?)[ T:](\d{1,2}:\d.*)", re.S)
+_CLOCK = re.compile(
+    r"(?P<hour>[01]?\d|2[0-4]):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
+    r" ?(?:(?P<half>[AP])\.?M\.?)? ?(?P<utc>Z|UTC|GMT)?"
+    r"(?:(?P<sign>[+-])(?P<hours>[01]?\d):?(?P<minutes>[0-5]\d)?)?"
+    r"(?: ?(?P<zone>[A-Z]{2,4}T|\[[\w/+-]+\]))?",
     re.I,
 )
-_PATTERNS = [
-    *(pattern for _, pattern in _PERIODS),
-    *(_YEAR_AND_PART, _YEAR_FIRST, _COMPACT, _YEAR_LAST, _MONTH_NAME),
-]
+# Hours from UTC, for the abbreviations that come in pairs. Any other is taken for local time.
+_ZONES = {"EST": -5, "EDT": -4, "CST": -6, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7}
+_ZONES |= {"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "CEST": 2, "EET": 2, "EEST": 3}
+_ZONES |= {"AEST": 10, "AEDT": 11, "NZST": 12, "NZDT": 13}
 
 
-def looks_like_date(text: str) -> bool:
-    return any(pattern.fullmatch(text) for pattern in _PATTERNS)
+class Coded(NamedTuple):
+    """A column of texts, with each distinct one held once."""
+
+    texts: Sequence[str]
+    codes: Positions
 
 
-def _match_all(pattern: re.Pattern[str], texts: Sequence[str]) -> list[re.Match[str]]:
-    matches = []
-    for text in texts:
-        if not (match := pattern.fullmatch(text)):
-            return []
-        matches.append(match)
-    return matches
+def month_number(name: str) -> int | None:
+    return _MONTHS.get(name.strip().rstrip(".").casefold())
 
 
-def _periods(matches: list[re.Match[str]], frequency: str) -> pd.Index:
+def _unreal(text: str, place: str) -> ValueError:
+    return ValueError(f"{place} has {text!r}, which is not a real date. Correct it.")
+
+
+def _numbers(matches: _Matches, group: str, default: int = 1) -> Positions:
+    if group not in matches[0].re.groupindex:
+        return np.full(len(matches), default)
+    return np.array([int(match[group] or default) for match in matches])
+
+
+def _years(matches: _Matches, place: str) -> Positions:
+    years = _numbers(matches, "year")
+    # Two digits are read as 1970 to 2059, which is safe only if the data avoid the years between.
+    if ((years >= 60) & (years < 70)).any():
+        raise ValueError(
+            f"{place} has two-digit years, and their century is ambiguous. Write all four digits."
+        )
+    return np.where(years < 100, years + np.where(years < 70, 2000, 1900), years)
+
+
+def periods(years: Positions, parts: Positions, per_year: int) -> pd.Index:
+    """Return years, quarters or months, or the first days of half-years. `parts` count from 1."""
     import pandas as pd
 
-    per_year = 4 if frequency == "Q" else 12
-    ordinals = [(int(m["year"]) - 1970) * per_year + int(m["part"]) - 1 for m in matches]
-    return pd.PeriodIndex(
-        pd.arrays.PeriodArray(np.array(ordinals), dtype=pd.PeriodDtype(frequency))
-    )
+    ordinals = ((years - 1970) * per_year + parts - 1).astype(np.int64)
+    if per_year == 2:
+        return pd.DatetimeIndex((6 * ordinals).astype("M8[M]").astype("M8[us]"))
+    dtype = pd.PeriodDtype({1: "Y", 4: "Q", 12: "M"}[per_year])
+    return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, dtype=dtype))
 
 
-def _timestamps(texts: Sequence[str], originals: Sequence[str], place: str) -> pd.Index:
+def days(years: Positions, months: Positions, numbers: Positions) -> pd.DatetimeIndex:
+    """Return the days, with NaT for any that the calendar lacks."""
     import pandas as pd
 
-    zoned = any(re.search(r":\d{2}.*(Z|[+-]\d{2}:?\d{2})$", text) for text in texts)
-    dates = pd.to_datetime(list(texts), format="mixed", errors="coerce", utc=zoned)
-    if dates.hasnans:
-        wrong = originals[int(np.argmax(dates.isna()))]
-        raise ValueError(f"{place} has {wrong!r}, which is not a real date. Correct it.")
-    return dates
+    month = ((years - 1970) * 12 + months - 1).astype("M8[M]")
+    day = month.astype("M8[D]") + (numbers - 1)
+    real = (months >= 1) & (months <= 12) & (day.astype("M8[M]") == month)
+    return pd.DatetimeIndex(np.where(real, day.astype("M8[us]"), np.datetime64("NaT", "us")))
 
 
-def _day_comes_first(matches: list[re.Match[str]], place: str) -> bool:
-    first, second = ({int(match[group]) for match in matches} for group in (1, 3))
-    if max(first) > 12 and max(second) > 12:
+def later(dates: pd.DatetimeIndex, counts: Positions, unit: str) -> pd.DatetimeIndex:
+    """Move each date on by so many of one of NumPy's units of time."""
+    moved: pd.DatetimeIndex = dates + counts.astype(f"m8[{unit}]")
+    return moved
+
+
+def weeks(years: Positions, numbers: Positions) -> pd.DatetimeIndex:
+    """Return the first day of each numbered week, with NaT for any that its year lacks."""
+    import pandas as pd
+
+    def first_week(year: Positions, weekday: int, holding: int) -> Positions:
+        day = (year - 1970).astype("M8[Y]").astype("M8[D]").astype(np.int64) + holding - 1
+        return day - (day + 3 - weekday) % 7
+
+    if (numbers == 0).any():
+        # As strftime counts: week 0 is whatever comes before the year's first Monday.
+        new_year = (years - 1970).astype("M8[Y]").astype("M8[D]").astype(np.int64)
+        starts = np.maximum(first_week(years, 0, 7) + 7 * (numbers - 1), new_year)
+        return pd.DatetimeIndex(starts.astype("M8[D]").astype("M8[us]"))
+    # ISO weeks begin on Monday. Epidemiologists' begin on Sunday, so other years have a 53rd.
+    for weekday in (0, 6):
+        starts = first_week(years, weekday, 4) + 7 * (numbers - 1)
+        if (starts < first_week(years + 1, weekday, 4)).all():
+            return pd.DatetimeIndex(starts.astype("M8[D]").astype("M8[us]"))
+    real = np.where(numbers < 53, starts.astype("M8[D]"), np.datetime64("NaT", "D"))
+    return pd.DatetimeIndex(real.astype("M8[us]"))
+
+
+def _as_periods(per_year: int, group: str = "part") -> Callable[[_Matches, str], pd.Index]:
+    return lambda found, place: periods(_years(found, place), _numbers(found, group), per_year)
+
+
+def _as_quarters_or_months(matches: _Matches, place: str) -> pd.Index:
+    parts = _numbers(matches, "month")
+    return periods(_years(matches, place), parts, 4 if parts.max() <= 4 else 12)
+
+
+def _as_weeks(matches: _Matches, place: str) -> pd.Index:
+    starts = weeks(_years(matches, place), _numbers(matches, "part"))
+    return later(starts, _numbers(matches, "day") - 1, "D")
+
+
+def _as_days(matches: _Matches, place: str) -> pd.DatetimeIndex:
+    if "name" in matches[0].re.groupindex:
+        months = np.array([month_number(match["name"]) for match in matches])
+    else:
+        months = _numbers(matches, "month")
+    return days(_years(matches, place), months, _numbers(matches, "day"))
+
+
+def _as_stamps(matches: _Matches, place: str) -> pd.Index:
+    hours, minutes, seconds = (_numbers(matches, part, 0) for part in ("hour", "minute", "second"))
+    return later(_as_days(matches, place), 3600 * hours + 60 * minutes + seconds, "s")
+
+
+def _day_comes_first(matches: _Matches, first: Positions, second: Positions, place: str) -> bool:
+    if first.max() > 12 and second.max() > 12:
         raise ValueError(
             f"{place} has the day first in some dates and the month first in others. "
             "Write them all as year-month-day, like 1959-01-31."
         )
-    if max(first) > 12 or max(second) > 12:
-        return max(first) > 12
-    if matches[0][2] == "." or all(int(match[1]) == int(match[3]) for match in matches):
+    if first.max() > 12 or second.max() > 12:
+        return bool(first.max() > 12)
+    if matches[0]["mark"] == "." or (first == second).all():
         return True
     # The first of each month over several years cannot be a few days of every January.
-    if len({match[4] for match in matches}) > 1 and {1} in (first, second):
-        return first == {1}
-    example = next(match[0] for match in matches if int(match[1]) != int(match[3]))
+    if len({match["year"] for match in matches}) > 1 and 1 in (first.max(), second.max()):
+        return bool(first.max() == 1)
+    example = matches[int(np.argmax(first != second))][0]
     raise ValueError(
         f"{place} is ambiguous: in dates like {example!r} either the day or the month could come "
         "first. Write them as year-month-day, like 1959-01-31."
     )
 
 
-def _full_years(texts: list[str], place: str) -> list[int]:
-    years = [int(text) for text in texts]
-    short = sorted({year for year in years if year < 100})
-    if not short:
-        return years
-    # Two digits are read as 1970 to 2059, which is safe only if the data avoid the years between.
-    if any(60 <= year < 70 for year in short):
-        raise ValueError(
-            f"{place} has two-digit years, and their century is ambiguous. Write all four digits."
-        )
-    return [year if year >= 100 else year + (1900 if year >= 70 else 2000) for year in years]
+def _as_days_with_year_last(matches: _Matches, place: str) -> pd.Index:
+    day, month = _numbers(matches, "first"), _numbers(matches, "second")
+    if not _day_comes_first(matches, day, month, place):
+        day, month = month, day
+    return days(_years(matches, place), month, day)
 
 
-def _parse_distinct(texts: Sequence[str], place: str) -> pd.Index | None:
-    for frequency, pattern in _PERIODS:
-        if matches := _match_all(pattern, texts):
-            return _periods(matches, frequency)
-    if matches := _match_all(_YEAR_AND_PART, texts):
-        return _periods(matches, "Q" if all(int(m["part"]) <= 4 for m in matches) else "M")
-    if any(_match_all(pattern, texts) for pattern in (_YEAR_FIRST, _COMPACT)):
-        return _timestamps(texts, texts, place)
-    if matches := _match_all(_MONTH_NAME, texts):
-        years = _full_years([match["year"] for match in matches], place)
-        months = (_MONTH_NAMES.index(match["month"].lower()) + 1 for match in matches)
-        days = (int(match["before"] or match["after"] or 1) for match in matches)
-        return _timestamps(list(map("{}-{:02}-{:02}".format, years, months, days)), texts, place)
-    if matches := _match_all(_YEAR_LAST, texts):
-        day, month = (1, 3) if _day_comes_first(matches, place) else (3, 1)
-        years = _full_years([match[4] for match in matches], place)
-        iso = [
-            f"{y}-{m[month]:0>2}-{m[day]:0>2}{m[5]}" for y, m in zip(years, matches, strict=True)
-        ]
-        return _timestamps(iso, texts, place)
+_ISO_DAY = rf"{_YEAR}[-/. ](?P<month>\d{{1,2}})[-/. ](?P<day>\d{{1,2}})"
+_COMPACT_DAY = rf"{_YEAR}-?{_PADDED_MONTH}-?(?P<day>0[1-9]|[12]\d|3[01])"
+_STYLES: list[tuple[str, Callable[[_Matches, str], pd.Index]]] = [
+    (rf"{_WEEKDAY}{_ISO_DAY}(?:/\d{{4}}-\d\d-\d\d)?", _as_days),
+    (_COMPACT_DAY, _as_days),
+    (
+        rf"{_COMPACT_DAY}[ T_]?(?P<hour>[01]\d|2[0-4])(?P<minute>[0-5]\d)?(?P<second>[0-5]\d)?Z?",
+        _as_stamps,
+    ),
+    (
+        rf"{_WEEKDAY}(?P<first>\d{{1,2}})(?P<mark>[-/.]) ?(?P<second>\d{{1,2}})(?P=mark) ?"
+        r"(?P<year>\d{4}|\d{2})",
+        _as_days_with_year_last,
+    ),
+    (rf"(?:FY ?)?{_YEAR}{_GAP}{_QUARTER}", _as_periods(4)),
+    (r"(?:FY)?(?P<year>\d\d)[ :-]?Q(?P<part>[1-4])", _as_periods(4)),
+    (rf"{_QUARTER}{_GAP}{_YEAR}", _as_periods(4)),
+    (rf"Q(?P<part>[1-4])(?=\D){_GAP}(?:FY ?)?{_ANY_YEAR}", _as_periods(4)),
+    (rf"(?P<part>[1-4])Q{_GAP}{_ANY_YEAR}", _as_periods(4)),
+    (rf"{_YEAR}{_GAP}[HS](?P<part>[12])", _as_periods(2)),
+    (rf"[HS](?P<part>[12]){_GAP}{_YEAR}", _as_periods(2)),
+    (rf"{_YEAR}{_GAP}M{_MONTH}", _as_periods(12, "month")),
+    (rf"{_YEAR}{_PADDED_MONTH}", _as_periods(12, "month")),
+    (rf"{_YEAR}[-/_ ]{_MONTH}", _as_periods(12, "month")),
+    (rf"M?{_MONTH}[-/ ]{_YEAR}", _as_periods(12, "month")),
+    (rf"{_YEAR}:{_MONTH}", _as_quarters_or_months),
+    (rf"{_YEAR}年{_MONTH}月(?:(?P<day>\d{{1,2}})日)?", _as_days),
+    (rf"FY ?{_ANY_YEAR}(?:[-/]\d\d)?", _as_periods(1)),
+    (rf"{_YEAR}{_GAP}{_WEEK}(?:-(?P<day>[1-7]))?", _as_weeks),
+    (rf"{_WEEK}[ ,:./_-]+{_YEAR}", _as_weeks),
+    (rf"{_WEEKDAY}(?:{_DAY}[ /-]?)?{_NAME},?[ /-]?{_ANY_YEAR}", _as_days),
+    (rf"{_WEEKDAY}{_NAME}[ /-]{_DAY},?[ /-]{_ANY_YEAR}", _as_days),
+    (rf"{_YEAR}[ /-]?{_NAME}(?:[ /-]?{_DAY})?", _as_days),
+]
+
+
+def _match(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
+    match = pattern.fullmatch(text)
+    named = match is not None and "name" in pattern.groupindex
+    return None if match and named and month_number(match["name"]) is None else match
+
+
+def _styles_of(day: str) -> list[tuple[re.Pattern[str], Callable[[_Matches, str], pd.Index]]]:
+    if len(day) > 40 or not re.search(r"\d\d", day):
+        return []
+    compiled = ((re.compile(pattern, re.I), build) for pattern, build in _STYLES)
+    return [(pattern, build) for pattern, build in compiled if _match(pattern, day)]
+
+
+def day_and_clock(text: str) -> tuple[str, str]:
+    match = _DAY_AND_CLOCK.fullmatch(text)
+    return (text, "") if match is None else (match[1], match[2])
+
+
+def _tidy_day(day: str) -> str:
+    return day.strip().rstrip(" ,")
+
+
+def looks_like_date(text: str) -> bool:
+    day, clock = day_and_clock(text)
+    return bool(_styles_of(_tidy_day(day))) and (not clock or bool(_CLOCK.fullmatch(clock.strip())))
+
+
+def _parse_days(texts: Sequence[str], place: str) -> pd.Index | None:
+    for pattern, build in _styles_of(texts[0]):
+        matches = [match for text in texts if (match := _match(pattern, text))]
+        if len(matches) == len(texts):
+            parsed = build(matches, place)
+            if parsed.hasnans:
+                raise _unreal(texts[int(np.argmax(parsed.isna()))], place)
+            return parsed
     return None
+
+
+def parse_clock(text: str) -> tuple[datetime.timedelta, float] | None:
+    """Return the time since midnight, and the minutes ahead of UTC or NaN."""
+    if not (match := _CLOCK.fullmatch(text)):
+        return None if text else (datetime.timedelta(0), np.nan)
+    hour, seconds = int(match["hour"]), float((match["second"] or "0").replace(",", ".")[:9])
+    if match["half"]:
+        hour = hour % 12 + (12 if match["half"] in "Pp" else 0)
+    offset = 0.0 if match["utc"] else 60 * _ZONES.get(match["zone"], np.nan)
+    if match["sign"]:
+        offset = 60 * int(match["hours"]) + int(match["minutes"] or 0)
+        offset = -offset if match["sign"] == "-" else offset
+    return datetime.timedelta(hours=hour, minutes=int(match["minute"]), seconds=seconds), offset
+
+
+def parse_parts(day: Coded, clock: Coded, place: str) -> pd.Index | None:
+    """Return dates that `day_and_clock` has cut in two, or None if they are not of one style."""
+    import pandas as pd
+
+    parsed = _parse_days([_tidy_day(text) for text in day.texts], place) if day.texts else None
+    if parsed is None or not any(clock.texts):
+        return None if parsed is None else parsed.take(day.codes)
+    clocks = [found for text in clock.texts if (found := parse_clock(text.strip()))]
+    if len(clocks) < len(clock.texts) or not isinstance(parsed, pd.DatetimeIndex):
+        return None
+    elapsed = np.array([since_midnight for since_midnight, _ in clocks], dtype="m8[us]")
+    local = pd.DatetimeIndex(parsed.to_numpy()[day.codes] + elapsed[clock.codes])
+    offsets = np.array([offset for _, offset in clocks])
+    if np.isnan(offsets).any():
+        return local
+    return zones.with_offsets(local, offsets.astype(np.int16)[clock.codes])
+
+
+def coded(texts: Sequence[str]) -> Coded:
+    import pandas as pd
+
+    codes, distinct = pd.factorize(np.asarray(texts, dtype=object))
+    return Coded(distinct.tolist(), codes)
 
 
 def parse_dates(texts: Sequence[str], place: str) -> pd.Index | None:
     """Return the dates, or None if the texts are not all dates of one style."""
-    import pandas as pd
-
-    codes, distinct = pd.factorize(np.asarray(texts, dtype=object))
-    dates = _parse_distinct([text.strip() for text in distinct], place)
-    return None if dates is None else dates[codes]
+    if not len(texts) or not looks_like_date(texts[0].strip()):
+        return None
+    distinct = coded(texts)
+    day, clock = zip(*map(day_and_clock, distinct.texts), strict=True)
+    parsed = parse_parts(coded(day), coded(clock), place)
+    return None if parsed is None else parsed.take(distinct.codes)

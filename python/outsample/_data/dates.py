@@ -2,44 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Labels, Positions
-from outsample._data.date_text import parse_dates
+from outsample._data import column_types, date_numbers, date_text, split_dates, zones
+from outsample._data.column_names import is_time_name as is_time_name
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SEVERAL_SERIES = Setting("series", python="it to Losses.from_panel")
-_YEARS = (1800, 2200)
-_TIME_NAMES = frozenset(
-    {
-        "date",
-        "dates",
-        "day",
-        "ds",
-        "month",
-        "observation_date",
-        "period",
-        "quarter",
-        "t",
-        "time",
-        "timestamp",
-        "week",
-        "year",
-        "yyyymm",
-        "yyyymmdd",
-    }
-)
+_SEVERAL_SERIES = Setting("series", python="it to Panel or Losses.from_panel")
 _DATE_KINDS = ("date", "datetime", "datetime64", "period")
-
-
-def is_time_name(name: object) -> bool:
-    return isinstance(name, str) and name.strip().casefold() in _TIME_NAMES
+_BEYOND_ROW_NUMBERS = 1e8
 
 
 def as_index(labels: Labels) -> pd.Index:
@@ -66,34 +46,89 @@ def as_dates(index: pd.Index, place: str) -> pd.Index:
     import pandas as pd
 
     if isinstance(index, pd.MultiIndex):
-        raise ValueError(
-            Message(
-                f"{place} has several levels. Keep only the dates, or pass ",
-                _SEVERAL_SERIES,
-                " for a table of several series.",
-            )
-        )
+        return _from_levels(index, place)
     if index.hasnans:
         row = int(np.argmax(index.isna()))
         raise ValueError(f"{place} has no date in row {row}. Fill it in, or remove the row.")
+    if not column_types.is_plain(index.dtype):
+        index = pd.Index(column_types.plain(index.to_series()), name=index.name)
     if isinstance(index, pd.CategoricalIndex):
-        index = pd.Index(np.asarray(index), name=index.name)
-    kind = pd.api.types.infer_dtype(index)
-    if kind in ("date", "datetime") and not isinstance(index, pd.DatetimeIndex):
-        return pd.DatetimeIndex(pd.to_datetime(index.tolist()), name=index.name)
-    if kind == "string" and (dates := parse_dates(index.tolist(), place)) is not None:
+        codes, distinct = pd.factorize(index)
+        labels: pd.Index = pd.Index(distinct.tolist(), name=index.name)
+        return pd.Index(as_dates(labels, place).take(codes))
+    if pd.api.types.infer_dtype(index) != "string":
+        return index
+    if (dates := date_text.parse_dates(index.tolist(), place)) is not None:
         return dates.rename(index.name)
+    if len(index) and index[0].strip().replace(".", "", 1).isdecimal():
+        numbers = pd.Index(pd.to_numeric(index.to_series(), errors="coerce"), name=index.name)
+        if not numbers.hasnans and numbers.nunique() == index.nunique() and is_time(numbers):
+            return numbers
     return index
+
+
+def _from_levels(index: pd.MultiIndex, place: str) -> pd.Index:
+    levels = index.to_frame(index=False, allow_duplicates=True)
+    if index.nlevels == 1:
+        return as_dates(index.get_level_values(0), place)
+    if levels.columns.is_unique:
+        days = index.get_level_values(0) if holds_dates(levels.iloc[:, 0]) else None
+        days = None if days is None else as_dates(days, place)
+        whole = split_dates.joined_date(levels, days, [levels.columns[0]])
+        if whole is not None and len(whole.names) == index.nlevels:
+            return whole.dates
+    raise ValueError(
+        Message(
+            f"{place} has several levels. Keep only the dates, or pass ",
+            _SEVERAL_SERIES,
+            " for a table of several series.",
+        )
+    )
+
+
+def as_time_series(index: pd.Index, place: str) -> pd.Index:
+    """Do as `as_dates`, for labels that should all differ, as they do not when clocks go back."""
+    import pandas as pd
+
+    index = as_dates(index, place)
+    if not isinstance(index, pd.DatetimeIndex) or index.tz is not None or index.is_unique:
+        return index
+    if (zoned := zones.through_clock_change(index)) is None:
+        return index
+    validity.tell(
+        f"{place} has {label_text(index, int(np.argmax(index.duplicated())))} twice. That is when "
+        f"clocks went back in {zoned.tz}, so these are read as local times there."
+    )
+    return zoned
+
+
+def tell_if_unread(labels: pd.Index, place: str) -> None:
+    """Warn about text that labels the rows and may be dates, since it cannot put them in order."""
+    first = labels[0] if len(labels) > 1 else None
+    if not isinstance(first, str) or not (is_time_name(labels.name) or labels.is_unique):
+        return
+    words = re.findall(r"\w+", first)
+    if (
+        is_time_name(labels.name)
+        or re.search(r"\d", first)
+        or any(map(date_text.month_number, words))
+    ):
+        validity.tell(
+            f"{place} has labels like {checks.shown(first)}, which cannot all be read as dates, so "
+            "the rows are taken in the order given. If that is not oldest first, write the dates "
+            "as year-month-day, like 1959-01-31."
+        )
 
 
 def is_time(index: pd.Index, numbers_are_time: bool = False) -> bool:
     if index.dtype.kind in "iuf":
         # Other numbers are row numbers, which say nothing once a frame has been sorted.
         first, last = index.min(), index.max()
-        calendar = any(
-            scale * _YEARS[0] <= first and last <= scale * _YEARS[1] for scale in (1, 100, 10_000)
+        calendar = first >= _BEYOND_ROW_NUMBERS or any(
+            scale * date_numbers.FIRST_YEAR <= first and last <= scale * date_numbers.LAST_YEAR
+            for scale in (1, 100, 10_000)
         )
-        return numbers_are_time or is_time_name(index.name) or calendar
+        return numbers_are_time or is_time_name(index.name) or bool(calendar)
     return index.dtype.kind == "m" or holds_dates(index)
 
 
@@ -112,6 +147,29 @@ def date_order(index: pd.Index, place: str, numbers_are_time: bool = False) -> P
     if index.is_monotonic_increasing or not is_time(index, numbers_are_time):
         return None
     return index.argsort()
+
+
+def _kept_from(part: pd.Index, whole: pd.Index) -> bool:
+    """Whether these are some rows of `whole` with their old numbers, and not numbered afresh."""
+    afresh = part.min() in (0, 1) and part.max() - part.min() == len(part) - 1
+    ends_alike = part.max() == whole.max()
+    return bool(part.isin(whole).all()) and (ends_alike or not afresh)
+
+
+def require_same_numbering(first: pd.Index, second: pd.Index, place: str) -> None:
+    """Refuse row numbers that disagree, since matching by them would pair different dates."""
+    pair = (first, second)
+    if any(index.dtype.kind not in "iuf" or not len(index) for index in pair):
+        return
+    if all(map(is_time, pair)) or _kept_from(first, second) or _kept_from(second, first):
+        return
+    spans = " in one and ".join(f"from {index.min()} to {index.max()}" for index in pair)
+    raise ValueError(
+        f"{place}: the row numbers of these inputs disagree. They run {spans} in the other, as "
+        "happens when one keeps its numbers from a longer table and the other is numbered afresh. "
+        "To pair the rows in order, pass plain arrays (.to_numpy()); otherwise give both the same "
+        "index, such as their dates."
+    )
 
 
 def joined(indexes: Sequence[pd.Index], place: str) -> pd.Index:

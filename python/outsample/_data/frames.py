@@ -3,19 +3,25 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outsample._base import checks
-from outsample._base.types import Name
-from outsample._data import dates
+from outsample._base import checks, validity
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Floats, Name
+from outsample._data import column_names, column_types, date_numbers, dates, split_dates, zones
 from outsample._data.date_text import looks_like_date
 from outsample._data.numbers import as_floats, is_pandas
+from outsample._data.split_dates import Joined
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_EDGE = 50  # among many columns of floats, only so many at either end could be keys
+_ROWS_EXAMINED = 100_000
+_DATES = "dates"
 
 
 def is_frame(table: object) -> bool:
@@ -39,6 +45,24 @@ def check_lengths(columns: Mapping[Name, Any], argument: str) -> None:
             )
 
 
+def _plain_columns(frame: pd.DataFrame) -> pd.DataFrame:
+    if all(map(column_types.is_plain, set(frame.dtypes))):
+        return frame
+    given = [column for _, column in frame.items()]
+    columns = [column_types.plain(column) for column in given]
+    if all(new is old for new, old in zip(columns, given, strict=True)):
+        return frame
+    return _assembled([column.array for column in columns], frame.columns, frame.index)
+
+
+def _assembled(columns: list[Any], names: pd.Index, index: pd.Index | None = None) -> pd.DataFrame:
+    import pandas as pd
+
+    frame = pd.DataFrame(dict(enumerate(columns)), index, copy=False)
+    frame.columns = names
+    return frame
+
+
 def _from_mapping(mapping: Mapping[Name, Any], argument: str) -> pd.DataFrame:
     import pandas as pd
 
@@ -46,8 +70,11 @@ def _from_mapping(mapping: Mapping[Name, Any], argument: str) -> pd.DataFrame:
     for name, column in mapping.items():
         place = f"{argument}[{checks.shown(name)}]"
         if isinstance(column, pd.Series):
-            column = column.set_axis(dates.as_dates(column.index, f"The index of {place}"))
-        elif not isinstance(column, pd.Index):
+            index = dates.as_time_series(column.index, f"The index of {place}")
+            column = column_types.plain(column).set_axis(index)
+        elif (converted := column_types.from_library(column)) is not None:
+            column = converted.array
+        elif not isinstance(column, pd.Index | pd.api.extensions.ExtensionArray):
             masked = isinstance(column, np.ma.MaskedArray)
             column = as_floats(column, place) if masked else np.asarray(column)
             if column.ndim != 1:
@@ -57,33 +84,49 @@ def _from_mapping(mapping: Mapping[Name, Any], argument: str) -> pd.DataFrame:
     indexes = [column.index for column in columns.values() if isinstance(column, pd.Series)]
     if all(index.equals(indexes[0]) for index in indexes):
         check_lengths(columns, argument)
-        frame = pd.DataFrame(dict(enumerate(columns.values())))
+        aligned = list(columns.values())
     elif len(indexes) < len(columns):
         raise ValueError(
             f"{argument} mixes plain arrays with Series whose indexes differ, so the rows cannot "
             "be matched. Make every column a Series."
         )
     else:
+        indexes, longest = zones.on_one_clock(indexes), max(indexes, key=len)
+        for index in indexes:
+            dates.require_same_numbering(longest, index, argument)
         labels = dates.joined(indexes, argument)
-        frame = pd.DataFrame(dict(enumerate(c.reindex(labels) for c in columns.values())))
-    return frame.set_axis(pd.Index(list(columns), dtype=object, tupleize_cols=False), axis=1)
+        pairs = zip(columns.values(), indexes, strict=True)
+        aligned = [column.set_axis(index).reindex(labels) for column, index in pairs]
+    names = pd.Index(list(columns), dtype=object, tupleize_cols=False)
+    return _plain_columns(_assembled(aligned, names))
+
+
+def _from_arrow(table: Any, argument: str) -> pd.DataFrame:
+    names = checks.name_list(argument, table.column_names)
+    frame = _from_mapping(dict(zip(names, table.columns, strict=True)), argument)
+    stored = (table.schema.pandas_metadata or {}).get("index_columns", ())
+    if levels := [name for name in stored if isinstance(name, str) and name in names]:
+        frame = frame.set_index(levels)
+        frame.index.names = [None if column_names.is_stored_index(n) else n for n in levels]
+    return frame
 
 
 def as_frame(table: Any, argument: str) -> pd.DataFrame:
+    """Return a frame of plain numbers, dates and text. Columns that are so already are shared."""
     if is_pandas(table, "DataFrame"):
         if not table.columns.is_unique:
             checks.name_list(argument, table.columns)
-        frame: pd.DataFrame = table
-        return frame
+        return _plain_columns(table)
     if isinstance(table, Mapping):
         return _from_mapping(table, argument)
     if isinstance(table, np.ndarray) and table.dtype.names:
         return _from_mapping({name: table[name] for name in table.dtype.names}, argument)
+    arrow = sys.modules.get("pyarrow")
+    if arrow is not None and isinstance(table, arrow.Table | arrow.RecordBatch):
+        return _from_arrow(table, argument)
 
     import narwhals.stable.v1 as nw
 
-    if type(table).__name__ == "RecordBatch":
-        table = sys.modules["pyarrow"].Table.from_batches([table])
     try:
         other = nw.from_native(table, eager_only=True)
     except TypeError:
@@ -91,7 +134,11 @@ def as_frame(table: Any, argument: str) -> pd.DataFrame:
             f"{argument} is a {type(table).__name__}; use a pandas, Polars or Arrow frame (collect "
             "a lazy one first), or a mapping from names to columns."
         ) from None
-    return _from_mapping({name: other[name].to_numpy() for name in other.columns}, argument)
+    is_polars = other.implementation.is_polars()
+    return _from_mapping(
+        {n: other[n].to_native() if is_polars else other[n].to_numpy() for n in other.columns},
+        argument,
+    )
 
 
 def column_of(frame: pd.DataFrame, name: Name, argument: str) -> pd.Series:
@@ -103,23 +150,154 @@ def column_of(frame: pd.DataFrame, name: Name, argument: str) -> pd.Series:
         return frame.iloc[:, names.index(name)]
     if isinstance(name, Name) and name is not None and name in frame.index.names:
         level = frame.index.get_level_values(list(frame.index.names).index(name))
-        return pd.Series(level, index=frame.index)
+        return column_types.plain(pd.Series(level, index=frame.index))
     raise checks.unknown_name(argument, name, names, "column")
 
 
-def _counts_periods(column: pd.Series) -> bool:
-    return column.is_unique and (column.is_monotonic_increasing or column.is_monotonic_decreasing)
+def _examined(frame: pd.DataFrame) -> Iterator[tuple[int, pd.Series]]:
+    """Give the columns that could be anything but a model, with their positions."""
+    count = frame.shape[1] if len(frame) else 0
+    for position, dtype in enumerate(frame.dtypes if count else ()):
+        if dtype.kind not in "biuf" or not _EDGE <= position < count - _EDGE:
+            yield position, frame.iloc[:, position]
+
+
+def _head(column: pd.Series) -> Floats:
+    return column.iloc[:_ROWS_EXAMINED].to_numpy(np.float64, na_value=np.nan)
+
+
+def _are_whole(values: Floats) -> bool:
+    present = values[~np.isnan(values)]
+    return len(present) > 0 and bool((present == np.rint(present)).all())
+
+
+def _numbers_periods(name: Name, values: Floats) -> bool:
+    """Whether numbers under the name of a time are its values, and not a model called "week"."""
+    import pandas as pd
+
+    steps = np.diff(values)
+    if (steps > 0).all() or (steps < 0).all():
+        even = len(steps) > 2 and np.allclose(steps, steps[0], 1e-3, 0)
+        return even or _are_whole(values) or column_names.is_only_a_time(name)
+    calendar = _are_whole(values) or column_names.is_only_a_time(name)
+    return calendar and date_numbers.as_calendar(pd.Index(values)) is not None
+
+
+def spells_dates(name: Name, values: Floats) -> bool:
+    """Whether a column of numbers holds dates, or the numbers of periods."""
+    named = dates.is_time_name(name)
+    if not len(values) or not (named or values[0] >= date_numbers.FIRST_YEAR):
+        return False
+    if not np.isfinite(values).all():
+        return False
+    return (named and _numbers_periods(name, values)) or date_numbers.keep_time(values)
+
+
+def _holds_dates(column: pd.Series) -> bool:
+    first = next(iter(column.iloc[:1000].dropna()[:1]), None)
+    return looks_like_date(first.strip()) if isinstance(first, str) else dates.holds_dates(column)
 
 
 def date_columns(frame: pd.DataFrame) -> list[Name]:
     """Return the columns of dates or period numbers, with the likeliest to label the rows first."""
     found = []
-    for position, (name, dtype) in enumerate(frame.dtypes.items() if len(frame) else []):
-        if dtype.kind in "bf" or (dtype.kind in "iu" and not dates.is_time_name(name)):
+    for position, column in _examined(frame):
+        name, numbers = column.name, column.dtype.kind in "biuf"
+        if numbers and (position > 0 and not column_names.hints_at_time(name)):
             continue
-        column = frame.iloc[:, position]
-        first, numbers = column.iloc[0], dtype.kind in "iu"
-        written = isinstance(first, str) and looks_like_date(first.strip())
-        if _counts_periods(column) if numbers else written or dates.holds_dates(column):
+        if spells_dates(name, _head(column)) if numbers else _holds_dates(column):
             found.append((numbers, column.hasnans, not dates.is_time_name(name), position, name))
     return [name for *_, name in sorted(found)]
+
+
+def dates_in(frame: pd.DataFrame, name: Name) -> Joined:
+    """Return a column's dates, with the time of day if they repeat and another column has it."""
+    import pandas as pd
+
+    index = pd.Index(column_of(frame, name, "time"), name=name)
+    index = dates.as_dates(index, f"Column {checks.shown(name)}")
+    if index.is_unique:
+        return Joined(index, [name])
+    days = date_numbers.as_calendar(index) if index.dtype.kind in "iuf" else index
+    whole = split_dates.joined_date(frame, days, [name])
+    return whole if whole is not None and name in whole.names else Joined(index, [name])
+
+
+def own_dates(frame: pd.DataFrame) -> Joined | None:
+    """Return the dates of a time series' rows, if its columns hold them or help to."""
+    if dates.holds_dates(frame.index):
+        if frame.index.is_unique:
+            return None
+        return split_dates.joined_date(frame, dates.as_dates(frame.index, "The index"))
+    candidates = date_columns(frame)
+    if candidates and frame[candidates[0]].dtype.kind not in "iuf":
+        return dates_in(frame, candidates[0])
+    for name in candidates:
+        if frame[name].is_unique:
+            return dates_in(frame, name)
+    if (whole := split_dates.joined_date(frame)) is not None:
+        return whole
+    # Years that repeat may just be a predictor, but other dates that repeat are a fault.
+    repeated = [name for name in candidates if frame[name].iloc[0] > date_numbers.LAST_YEAR]
+    return dates_in(frame, repeated[0]) if repeated else None
+
+
+def why_no_model(name: Name, values: Floats) -> str | None:
+    """Say what a column of numbers holds, if it cannot be a model's forecasts or losses."""
+    if spells_dates(name, values):
+        return _DATES
+    if column_names.is_stored_index(name) and _are_whole(values):
+        return "a stored index"
+    reason = column_names.whole_numbers_are(name)
+    return reason if reason is not None and _are_whole(values) else None
+
+
+def may_be_a_key(name: Name, values: Floats) -> bool:
+    """Make a quick test, which spares plain columns of models the cost of a frame."""
+    if len(values) > 0 and values[0] >= date_numbers.FIRST_YEAR:
+        steps = np.diff(values[:4].astype(np.float64))
+        if column_names.hints_at_time(name) or (steps > 0).all() or (steps < 0).all():
+            return True
+    return column_names.is_reserved(name)
+
+
+def never_models(frame: pd.DataFrame) -> dict[Name, str]:
+    """Return the columns that are dates, steps or keys, each with what it holds."""
+    found: dict[Name, str | None] = {}
+    for _, column in _examined(frame):
+        if column.dtype.kind in "iuf":
+            found[column.name] = why_no_model(column.name, _head(column))
+        elif column.dtype.kind == "m":
+            found[column.name] = "spans of time"
+        elif _holds_dates(column):
+            found[column.name] = _DATES
+        elif column_names.is_stored_index(column.name):
+            found[column.name] = "a stored index"
+    return {name: reason for name, reason in found.items() if reason is not None}
+
+
+def model_columns(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Name]:
+    """Return the columns that are models unless the user says otherwise, less those `taken`.
+
+    It warns of those that it leaves out, unless they are plainly dates or they label the rows.
+    """
+    others = {name: why for name, why in never_models(frame).items() if name not in taken}
+    unused = [name for name in frame.columns.tolist() if name not in taken]
+    doubtful = [
+        name for name in others if others[name] != _DATES or frame[name].dtype.kind in "iuf"
+    ]
+    parts = (name for name in unused if dates.is_time_name(name) or column_names.date_part(name))
+    may_label = len(unused) < 2 * _EDGE and next(parts, None) is not None
+    own = own_dates(frame) if may_label or _DATES in map(others.get, doubtful) else None
+    labelling = [] if own is None else own.names
+    for name in doubtful:
+        if name not in labelling:
+            validity.tell(
+                Message(
+                    f"Column {checks.shown(name)} holds {others[name]}, so it is left out. If it "
+                    "is a model, rename it or list it in ",
+                    Setting("models", python="`models`"),
+                    ".",
+                )
+            )
+    return [name for name in unused if name not in others and name not in labelling]

@@ -9,6 +9,7 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Floats
+from outsample._data import column_types
 
 _NATIVE = (np.dtype(np.float64), np.dtype(np.float32))
 
@@ -42,6 +43,10 @@ def as_floats(values: Any, place: str) -> Floats:
         return values
     if isinstance(values, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(values), np.nan, as_floats(values.data, place))
+    if is_pandas(values, "Series"):
+        values = column_types.plain(values)
+    elif (converted := column_types.from_library(values)) is not None:
+        values = converted
     try:
         array = np.asarray(values)
     except ValueError:

@@ -11,7 +11,7 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Labels, Name, Positions
-from outsample._data import dates, frames
+from outsample._data import dates, frames, zones
 from outsample._data.numbers import as_column, as_floats, is_pandas, stacked
 
 if TYPE_CHECKING:
@@ -40,15 +40,32 @@ class Table(NamedTuple):
 
     def reindexed(self, labels: pd.Index) -> Floats:
         """Return the values at `labels`, with NaN for a date that is not here."""
-        rows = dates.as_index(self.labels).get_indexer(labels)
+        ours, labels = zones.on_one_clock([dates.as_index(self.labels), labels])
+        rows = ours.get_indexer(labels)
         return np.where(rows[:, None] < 0, np.nan, self.values[rows])
+
+    def numbering(self) -> pd.Index:
+        """Return the labels, with those of any dropped rows if they were the default numbers."""
+        index = dates.as_index(self.labels)
+        numbered = self.rows is not None and index.dtype.kind == "i" and (index == self.rows).all()
+        return dates.as_index(range(self.given_rows)) if numbered else index
 
 
 def _in_date_order(
     values: Floats, names: Sequence[Name], index: pd.Index, place: str, is_time: bool = False
 ) -> Table:
-    index = dates.as_dates(index, place)
+    index = dates.as_time_series(index, place)
+    dates.tell_if_unread(index, place)
     return Table(values, names, index, len(index)).take(dates.date_order(index, place, is_time))
+
+
+def tell_of_unread_columns(frame: pd.DataFrame) -> None:
+    """Warn about columns of text that may be the dates of a frame that seems to have none."""
+    import pandas as pd
+
+    for position in np.flatnonzero([dtype.kind == "O" for dtype in frame.dtypes]):
+        column = frame.iloc[:, int(position)]
+        dates.tell_if_unread(pd.Index(column), f"Column {checks.shown(column.name)}")
 
 
 def from_frame(
@@ -57,23 +74,21 @@ def from_frame(
     time: Name = None,
     columns: Sequence[Name] | None = None,
 ) -> Table:
-    """Read `columns`, or all but the dates. Without `time`, a date column labels the rows."""
+    """Read `columns`, or all the models. Without `time`, the frame's own dates label the rows."""
     import pandas as pd
 
-    if time is None and not dates.holds_dates(frame.index):
-        candidates = frames.date_columns(frame)
-        time = candidates[0] if candidates else None
-        if columns is None and len(candidates) > 1:
-            columns = [name for name in frame.columns if name not in candidates]
-    if time is None:
+    own = frames.own_dates(frame) if time is None else frames.dates_in(frame, time)
+    if own is None:
         index, place = frame.index, f"The index of {argument}"
+        if columns is not None and index.dtype.kind in "iu" and not dates.is_time(index):
+            tell_of_unread_columns(frame)
     else:
-        index = pd.Index(frames.column_of(frame, time, "time"), name=time)
-        place = f"Column {checks.shown(time)}"
-    names: list[Name] = list(frame.columns.tolist())
-    if columns is not None or (time is not None and time in names):
-        position = {name: i for i, name in enumerate(names)}
-        names = [name for name in names if name != time] if columns is None else list(columns)
+        index = own.dates
+        place = f"Column{'s' if len(own.names) > 1 else ''} {checks.listed(own.names)}"
+    known: list[Name] = list(frame.columns.tolist())
+    names = frames.model_columns(frame, own.names if own else ()) if columns is None else columns
+    if (names := list(names)) != known:
+        position = {name: i for i, name in enumerate(known)}
         frame = frame.iloc[:, [position[name] for name in names]]
     if not names:
         raise ValueError(f"{argument} has no columns of numbers.")
@@ -83,7 +98,7 @@ def from_frame(
         values = stacked([as_column(c, f"Column {checks.shown(n)}") for n, c in frame.items()])
     unnamed = isinstance(frame.columns, pd.RangeIndex) and names == list(range(len(names)))
     return _in_date_order(
-        values, range(len(names)) if unnamed else names, index, place, is_time=time is not None
+        values, range(len(names)) if unnamed else names, index, place, is_time=own is not None
     )
 
 
@@ -93,9 +108,7 @@ def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | No
     for name, column in mapping.items():
         if type(column) is not np.ndarray or column.ndim != 1:
             return None
-        if column.dtype.kind not in "bf" and (
-            column.dtype.kind not in "iu" or dates.is_time_name(name)
-        ):
+        if column.dtype.kind not in "biuf" or frames.may_be_a_key(name, column):
             return None
     if not columns or len({len(column) for column in columns}) > 1:
         frames.check_lengths(mapping, argument)
@@ -103,13 +116,22 @@ def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | No
     return Table(values, list(mapping), range(len(values)), len(values))
 
 
-def read(table: Any, argument: str, names: Any = None, one_column: bool = False) -> Table:
-    """Read any table. `one_column` lets a 1-D input stand for a table of one column."""
+def read(
+    table: Any, argument: str, names: Any = None, one_column: bool = False, of_models: bool = True
+) -> Table:
+    """Read any table. `one_column` lets a 1-D input stand for a table of one column.
+
+    Unless it is a table `of_models`, a column such as "month" or "horizon" is kept.
+    """
     result = table if isinstance(table, Table) else None
     if type(table) is dict:
         result = from_plain_mapping(table, argument)
     if result is None and frames.is_frame(table):
-        result = from_frame(frames.as_frame(table, argument), argument)
+        frame, columns = frames.as_frame(table, argument), None
+        if not of_models:
+            dated = frames.date_columns(frame)
+            columns = [name for name in frame.columns if name not in dated]
+        result = from_frame(frame, argument, columns=columns)
     elif result is None:
         values = as_floats(table, argument)
         if values.ndim == 1 and one_column:
@@ -155,7 +177,8 @@ def beside(table: Table, other: Table, argument: str) -> tuple[Table, Floats]:
     if not isinstance(table.labels, range) and not isinstance(other.labels, range):
         if table.labels.equals(other.labels):
             return table, other.values
-        labels = dates.joined([table.labels, other.labels], argument)
+        dates.require_same_numbering(table.numbering(), other.numbering(), argument)
+        labels = dates.joined(zones.on_one_clock([table.labels, other.labels]), argument)
         return Table(table.reindexed(labels), table.names, labels, len(labels)), other.reindexed(
             labels
         )
@@ -169,6 +192,15 @@ def beside(table: Table, other: Table, argument: str) -> tuple[Table, Floats]:
     if isinstance(other.labels, range):
         return table, other.values
     return table.take(other.rows)._replace(labels=other.labels), other.values
+
+
+def at_rows_of(table: Table, other: Table, argument: str) -> Floats:
+    """Return the values of `other` at the table's rows alone, with NaN where it has none."""
+    table, other = _unless_numbered(table, other), _unless_numbered(other, table)
+    if isinstance(table.labels, range) or isinstance(other.labels, range):
+        return beside(table, other, argument)[1]
+    dates.require_same_numbering(table.numbering(), other.numbering(), argument)
+    return other.reindexed(table.labels)
 
 
 def _cell_error(table: Table, row: int, column: int, way_out: str) -> ValueError:

@@ -33,11 +33,9 @@ def _default_hac(dates: int, horizon: int, instruments: int) -> HAC:
 
 
 def _instruments_for(data: Dated, instruments: Any) -> Floats:
-    table, given = data.table, tables.read(instruments, "instruments", one_column=True)
-    if isinstance(table.labels, range) or isinstance(given.labels, range):
-        values = tables.beside(table, given, "instruments")[1]
-    else:
-        values = given.reindexed(table.labels)
+    table = data.table
+    given = tables.read(instruments, "instruments", one_column=True, of_models=False)
+    values = tables.at_rows_of(table, given, "instruments")
     aligned = given._replace(values=values, labels=table.labels)
     tables.require_finite(aligned, "Give the instruments a value for every forecast.")
     return values
