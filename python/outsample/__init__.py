@@ -1,6 +1,6 @@
 """Is this forecast really better, or was it luck?
 
-Wrap your numbers in `Losses` or `Forecasts`, or make forecasts with `backtest`. Then call
+Wrap your numbers in `Losses`, `Forecasts` or `Panel`, or make forecasts with `backtest`. Then call
 `compare`, which picks the tests that are valid, or call a test yourself. The examples in the
 docstrings assume `import numpy as np` and `import outsample as oos`.
 """
@@ -10,8 +10,9 @@ from outsample._base.validity import ValidityWarning
 from outsample._compare.compare import compare
 from outsample._compare.report import Report
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import Expectile, Linex, Pinball
+from outsample._data.loss_functions import Expectile, Linex, Pinball, Scaled
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
 from outsample._files.table import read_table
 from outsample._inference.blocks import bootstrap_indices, optimal_block_length
 from outsample._inference.hac import HAC, long_run_variance
@@ -42,9 +43,11 @@ __all__ = [
     "Linear",
     "Linex",
     "Losses",
+    "Panel",
     "Pinball",
     "Report",
     "Result",
+    "Scaled",
     "Simulation",
     "ValidityWarning",
     "backtest",

@@ -71,6 +71,13 @@ def backtest(
     design: Design, workers: int, with_coefficients: bool, /
 ) -> tuple[Floats, Floats, list[tuple[int, int, int]], tuple[int, int, bool] | None]: ...
 def losses(loss: Loss, actual: Floats, forecasts: Floats, reference: int, /) -> Floats: ...
+def panel_totals(
+    actual: Floats,
+    models: Sequence[Sequence[tuple[Floats, Loss | None]]],
+    weights: Floats,
+    keys: Sequence[tuple[Positions, int]],
+    /,
+) -> tuple[list[Floats], tuple[int, int] | None]: ...
 def same_forecasts(forecasts: Floats, first: int, second: int, /) -> bool: ...
 def differential(
     values: Floats, benchmark: int, model: int, sign: float, /

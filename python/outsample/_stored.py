@@ -16,6 +16,11 @@ from outsample._compare.findings import Findings
 from outsample._compare.report import Report
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
+from outsample._data.panels.cells import Cells
+from outsample._data.panels.keys import Key
+from outsample._data.panels.layouts import Roles
+from outsample._data.panels.timing import Timing
+from outsample._data.panels.totals import PanelScores, Shape
 from outsample._data.records import Chunks, Predictions, Scores
 from outsample._data.tables import Table
 from outsample._display import charts
@@ -34,6 +39,7 @@ from outsample._models.linear import Average, Linear, Regression
 RECORDS: list[type] = [
     *(FrozenDict, Message, Setting),
     *(Table, Scores, Predictions, Chunks),
+    *(Cells, Key, Roles, Timing, PanelScores, Shape),
     *(Design, Regression, Fits),
     *(Words, Rivals, AdjustedResult, SpaResult, StepMResult, ConfidenceSetResult, Findings),
     *(charts.ChiSquaredChart, charts.CumulativeChart, charts.ForecastChart),

@@ -161,14 +161,15 @@ def test_losses_that_cannot_be_computed_are_refused():
         oos.spa(data.losses(), "a", loss="absolute")
 
 
-def test_panels_average_over_the_series_at_each_date():
+def test_a_long_table_has_a_row_for_each_date_and_counts_every_cell_once():
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
         {"id": np.repeat(list("abc"), 40), "day": DAYS * 3}
         | {name: rng.normal(size=120) for name in "yfg"}
     )
     frame = frame.drop(index=[3, 50]).sample(frac=1, random_state=0)
-    expected = frame[["f", "g"]].rsub(frame["y"], axis=0).abs().groupby(frame["day"]).mean()
+    sums = frame[["f", "g"]].rsub(frame["y"], axis=0).abs().groupby(frame["day"]).sum()
+    expected = sums / (118 / 40)
     for table in (frame, frame.set_index(["id", "day"]), pl.from_pandas(frame)):
         losses = oos.Losses.from_panel(table, actual="y", time="day", series="id", loss="absolute")
         assert losses.names == ["f", "g"] and losses.index.is_monotonic_increasing

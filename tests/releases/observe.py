@@ -94,6 +94,8 @@ def content(value):
         return found | ({"frame": _frame(value.table)} if hasattr(value, "table") else {})
     if isinstance(value, oos.Losses | oos.Forecasts):
         return _data_content(value)
+    if isinstance(value, oos.Panel):
+        return _data_content(value.losses()) | {"cells": _frame(value.to_frame().astype(str))}
     if isinstance(value, oos.Simulation):
         both = pd.concat([value.statistics, value.pvalues], axis=1)
         return {"frame": _frame(both), "seed": value.seed, "notes": list(value.notes)}

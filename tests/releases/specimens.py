@@ -192,6 +192,9 @@ OBJECTS = {
     "panel_losses": lambda: oos.Losses.from_panel(
         long_table(), actual="y", time="week", series="shop"
     ),
+    "panel": lambda: oos.Panel(long_table(), actual="y", time="week", series="shop"),
+    "losses_of_panel": lambda: OBJECTS["panel"]().losses(oos.Scaled("absolute")),
+    "scaled": lambda: oos.Scaled("absolute", long_table(), season=4),
     "chunks": lambda: oos.Losses.from_chunks(
         loss_values().__getitem__, [np.s_[:, :2], np.s_[:, 2:]]
     ),

@@ -2,19 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Floats, Name, read_only
-from outsample._data import frames, panels, tables
+from outsample._data import frames, tables
 from outsample._data.dated import DatedTable, require_dates
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.records import Predictions
 from outsample._data.tables import Table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _model_columns(frame: pd.DataFrame, models: Any, taken: Sequence[Name]) -> list[Name]:
+    """Return the named models, or else every column that is neither `taken` nor dates."""
+    known: list[Name] = list(frame.columns)
+    if models is None:
+        other_dates = frames.date_columns(frame)
+        names = [name for name in known if name not in taken and name not in other_dates]
+    else:
+        names = checks.name_list("models", models)
+    for name in set(names).difference(known):
+        raise checks.unknown_name("models", name, known, "column")
+    if not names:
+        raise ValueError("There are no columns of forecasts. Name at least one in `models`.")
+    return names
 
 
 class Forecasts(DatedTable[Predictions]):
@@ -95,7 +113,7 @@ class Forecasts(DatedTable[Predictions]):
             raise checks.unknown_name("actual", actual, frame.columns, "column")
         if time is not None:
             frames.column_of(frame, time, "time")
-        names = panels.model_columns(frame, models, (actual, time))
+        names = _model_columns(frame, models, (actual, time))
         whole = tables.from_frame(frame, "frame", time, [actual, *names])
         return Forecasts(
             whole._replace(values=whole.values[:, :1], names=[actual]),
@@ -117,7 +135,8 @@ class Forecasts(DatedTable[Predictions]):
     def losses(self, loss: LossLike = "squared") -> Losses:
         """Score every forecast.
 
-        `loss` is "squared", "absolute", "qlike", `Linex(a)`, `Expectile(level)`, `Pinball(level)`,
+        `loss` is "squared" (or "mse"), "absolute" (or "mae"), "mape", "smape", "qlike", "brier" or
+        "log" (of probabilities), in any case; `Linex(a)`, `Expectile(level)` or `Pinball(level)`;
         or a function `(actual, forecast) -> losses` of two 1-D arrays.
 
         Examples

@@ -1,8 +1,8 @@
 """How a forecast is scored."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, NoReturn, TypeAlias
 
 import numpy as np
 
@@ -101,13 +101,68 @@ class Expectile(_LevelLoss):
 class Pinball(_LevelLoss):
     """The absolute error, times `level` if the forecast is too low and 1 - `level` if too high.
 
-    It scores forecasts of the `level` quantile.
+    It scores forecasts of the `level` quantile, and picks that one from a `Panel` of quantiles.
 
     Examples
     --------
     >>> oos.Pinball(0.75)([2.0, -2.0], [0.0, 0.0])
     array([1.5, 0.5])
     """
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """A loss divided by its size in each series of a `Panel`, so that every series counts alike.
+
+    Parameters
+    ----------
+    loss : loss
+        Any loss that a `Panel` takes.
+    history : table, optional
+        Earlier values, with the panel's series, time and actual columns. Each series' losses are
+        divided by the mean loss of the seasonal naive forecast there, so that
+        `Scaled("absolute", train, season=12)` is MASE. Without it they are divided by the series'
+        mean loss over all the models. (The benchmark's own loss would bias every test.)
+    season : int
+        How many rows of a series' history the naive forecast looks back.
+
+    Examples
+    --------
+    >>> frame = {"unique_id": ["big", "small"], "ds": [3, 3], "cutoff": [2, 2],
+    ...          "y": [500, 5], "model": [400, 7]}
+    >>> train = {"unique_id": ["big", "big", "small", "small"], "ds": [1, 2, 1, 2],
+    ...          "y": [100, 300, 3, 4]}
+    >>> oos.Panel(frame).losses(oos.Scaled("absolute", train), across="series").to_frame()
+               model
+    unique_id
+    big          0.5
+    small        2.0
+    """
+
+    loss: LossLike
+    history: Any = field(default=None, repr=False)
+    _: KW_ONLY
+    season: int = 1
+
+    def __post_init__(self) -> None:
+        if isinstance(self.loss, Scaled):
+            raise ValueError("loss is Scaled already; scale it once.")
+        object.__setattr__(self, "loss", checked_loss(self.loss))
+        object.__setattr__(self, "season", checks.integer("season", self.season))
+        if self.history is None and self.season != 1:
+            raise ValueError(
+                Message(
+                    Setting("season"),
+                    " is the lag of the naive forecast on the history, so give ",
+                    *(Setting("history"), " too."),
+                )
+            )
+
+    def __call__(self, actual: Any, forecast: Any) -> NoReturn:
+        raise TypeError(
+            "Scaled puts the series of a Panel on one footing, and this is a single series, where "
+            "a scale changes no test. Use the loss itself, or oos.Panel.stack([forecasts])."
+        )
 
 
 def checked_loss(loss: Any) -> LossLike:
@@ -117,8 +172,9 @@ def checked_loss(loss: Any) -> LossLike:
     if callable(loss) and not isinstance(loss, type):
         function: LossLike = loss
         return function
+    names = checks.listed(LOSS_NAMES, len(LOSS_NAMES))
     raise (ValueError if isinstance(loss, str) else TypeError)(
-        f"loss is {checks.shown(loss)}; use {checks.listed(LOSS_NAMES, len(LOSS_NAMES))}, Linex(a), "
+        f"loss is {checks.shown(loss)}; use {names}, Linex(a), "
         "Expectile(level), Pinball(level), or a function of (actual, forecast)."
     )
 
@@ -149,6 +205,9 @@ def compiled(loss: LossLike) -> _core.Loss:
 def loss_name(loss: LossLike) -> str:
     if isinstance(loss, str):
         return (_POINT_LOSSES | QUANTILE_SCORES)[str(checked_loss(loss))]
+    if isinstance(loss, Scaled):
+        is_mase = loss.loss == "absolute" and loss.history is not None
+        return "MASE" if is_mase else f"scaled {loss_name(loss.loss)}"
     if isinstance(loss, Linex):
         return f"linex({loss.a:g}) loss"
     if isinstance(loss, _LevelLoss):

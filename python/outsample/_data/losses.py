@@ -8,9 +8,12 @@ from typing import Any
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import panels, sharpe, tables
+from outsample._data import sharpe, tables
 from outsample._data.dated import DatedTable, require_dates
-from outsample._data.loss_functions import LossLike, checked_loss, loss_name
+from outsample._data.loss_functions import LossLike
+from outsample._data.panels.layouts import checked_roles
+from outsample._data.panels.reading import read_cells
+from outsample._data.panels.totals import by_date
 from outsample._data.records import Chunks, Scores
 
 
@@ -103,11 +106,12 @@ class Losses(DatedTable[Scores | Chunks]):
         models: Iterable[Name] | None = None,
         loss: LossLike = "squared",
         horizon: int = 1,
+        missing: str = "raise",
     ) -> Losses:
-        """Score a long table of several series, and average the losses at each date.
+        """Score a long table of several series, with a row of losses for each date.
 
-        `actual`, `time` and `series` name columns. `models` names the columns of forecasts, and
-        defaults to all the others that are not dates.
+        A date's total is divided by the mean number of series at a date, so that every cell counts
+        once. The arguments are those of `Panel`, which also knows origins and steps.
 
         Examples
         --------
@@ -118,9 +122,11 @@ class Losses(DatedTable[Scores | Chunks]):
                [2.5]])
         """
         horizon = checks.integer("horizon", horizon)
-        table = panels.mean_losses(frame, actual, time, series, models, checked_loss(loss))
-        require_dates(len(table.labels), horizon)
-        return Losses(Scores(table=table, horizon=horizon, measure=loss_name(loss)))
+        roles = checked_roles(series, actual=actual, time=time)
+        cells = read_cells(frame, roles, models=models, missing=missing, usual=False)
+        scores = by_date(cells, loss, horizon)
+        require_dates(len(scores.table.labels), horizon)
+        return Losses(scores)
 
     @classmethod
     def from_chunks(

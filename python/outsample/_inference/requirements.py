@@ -3,11 +3,16 @@
 Every test opens its noun here, and works on the record from then on.
 """
 
+from dataclasses import replace
+
 from outsample._base import checks, validity
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
 from outsample._data.dated import require_dates
 from outsample._data.loss_functions import LossLike, checked_loss
+from outsample._data.panels.cells import Cells
+from outsample._data.panels.scoring import Scoring, scoring
+from outsample._data.panels.totals import Across, PanelScores, Totals, pair_scoring, require_windows
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
 from outsample._display.text import capital
 from outsample._models.fits import Fits
@@ -22,18 +27,29 @@ def _kind(data: object) -> str:
     return f"a {'' if isinstance(data, Noun) else 'bare '}{type(data).__name__}"
 
 
+def _panel_losses(scored: Scoring, across: Across | None = None) -> PanelScores:
+    totals = Totals.of(scored)
+    scores = totals.scores(across or totals.shape.default_across())
+    return replace(require_windows(scores), handed_in=True)
+
+
 def require_universe(data: object, test: str, loss: LossLike) -> Scores | Predictions | Chunks:
     """Accept anything that gives losses, even a chunk at a time."""
     record = _record(data)
+    if isinstance(record, Cells):
+        return _panel_losses(scoring(record, loss))
     if isinstance(record, Predictions):
         checked_loss(loss)
         return require_forecasts(data, test)
     if not isinstance(record, Scores | Chunks):
         raise TypeError(
             f"{test} cannot tell what {_kind(data)} holds. Wrap it: oos.Losses(values) for losses, "
-            "oos.Losses.from_returns(values) for returns, or oos.Forecasts(actual, forecasts)."
+            "oos.Losses.from_returns(values) for returns, oos.Forecasts(actual, forecasts), or "
+            "oos.Panel(frame) for a long table."
         )
-    if not isinstance(loss, str) or loss != "squared":
+    if isinstance(record, PanelScores):
+        require_windows(record)
+    if not isinstance(loss, str) or checked_loss(loss) != "squared":
         raise ValueError(
             f"loss is {checks.shown(loss)}, but the data are Losses and have been scored already. "
             "Leave loss out, or pass Forecasts."
@@ -46,6 +62,32 @@ def require_losses(data: object, test: str, loss: LossLike) -> Scores | Predicti
     record = require_universe(data, test, loss)
     if isinstance(record, Chunks):
         raise needs_whole_table()
+    return record
+
+
+def require_pair(
+    data: object, test: str, loss: LossLike, benchmark: Name, model: Name, in_time: bool = False
+) -> Scores | Predictions:
+    """Accept anything that gives two models' losses; `in_time` if the rows must be dates."""
+    record = _record(data)
+    if isinstance(record, Cells):
+        scored = pair_scoring(record, benchmark, model, loss)
+        return _panel_losses(scored, "time" if in_time else None)
+    if in_time and isinstance(record, PanelScores) and record.across == "series":
+        raise ValueError(
+            f"{test} follows the losses through time, and these have a row for each series. Pass "
+            "the panel itself."
+        )
+    return require_losses(data, test, loss)
+
+
+def require_panel(data: object, test: str) -> Cells:
+    record = _record(data)
+    if not isinstance(record, Cells):
+        raise TypeError(
+            f"{test} needs forecasts of several steps, not {_kind(data)}. Pass oos.Panel(frame), "
+            "or oos.Panel.stack of one Forecasts for each horizon."
+        )
     return record
 
 

@@ -8,6 +8,7 @@ from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
 from outsample._data.records import Dated
 from outsample._display.text import capital
 from outsample._inference import requirements, tails
@@ -32,7 +33,7 @@ def _nesting_warnings(data: Dated, pair: Pair) -> list[str]:
 
 
 def diebold_mariano(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     benchmark: Name,
     model: Name,
     *,
@@ -67,7 +68,7 @@ def diebold_mariano(
     >>> round(oos.diebold_mariano(losses, "old", "new", alternative="greater").pvalue, 4)
     0.0249
     """
-    record = requirements.require_losses(data, "diebold_mariano", loss)
+    record = requirements.require_pair(data, "diebold_mariano", loss, benchmark, model)
     checks.choice("alternative", alternative, ALTERNATIVES)
     small_sample, horizon = checks.flag("small_sample", small_sample), record.horizon
     wanted = checked_hac(hac, with_lags("truncated", horizon - 1))

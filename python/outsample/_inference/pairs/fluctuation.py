@@ -12,6 +12,7 @@ from outsample._data.dates import label_text
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
 from outsample._display.charts import PathChart
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, with_lags
@@ -33,7 +34,7 @@ def _window_length(window: float, dates: int) -> int:
 
 
 def fluctuation(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     benchmark: Name,
     model: Name,
     *,
@@ -69,7 +70,7 @@ def fluctuation(
     >>> oos.fluctuation(oos.Losses(losses), 0, 1, rng=1).pvalue < 0.01
     True
     """
-    record = requirements.require_losses(data, "fluctuation", loss)
+    record = requirements.require_pair(data, "fluctuation", loss, benchmark, model, in_time=True)
     checks.choice("alternative", alternative, ALTERNATIVES)
     wanted = checked_hac(hac, with_lags("truncated", record.horizon - 1))
     draws = checked_draws(n_resamples, rng, workers, progress)

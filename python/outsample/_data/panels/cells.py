@@ -1,0 +1,177 @@
+"""What a `Panel` holds: one cell for each series, origin and step."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks, validity
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Flags, Floats, Name
+from outsample._data.panels.columns import Level
+from outsample._data.panels.keys import Key
+from outsample._data.panels.layouts import Roles
+from outsample._data.panels.timing import Timing
+from outsample._data.tables import DROP_MISSING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Outputs: TypeAlias = Mapping[Level, Floats]  # a model's forecast of each cell, by level
+
+
+def first_flaw(column: Floats) -> int | None:
+    cell = _core.first_non_finite(column[:, None])
+    return None if cell is None else cell[0]
+
+
+def choose_steps(step: int) -> Setting:
+    return Setting("steps", step, f"panel.select(steps=[{step}])")
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Cells:
+    series: Key
+    when: Timing
+    actual: Floats  # like the forecasts, NaN where missing="drop" allowed a gap
+    models: Mapping[Name, Outputs]
+    roles: Roles  # the columns that they came from
+    members: Mapping[Name, pd.Index]  # each series column's label, by the series' place
+    missing: str = "raise"
+    reach: int = 0  # in periods, if the user says that errors overlap for longer than the steps
+    dropped: int = 0  # cells that are no longer here
+    notes: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[Name]:
+        return list(self.models)
+
+    @functools.cached_property
+    def overlap(self) -> int:
+        return self.when.overlap(self.reach)
+
+    def place(self, cell: int) -> str:
+        series = f"series {self.series.text(cell)}, " if self.members else ""
+        return f"{self.when.time.text(cell)} ({series}origin {self.when.origin.text(cell)})"
+
+    def take(self, kept: Flags) -> Cells:
+        models = {
+            name: {level: column[kept] for level, column in outputs.items()}
+            for name, outputs in self.models.items()
+        }
+        series, when = self.series.take(kept), self.when.take(kept)
+        return replace(self, series=series, when=when, actual=self.actual[kept], models=models)
+
+    def _gaps(self, who: str, columns: Iterable[Floats]) -> Flags | None:
+        """Return the cells that some column lacks, if `missing` allows there to be any."""
+        gaps = None
+        for column in columns:
+            if (cell := first_flaw(column)) is None:
+                continue
+            if (infinite := np.isinf(column)).any():
+                cell = int(np.argmax(infinite))
+                raise ValueError(
+                    f"{who} is infinite ({column[cell]}) at {self.place(cell)}. Correct it, or "
+                    "remove that row."
+                )
+            if self.missing == "raise":
+                raise ValueError(
+                    Message(
+                        f"{who} is missing at {self.place(cell)}. Fill it in, or pass ",
+                        DROP_MISSING,
+                        " to leave that cell out for every model.",
+                    )
+                )
+            gaps = np.isnan(column) if gaps is None else gaps | np.isnan(column)
+        return gaps
+
+    def without_gaps(self, needed: Mapping[Name, Sequence[Level]]) -> Cells:
+        """Keep the cells that have an outcome, and each model's forecasts at the needed levels."""
+        outcome = f"The actual value {checks.shown(self.roles.actual)}"
+        found = {"the actual value": self._gaps(outcome, [self.actual])} | {
+            checks.shown(name): self._gaps(
+                f"The forecast of {checks.shown(name)}", (self.models[name][k] for k in levels)
+            )
+            for name, levels in needed.items()
+        }
+        faults = {who: gaps for who, gaps in found.items() if gaps is not None}
+        if not faults:
+            return self
+        worst = sorted(faults, key=lambda who: -np.count_nonzero(faults[who]))
+        culprits = "; ".join(
+            f"{who} is missing in {np.count_nonzero(faults[who]):,}, such as "
+            f"{self.place(int(np.argmax(faults[who])))}"
+            for who in worst[:3]
+        )
+        if len(worst) > 3:
+            culprits += f"; and there are gaps in {', '.join(worst[3:])}"
+        kept = ~functools.reduce(np.logical_or, faults.values())
+        if not kept.any():
+            raise ValueError(
+                Message(
+                    f"None of the {len(kept):,} cells is complete: {culprits}. Choose fewer with ",
+                    *(Setting("models"), "."),
+                )
+            )
+        lost = len(kept) - int(np.count_nonzero(kept))
+        note = f"{lost:,} of {len(kept):,} cells had to be dropped for every model: {culprits}."
+        return replace(self.take(kept), dropped=self.dropped + lost, notes=(*self.notes, note))
+
+    def complete(self) -> Cells:
+        """Keep the cells with every model's point forecast, or all its quantiles if it has none."""
+        return self.without_gaps(
+            {name: [None] if None in made else list(made) for name, made in self.models.items()}
+        )
+
+    def of_models(self, names: Iterable[Any], argument: str = "models") -> Cells:
+        chosen = {}
+        for name in names:
+            if not isinstance(name, Name):
+                raise TypeError(
+                    f"{argument} must be the name of one model, not a {type(name).__name__}. The "
+                    f"models are {checks.listed(self.models)}."
+                )
+            if name not in self.models:
+                raise checks.unknown_name(argument, name, self.names, "model")
+            chosen[name] = self.models[name]
+        return replace(self, models=chosen)
+
+    def among(self, key: Key, argument: str, labels: Sequence[Name]) -> Cells:
+        """Keep the cells with one of these labels of the series or the step."""
+        codes = {label: code for code, label in enumerate(key.labels.tolist())}
+        wanted = np.zeros(key.size, bool)
+        for label in labels:
+            if label not in codes:
+                raise ValueError(
+                    Message(
+                        Setting(argument),
+                        f" has {checks.shown(label)}, but the {argument} here are "
+                        f"{checks.listed(codes, 12)}.",
+                    )
+                )
+            wanted[codes[label]] = True
+        if not (kept := wanted[key.codes]).any():
+            raise ValueError(Message("No cell is left by that choice of ", Setting(argument), "."))
+        return self if kept.all() else self.take(kept)
+
+    def with_horizon(self, horizon: int | None) -> Cells:
+        """Take a horizon that is given beside the steps, which can only lengthen their overlap."""
+        if horizon is None or not self.roles.has_steps:
+            return self
+        steps = self.when.step.places
+        if horizon >= max(int(steps[-1]), self.overlap):
+            return replace(self, reach=horizon)
+        span = f"are all {steps[0]}" if len(steps) == 1 else f"run from {steps[0]} to {steps[-1]}"
+        message = Message(
+            Setting("horizon", horizon),
+            f" is not obeyed: the table's steps {span}, and the tests allow for their overlap of "
+            f"{checks.counted(self.overlap, 'origin')}. To compare one step alone, use ",
+            choose_steps(horizon if horizon in steps else int(steps[0])),
+            ".",
+        )
+        return replace(self, notes=(*self.notes, validity.warn(message)))

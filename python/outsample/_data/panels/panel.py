@@ -1,0 +1,229 @@
+"""`Panel`: forecasts by series, origin and step."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from outsample._base import checks
+from outsample._base.nouns import Noun
+from outsample._base.types import Name
+from outsample._data.forecasts import Forecasts
+from outsample._data.loss_functions import LossLike
+from outsample._data.losses import Losses
+from outsample._data.panels import keys, layouts
+from outsample._data.panels.cells import Cells
+from outsample._data.panels.reading import read_cells
+from outsample._data.panels.scoring import scoring
+from outsample._data.panels.stacking import stacked_cells
+from outsample._data.panels.totals import Totals, checked_across
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _chosen(argument: str, given: Any, known: list[Name]) -> list[Name]:
+    is_one = not isinstance(given, Iterable) or (isinstance(given, tuple) and given in known)
+    if not (names := checks.name_list(argument, [given] if is_one else given)):
+        raise ValueError(f"{argument} is empty. Name at least one, or leave it out to keep all.")
+    return names
+
+
+class Panel(Noun[Cells]):
+    """Forecasts by series, origin and step, as cross-validation tools and forecast hubs give them.
+
+    The tables of Nixtla's libraries, Prophet and the hubverse need no column named. Bounds and
+    quantiles, such as "ETS-hi-80", belong to their model. Every test of losses takes a panel.
+
+    Parameters
+    ----------
+    frame : table
+        A pandas, Polars or Arrow frame, or a mapping from name to column. Columns of floats are
+        read where they lie.
+    actual, time, origin, step : names of columns
+        What happened, the date forecast, the date on which the forecast was made, and how many
+        periods lie between. Two of the last three give the third, in the data's own periods.
+    series : name or list of names
+        The columns that tell the series apart.
+    horizon : int
+        The step, if there is only one of `time` and `origin`; by default 1. Beside steps it can
+        only lengthen the overlap that tests allow for.
+    models : list
+        The models to keep; by default every column of numbers that is not a key.
+    model, value : names of columns
+        For a table with the models in rows: their names and their forecasts.
+    quantile : name of a column
+        The level of each row, for a table with quantiles in rows.
+    outcomes : table or Series
+        The actual values, joined on series and time. `actual` then names its column.
+    missing : {"raise", "drop"}
+        Whether a gap is an error, or drops that cell for every model. A test of two models uses
+        all the cells that they share.
+
+    Examples
+    --------
+    >>> frame = {"unique_id": ["a"] * 4, "cutoff": [1, 1, 2, 2], "ds": [2, 3, 3, 4],
+    ...          "y": [5.0, 7.0, 7.0, 6.0], "naive": [4.0, 4.0, 5.0, 5.0]}
+    >>> oos.Panel(frame)
+    <Panel: 1 series, 2 origins (1 to 2), steps 1, 2, models 'naive'>
+    >>> oos.Panel(frame).losses("absolute").to_frame()
+            naive
+    cutoff
+    1         2.0
+    2         1.5
+    """
+
+    def __init__(
+        self,
+        frame: Any,
+        *,
+        actual: Name = None,
+        time: Name = None,
+        origin: Name = None,
+        step: Name = None,
+        series: Name | Iterable[Name] = None,
+        horizon: int | None = None,
+        models: Iterable[Name] | None = None,
+        model: Name = None,
+        value: Name = None,
+        quantile: Name = None,
+        outcomes: Any = None,
+        missing: str = "raise",
+    ) -> None:
+        if isinstance(frame, Cells):
+            self._record = frame
+        else:
+            horizon = None if horizon is None else checks.integer("horizon", horizon)
+            when = {"time": time, "origin": origin, "step": step}
+            roles = layouts.checked_roles(
+                series, actual=actual, model=model, value=value, quantile=quantile, **when
+            )
+            cells = read_cells(
+                frame, roles, models=models, horizon=horizon, outcomes=outcomes, missing=missing
+            )
+            self._record = cells.with_horizon(horizon)
+        self._complete = self._record.complete()
+
+    def __reduce__(self) -> tuple[type[Panel], tuple[Cells]]:
+        return type(self), (self._record,)
+
+    @classmethod
+    def stack(
+        cls, forecasts: Iterable[Forecasts] | Mapping[Name, Forecasts | Iterable[Forecasts]]
+    ) -> Panel:
+        """Join `Forecasts`: a list of several horizons, or a mapping from series to one or a list.
+
+        They must all have the same models.
+
+        Examples
+        --------
+        >>> models = {"mean": oos.Linear({}), "ar": oos.Linear({"infl": 2})}
+        >>> data = oos.datasets.us_macro()
+        >>> runs = [oos.backtest(data, "infl", models, train=80, horizon=h) for h in (1, 4)]
+        >>> oos.Panel.stack(runs).steps
+        [1, 4]
+        """
+        return Panel(stacked_cells(forecasts))
+
+    @property
+    def names(self) -> list[Name]:
+        """The models' names."""
+        return self._record.names
+
+    @property
+    def series(self) -> list[Name]:
+        """The series' labels, which are tuples if several columns tell them apart."""
+        return list(self._complete.series.labels.tolist())
+
+    @property
+    def origins(self) -> list[Name]:
+        """The dates on which forecasts were made, oldest first."""
+        return list(self._complete.when.origin.labels.tolist())
+
+    @property
+    def steps(self) -> list[int]:
+        """How many periods ahead the forecasts are."""
+        return list(self._complete.when.step.places.tolist())
+
+    @property
+    def quantiles(self) -> list[float]:
+        """The levels that any model forecasts."""
+        models = self._record.models.values()
+        return sorted({level for made in models for level in made if level is not None})
+
+    @property
+    def dropped(self) -> int:
+        """How many cells `missing="drop"` left out."""
+        return self._complete.dropped
+
+    def select(
+        self,
+        *,
+        series: Iterable[Name] | None = None,
+        steps: Iterable[int] | None = None,
+        models: Iterable[Name] | None = None,
+    ) -> Panel:
+        """Keep some series, steps or models. Cells that only other models lacked come back.
+
+        Examples
+        --------
+        >>> frame = {"cutoff": [1, 1, 2, 2], "ds": [2, 3, 3, 4],
+        ...          "y": [5, 7, 7, 6], "naive": [4, 4, 5, 5]}
+        >>> oos.Panel(frame).select(steps=[2]).losses().horizon
+        2
+        """
+        cells = self._record
+        if models is not None:
+            cells = cells.of_models(_chosen("models", models, cells.names))
+        if series is not None:
+            labels = _chosen("series", series, cells.series.labels.tolist())
+            cells = cells.among(cells.series, "series", labels)
+        if steps is not None:
+            cells = cells.among(cells.when.step, "steps", _chosen("steps", steps, []))
+        return Panel(cells)
+
+    def losses(self, loss: LossLike = "squared", *, across: str = "time") -> Losses:
+        """Score every cell, and sum to a row for each origin, or with "series" for each series.
+
+        A row's sum is divided by the mean number of cells in a row, so a column's mean is the mean
+        over all cells. Across time, the horizon is the overlap between origins. `loss` is any of
+        `Forecasts.losses`, "wis" or "crps" for quantiles, or `Scaled`.
+
+        Examples
+        --------
+        >>> frame = {"unique_id": ["a", "a", "b"], "cutoff": [1, 2, 2], "ds": [2, 3, 3],
+        ...          "y": [0, 0, 0], "f": [1, 2, 6]}
+        >>> float(oos.Panel(frame).losses("absolute", across="series").values.mean())
+        3.0
+        """
+        direction = checked_across(across)
+        return Losses(Totals.of(scoring(self._complete, loss)).scores(direction))
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return a row for each cell, which `Panel` reads back.
+
+        The columns are series, origin, time, step and actual, and then the models, with a quantile
+        named like "ETS_ql0.9".
+        """
+        import pandas as pd
+
+        cells = self._complete
+        own = (cells.series, cells.when.origin, cells.when.time, cells.when.step)
+        names: list[Name] = list(layouts.OWN_COLUMNS)
+        values = [*(key.labels[key.codes] for key in own), cells.actual]
+        for name, made in cells.models.items():
+            names += [name if level is None else f"{name}_ql{level:g}" for level in made]
+            values += made.values()
+        frame = pd.DataFrame(dict(enumerate(values))).set_axis(keys.as_labels(names), axis=1)
+        return frame.iloc[keys.packed([*own[:2], own[3]]).argsort()].reset_index(drop=True)
+
+    def __repr__(self) -> str:
+        origins = self.origins
+        span = " to ".join(map(keys.label_text, (origins[0], origins[-1])))
+        quantiles = f", {checks.counted(len(self.quantiles), 'quantile')}" if self.quantiles else ""
+        dropped = f", {checks.counted(self.dropped, 'cell')} dropped" if self.dropped else ""
+        return (
+            f"<Panel: {len(self.series):,} series, {checks.counted(len(origins), 'origin')} "
+            f"({span}), steps {checks.listed(self.steps)}{quantiles}{dropped}, "
+            f"models {checks.listed(self.names)}>"
+        )
