@@ -13,13 +13,6 @@ MODELS = {
     1: {"small": oos.Linear({}), "large": oos.Linear({"z": 1})},
     2: {"small": oos.Linear({"y": 1}), "large": oos.Linear({"y": 1, "z": 4})},
 }
-TOLERANCES = {
-    "adjusted": 0.02,
-    "normal": 0.02,
-    "chong-hendry": 0.02,
-    "ccs": 0.035,
-    "simulated": 0.035,
-}
 
 
 def run_of(rng, dgp, errors, scheme, horizon, first, forecasts, strength):
@@ -70,7 +63,7 @@ def shared_law(cell):
 
 
 def main():
-    settings = options(__doc__, 10_000).parse_args()
+    settings = options(__doc__, 2500).parse_args()
     ledger, table = Ledger(settings), published("clark_west")
     for setting, rows in table.groupby(["dgp", "errors", "scheme", "horizon", "R"], sort=False):
         for position, forecasts in enumerate(FORECASTS[setting[0]]):
@@ -87,18 +80,14 @@ def main():
                     if row.table == 4
                     else study.rejection_rate(0.1)
                 )
-                kind = (
-                    "CCS and simulated critical values"
-                    if TOLERANCES[row.test] > 0.02
-                    else "MSPE and Chong-Hendry"
-                )
+                kind = "power" if row.table in (4, 5) else "size"
                 ledger.record(
                     f"Table {row.table}, {label}, {row.test}",
                     rates[row.test],
                     settings.trials,
                     row[position - 4],
-                    f"Table {row.table}, {kind}",
-                    TOLERANCES[row.test],
+                    ["All", f"All, {kind}", f"{row.test}, {kind}"],
+                    0.02,
                 )
     ledger.summarise()
 

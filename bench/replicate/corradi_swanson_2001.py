@@ -1,6 +1,7 @@
 """Corradi and Swanson's ICM paper (2001 draft), Tables 1 to 3, at the 10% level.
 
-Size cells get four times the trials.
+Size cells get four times the trials. The predictor's own coefficient stays at 0.2 as a2 varies,
+unless --printed is given.
 """
 
 import functools
@@ -10,8 +11,10 @@ import outsample as oos
 from bench.replicate.ledger import Ledger, options, published
 
 
-def trial(row, columns, rng):
-    data = oos.processes.corradi_swanson_2001(row["T"], row["design"], a2=row["a2"], rng=rng)
+def trial(row, columns, a2_x, rng):
+    data = oos.processes.corradi_swanson_2001(
+        row["T"], row["design"], a2=row["a2"], a2_x=a2_x, rng=rng
+    )
     model = oos.Linear(["y"], loss=oos.Linex(1) if row["table"] == 3 else "squared")
     run = oos.backtest(data, "y", {"ar": model}, train=row["T"] // 2)
     as_printed = functools.partial(
@@ -28,7 +31,10 @@ def trial(row, columns, rng):
 
 
 def main():
-    settings = options(__doc__, 500, ["1", "2", "3"]).parse_args()
+    parser = options(__doc__, 100, ["1", "2", "3"])
+    parser.add_argument("--printed", action="store_true", help="x has the coefficient a2 too")
+    settings = parser.parse_args()
+    a2_x = None if settings.printed else 0.2
     ledger = Ledger(settings)
     for row in published("corradi_swanson_2001").to_dict("records"):
         if str(row["table"]) not in settings.tables:
@@ -39,16 +45,17 @@ def main():
             ("size", 4, 0.05) if row["design"].startswith("size") else ("power", 1, 0.1)
         )
         for column, rate in (
-            ledger.simulate(label, functools.partial(trial, row, columns), times)
+            ledger.simulate(label, functools.partial(trial, row, columns, a2_x), times)
             .rejection_rate(0.1)
             .items()
         ):
+            parts = ("all", f"a2 = {row['a2']}", f"blocks of {column.split()[1]}")
             ledger.record(
                 f"{label}, {column}",
                 rate,
                 times * settings.trials,
                 row[column],
-                f"Table {row['table']}, {kind}",
+                [f"Table {row['table']}, {kind}, {part}" for part in parts],
                 tolerance,
             )
     ledger.summarise()

@@ -33,31 +33,38 @@ def options(description, trials, tables=()):
 class Ledger:
     def __init__(self, settings):
         self.settings = settings
-        self.gaps = defaultdict(list)
+        self.cells = defaultdict(list)
         # The papers run some tests where they are not valid, to show what goes wrong.
         warnings.simplefilter("ignore", oos.ValidityWarning)
 
     def simulate(self, label, trial, times=1):
         """The seed comes from the cell's label, so that nobody chooses it."""
-        trials, seed = times * self.settings.trials, zlib.crc32(label.encode())
+        trials, seed = math.ceil(times * self.settings.trials), zlib.crc32(label.encode())
         return oos.simulate(trial, trials, rng=seed, workers=self.settings.workers)
 
-    def record(self, label, ours, trials, paper=math.nan, group=None, tolerance=math.inf):
+    def rates(self, label, trial, level, times=1):
+        return self.simulate(label, trial, times).rejection_rate(level)
+
+    def record(self, label, ours, trials, paper=math.nan, group=(), tolerance=math.inf):
+        """`group` names the line, or lines, of the summary that the cell counts in."""
         line = f"{label:<78} {ours:.3f} ± {math.sqrt(ours * (1 - ours) / trials):.3f}"
         if not math.isnan(paper):
             gap = round(ours - paper, 9)
             line += f"  paper {paper:.3f}{'  differs' if abs(gap) > tolerance else ''}"
-            self.gaps[group, tolerance].append(gap)
+            for name in [group] if isinstance(group, str) else group:
+                self.cells[name, tolerance].append((ours, gap))
         print(line, flush=True)
 
     def summarise(self):
+        """The typical gap is the median of the gaps' sizes."""
         print(
-            "\n| Cells | Tolerance | Within it | Mean gap | Largest gap |\n| --- | ---: | ---: "
-            "| ---: | ---: |"
+            "\n| Cells | Tolerance | Within it | Mean rate | Mean gap | Typical gap | Largest gap |"
+            "\n| --- | ---: | ---: | ---: | ---: | ---: | ---: |"
         )
-        for (group, tolerance), gaps in sorted(self.gaps.items()):
+        for (group, tolerance), cells in sorted(self.cells.items()):
+            rates, gaps = np.transpose(cells)
             within = np.sum(np.abs(gaps) <= tolerance)
             print(
-                f"| {group} | {tolerance:g} | {within} of {len(gaps)} | {np.mean(gaps):+.3f} | "
-                f"{max(gaps, key=abs):+.3f} |"
+                f"| {group} | {tolerance:g} | {within} of {len(gaps)} | {rates.mean():.3f} | "
+                f"{gaps.mean():+.3f} | {np.median(np.abs(gaps)):.3f} | {max(gaps, key=abs):+.3f} |"
             )
