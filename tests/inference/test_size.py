@@ -1,4 +1,4 @@
-"""Quick checks of every p-value under its null. bench/replicate has the long runs."""
+"""Quick checks under the null of the p-values that the calibration study leaves out."""
 
 import functools
 
@@ -23,17 +23,8 @@ def check_rates(trial, level, low, high):
 
 
 @pytest.mark.parametrize("horizon", [1, 4])
-def test_each_branch_of_compare(horizon):
-    check_rates(functools.partial(sizes.compare_branches, horizon), 0.05, 0.03, 0.085)
-
-
-@pytest.mark.parametrize("horizon", [1, 4])
-def test_pairwise_tests(horizon):
-    check_rates(functools.partial(sizes.pairwise, horizon), 0.1, 0.07, 0.11)
-
-
-def test_family_wise_error_and_coverage():
-    check_rates(functools.partial(sizes.family_wise, 1), 0.1, 0.03, 0.11)
+def test_the_recursive_branch_of_compare(horizon):
+    check_rates(functools.partial(sizes.recursive_branch, horizon), 0.05, 0.03, 0.085)
 
 
 def test_spa_and_the_reality_check():
