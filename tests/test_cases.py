@@ -289,10 +289,9 @@ def test_an_automatic_choice_is_in_the_details_and_reproduces_the_result(test):
     if "block_length" in (result := test(run, "small", "large")).details:
         assert result.details["block_length"] >= 1
         if test is not SEARCH_TESTS["compare"]:
-            assert (
-                test(run, "small", "large", block_length=result.details["block_length"]).pvalue
-                == result.pvalue
-            )
+            keys = ["block_length", *(["method"] if test in SET_TESTS.values() else [])]
+            chosen = {key: result.details[key] for key in keys}
+            assert test(run, "small", "large", **chosen).pvalue == result.pvalue
     else:
         result = test(run, "small", "large", hac=oos.HAC())
         given = test(run, "small", "large", hac=oos.HAC(bandwidth=result.details["bandwidth"]))

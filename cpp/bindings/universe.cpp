@@ -72,17 +72,20 @@ void register_universe(py::module_& module) {
             [&] { return step_m(differentials, scheme, kind, centre, job.draws); }, job.progress);
         return py::make_tuple(to_arrays(scan.models), std::move(scan.steps));
     });
-    module.def(
-        "model_confidence_set", [](const py::array& values, double sign, const BlockScheme& scheme,
-                                   std::string_view statistic, const Job& job) {
-            const Table table = as_table(values);
-            const auto kind = choice<SetStatistic>(statistic, {"range", "max"});
-            const Elimination out =
-                released([&] { return model_confidence_set(table, sign, scheme, kind, job.draws); },
-                         job.progress);
-            return py::make_tuple(to_array(out.order), to_array(out.pvalues), to_array(out.means),
-                                  out.statistic, to_array(out.null_distribution));
-        });
+    module.def("model_confidence_set", [](const py::array& values, double sign,
+                                          const py::object& method, std::string_view statistic,
+                                          bool screen, const Job& job) {
+        const Table table = as_table(values);
+        SetOptions options{choice<SetStatistic>(statistic, {"range", "max"}), {}, screen};
+        if (py::isinstance<BlockScheme>(method))
+            options.method = method.cast<BlockScheme>();
+        else
+            options.method = method.cast<Index>();
+        const Elimination out = released(
+            [&] { return model_confidence_set(table, sign, options, job.draws); }, job.progress);
+        return py::make_tuple(to_array(out.order), to_array(out.pvalues), to_array(out.means),
+                              out.statistic, to_array(out.null_distribution));
+    });
 }
 
 }  // namespace outsample::bindings

@@ -124,7 +124,13 @@ def step_m(
     /,
 ) -> tuple[_ModelStatistics, StepDown]: ...
 def model_confidence_set(
-    values: Floats, sign: float, scheme: BlockScheme, statistic: str, job: Job, /
+    values: Floats,
+    sign: float,
+    scheme_or_cosines: BlockScheme | int,
+    statistic: str,
+    screen: bool,
+    job: Job,
+    /,
 ) -> tuple[Positions, Floats, Floats, float, Floats]: ...
 
 class RecursiveOutcome:

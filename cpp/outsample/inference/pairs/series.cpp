@@ -18,15 +18,16 @@ ForecastPair::ForecastPair(const Vector& actual, const Vector& benchmark, const 
 Gains cosine_errors(const Table& values, Series benchmark, double sign, Index cosines,
                     int workers) {
     Gains gains{std::vector<double>(values.models), std::vector<double>(values.models)};
-    const auto record = [&](Index model, const Summary& summary, Series coefficients) {
+    const auto record = [&](const CosineColumn& column) {
+        const Summary& summary = column.summary;
         const double variance =
-            as_vector(coefficients).squaredNorm() / static_cast<double>(cosines);
+            as_vector(column.coefficients).squaredNorm() / static_cast<double>(cosines);
         const double error = std::sqrt(variance / static_cast<double>(values.dates)) * summary.unit;
-        gains.means[model] = summary.mean;
-        gains.errors[model] =
+        gains.means[column.model] = summary.mean;
+        gains.errors[column.model] =
             variance < 1e-13 * summary.deviation * summary.deviation ? kNaN : error;
     };
-    for_each_cosine_transform({values, benchmark, sign}, cosines, workers, record);
+    for_each_cosine_column({values, benchmark, sign}, cosines, workers, 0, record);
     return gains;
 }
 

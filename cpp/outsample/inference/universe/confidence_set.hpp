@@ -1,11 +1,20 @@
-// The model confidence set of Hansen, Lunde and Nason (2011).
+// The model confidence set of Hansen, Lunde and Nason (2011), and its variant by rotation.
 #pragma once
 
-#include "outsample/resampling/panel.hpp"
+#include <variant>
+
+#include "outsample/resampling/blocks.hpp"
+#include "outsample/runtime/table.hpp"
 
 namespace outsample {
 
 enum class SetStatistic { range, max };
+
+struct SetOptions {
+    SetStatistic statistic;
+    std::variant<BlockScheme, Index> method;  // a bootstrap, or the number of cosines to rotate
+    bool screen;  // whether to pass over pairs that provably cannot matter; no bit depends on it
+};
 
 struct Elimination {
     std::vector<Index> order;     // worst model first
@@ -16,7 +25,7 @@ struct Elimination {
 };
 
 // `sign` is 1 if lower values are better, and -1 if higher ones are.
-Elimination model_confidence_set(const Table& table, double sign, const BlockScheme& scheme,
-                                 SetStatistic statistic, const Draws& draws);
+Elimination model_confidence_set(const Table& table, double sign, const SetOptions& options,
+                                 const Draws& draws);
 
 }  // namespace outsample

@@ -8,6 +8,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks, machine
 from outsample._base.draws import Draws, checked_draws
+from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name, Positions, Seed
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
@@ -19,10 +20,14 @@ from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import AdjustedResult, Rivals
 from outsample._inference.result import Words, simulated
 
-OVERLAP_NOTE = (
-    "With overlapping forecasts the range confidence set tends to be too small, unless the sample "
-    "is long. model_confidence_set with statistic='max' is more cautious."
+OVERLAP_NOTE = Message(
+    "With overlapping forecasts the published range set tends to be too small, unless the sample "
+    "is long. ",
+    Setting("method", "rotation"),
+    " allows for that.",
 )
+_BLOCKS_PER_COSINE = 1.5
+_FEWEST_COSINES, _MOST_COSINES = 3, 127
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,7 +64,39 @@ class Elimination(NamedTuple):
     means: Floats  # in the table's order
     statistic: float  # of the first test, that all the models are equally good
     null_distribution: Floats
-    block_length: float
+    block_length: float  # for a rotation, the length that chose its cosines
+    cosines: int | None
+
+
+def _chosen_method(method: str | None, bootstrap: str, block_length: float | None) -> str:
+    if method is None:
+        return "rotation" if block_length is None and bootstrap == "stationary" else "bootstrap"
+    checks.choice("method", method, ("rotation", "bootstrap"))
+    if method == "rotation" and bootstrap != "stationary":
+        raise ValueError(
+            Message(
+                Setting("method", "rotation"),
+                " draws no blocks, so it cannot use ",
+                Setting("bootstrap", bootstrap),
+                ". Leave that out, or pass ",
+                Setting("method", "bootstrap"),
+                ".",
+            )
+        )
+    return method
+
+
+def _require_memory(count: int, n_resamples: int, statistic: str, method: str) -> None:
+    if statistic == "max":
+        cells = 8 * count * n_resamples
+    else:  # exact and rounded draws, of which a rotation holds only a portion at a time
+        held = n_resamples if method == "bootstrap" else min(n_resamples, 2**23 // count + 2048)
+        cells = (12 * count + 8 * min(count, 256)) * (held + 64)
+    machine.require_memory(
+        cells + (4096 * count if method == "rotation" else 0),
+        f"A confidence set of {count:,} models with {n_resamples:,} resamples",
+        "Use fewer resamples or models, or step_m, which stores no resamples.",
+    )
 
 
 def eliminate(
@@ -68,24 +105,25 @@ def eliminate(
     statistic: str = "range",
     bootstrap: str = "stationary",
     block_length: float | None = None,
+    method: str = "rotation",
 ) -> Elimination:
     values, sign = losses.table.values, losses.sign
     dates, count = values.shape
-    machine.require_memory(
-        8 * (count + min(count, 256)) * (draws.n_resamples + 16),
-        f"A confidence set of {count:,} models with {draws.n_resamples:,} resamples",
-        "Use fewer resamples or models, or step_m, which stores no resamples.",
-    )
+    _require_memory(count, draws.n_resamples, statistic, method)
     if block_length is None:
         # The best model stands in for a benchmark, so that the order of the columns cannot matter.
         best = values[:, int(np.argmin(sign * losses.means()))].astype(np.float64)
         length = blocks.chosen_length(values, best, sign, losses.horizon, bootstrap, draws.workers)
     else:
         length = blocks.checked_length(block_length, bootstrap, dates)
+    cosines = None
+    if method == "rotation":
+        flat = int(dates / (_BLOCKS_PER_COSINE * length))  # terms of about the same variance
+        cosines = min(max(flat, _FEWEST_COSINES), _MOST_COSINES, dates - 1)
     with draws.job("model_confidence_set") as job:
-        scheme = _core.BlockScheme(bootstrap, dates, length)
+        scheme = cosines or _core.BlockScheme(bootstrap, dates, length)
         return Elimination(
-            *_core.model_confidence_set(values, sign, scheme, statistic, job), length
+            *_core.model_confidence_set(values, sign, scheme, statistic, True, job), length, cosines
         )
 
 
@@ -101,13 +139,18 @@ def model_confidence_set(
     rng: Seed = None,
     workers: int = -1,
     progress: bool | None = None,
+    method: str | None = None,
 ) -> ConfidenceSetResult:
     """Find the models that could be the best (Hansen, Lunde and Nason, 2011).
 
     The set holds the best models with probability at least 1 - `alpha`. `statistic` is "range"
     (each pair of models) or "max" (each model against the average). The result adds `.included`,
-    `.excluded` and `.pvalues`, a Series in order of elimination. The other arguments are those of
-    `spa`. It keeps 8 bytes for each model and resample.
+    `.excluded` and `.pvalues`, a Series in order of elimination.
+
+    `method` is "bootstrap", the published procedure, or "rotation", this project's variant, which
+    keeps its promise on overlapping, persistent or skewed losses too. It is "rotation" unless a
+    `block_length` or another `bootstrap` is given. A rotation draws no blocks, and takes
+    `block_length` as the span of the dependence. The other arguments are those of `spa`.
 
     Examples
     --------
@@ -119,15 +162,15 @@ def model_confidence_set(
     record = requirements.require_losses(data, "model_confidence_set", loss)
     alpha = checks.fraction("alpha", alpha)
     checks.choice("statistic", statistic, ("range", "max"))
-    blocks.checked_bootstrap(bootstrap)
+    method = _chosen_method(method, blocks.checked_bootstrap(bootstrap), block_length)
     draws = checked_draws(n_resamples, rng, workers, progress)
     requirements.require_rivals(len(record.table.names) - 1)
     losses = record.scored(loss)
     table, sign, (dates, count) = losses.table, losses.sign, losses.table.values.shape
-    order, pvalues, means, first, null, length = eliminate(
-        losses, draws, statistic, bootstrap, block_length
+    order, pvalues, means, first, null, length, cosines = eliminate(
+        losses, draws, statistic, bootstrap, block_length, method
     )
-    notes = record.caveats() + requirements.warn_if_recursive(
+    notes = losses.caveats() + requirements.warn_if_recursive(
         record, "model_confidence_set", "recursive_reality_check or nested_test"
     )
     if first == np.inf:
@@ -137,13 +180,15 @@ def model_confidence_set(
     elif first == 0 and not null.any():
         notes.append("The models are identical, so there is no evidence against any of them.")
 
-    if statistic == "range" and losses.horizon > 1:
+    if method == "bootstrap" and statistic == "range" and losses.horizon > 1:
         notes.append(OVERLAP_NOTE)
 
     kept = np.zeros(count, bool)
     kept[order] = pvalues >= alpha
     names = [table.names[model] for model in order[pvalues >= alpha][::-1]]
-    holders = f"one of these: {checks.listed(names)}" if len(names) > 1 else checks.listed(names)
+    holders = (
+        f"one of these: {checks.listed(names)}" if len(names) > 1 else checks.model_name(names[0])
+    )
     direction = "lowest" if sign > 0 else "highest"
     words = Words(
         f"all {count:,} models have the same expected {losses.measure}",
@@ -166,6 +211,8 @@ def model_confidence_set(
             "horizon": losses.horizon,
             "bootstrap": bootstrap,
             "block_length": length,
+            "method": method,
+            "cosines": cosines,
         },
         notes=tuple(notes),
         _words=words,
