@@ -5,16 +5,22 @@ from typing import Any
 
 import numpy as np
 
-from outsample._base import machine
+from outsample._base import checks, machine
 from outsample._base.types import Floats, Name
 from outsample._data import sharpe, tables
 from outsample._data.dated import require_dates
+from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Predictions, Scores
 from outsample._data.tables import Table
 
 
 def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictions, Table]:
     """Return the data and the benchmark's one column, on the same rows and in the same terms."""
+    if isinstance(data, PanelScores) and data.handed_in:
+        raise TypeError(
+            "A panel's benchmark must be one of its models. Add the forecasts to the table as a "
+            f"column, and give its name. The models are {checks.listed(data.table.names)}."
+        )
     given = tables.read(series, "benchmark", one_column=True)
     if len(given.names) > 1:
         raise ValueError("benchmark must be a model's name, or one series of its own values.")

@@ -21,11 +21,10 @@ if TYPE_CHECKING:
 
 
 def _model_columns(frame: pd.DataFrame, models: Any, taken: Sequence[Name]) -> list[Name]:
-    """Return the named models, or else every column that is neither `taken` nor dates."""
+    """Return the named models, or else every column that is not `taken`, dates or a key."""
     known: list[Name] = list(frame.columns)
     if models is None:
-        other_dates = frames.date_columns(frame)
-        names = [name for name in known if name not in taken and name not in other_dates]
+        names = frames.model_columns(frame, taken)
     else:
         names = checks.name_list("models", models)
     for name in set(names).difference(known):

@@ -69,6 +69,7 @@ class Scores(Dated):
     measure: str = "loss"
     lacking: str = ""  # what the scoring found too little of
     returns: Table | None = None  # as given, if the values are their Sharpe ratios' influences
+    independent: bool = False  # whether the rows are a panel's series, which have no order
 
     def shortfall(self) -> str:
         return super().shortfall() or self.lacking

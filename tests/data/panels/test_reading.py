@@ -123,6 +123,8 @@ def test_a_table_without_origins_says_what_it_assumes():
     frame = cross_validation(steps=1).drop(columns="cutoff")
     assert "one step ahead" in notes(oos.Panel(frame))
     assert notes(oos.Panel(frame, horizon=1)) == ""
+    windows = cross_validation(every=3).rename(columns=OWN)
+    assert "origin='made'" in notes(oos.Panel(windows, **NAMED | {"origin": None}))
 
 
 def test_a_hub_is_read_with_its_other_outputs_noted():

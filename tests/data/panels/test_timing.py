@@ -35,6 +35,8 @@ CALENDARS = {
     "local hours": pd.date_range("2021-03-27", periods=N, freq="h", tz="Europe/Berlin"),
     "market hours": HOURS[(HOURS.hour >= 9) & (HOURS.hour < 16)][:N],
     "decimal years": pd.Index(2000 + np.arange(N) / 12).round(3),
+    "Unix time": pd.Index(MONTHS.as_unit("s").asi8),
+    "fractions": pd.Index(np.arange(N) / 7),
 }
 each_calendar = pytest.mark.parametrize("dates", CALENDARS.values(), ids=CALENDARS)
 KEYS = {"actual": "y", "series": "unique_id"}

@@ -51,6 +51,10 @@ class Cells:
     def names(self) -> list[Name]:
         return list(self.models)
 
+    @property
+    def has_only_quantiles(self) -> bool:
+        return all(None not in made for made in self.models.values())
+
     @functools.cached_property
     def overlap(self) -> int:
         return self.when.overlap(self.reach)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
-from outsample._data import dates, frames
+from outsample._data import frames
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,13 +31,12 @@ _PARAMETER = re.compile(
 _UNSTATED_BOUND = re.compile(r"(.+)_(?:lower|upper)")  # Prophet's
 STEP_NAMES = ("horizon", "step", "steps", "lead", "h")
 _KEY_NAMES = ("horizon", "cutoff", "origin", "quantile", "unique_id")
-_COUNTER = re.compile(rf"{'|'.join(STEP_NAMES)}|fold|window|split|id|index|level_\d|unnamed: \d+")
 _SAMPLE_ROWS = 1000
 
 
 class ModelColumns(NamedTuple):
     models: dict[Name, dict[Level, Name]]  # each model's columns, by level
-    notes: tuple[str, ...]
+    left_out: dict[Name, str]  # each other column, with what it holds
 
 
 def checked_level(level: float) -> float:
@@ -74,36 +73,36 @@ def _holds_numbers(column: pd.Series) -> bool:
     return bool(first) and isinstance(first[0], numbers.Real | decimal.Decimal)
 
 
-def _is_key(name: Name, sample: pd.Series) -> bool:
-    word = str(name).strip().casefold()
-    if word in _KEY_NAMES:
-        return True
-    counts = dates.is_time_name(name) or _COUNTER.fullmatch(word)
-    return bool(counts) and sample.dtype.kind in "iuf" and not (sample.dropna() % 1).any()
-
-
-def _reasons_to_leave_out(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
-    sample = frame.head(_SAMPLE_ROWS)
-    dated = set(frames.date_columns(sample))
-    owners = {*frame.columns, *(found[0] for found in map(_quantile_of, names) if found)}
+def _unscorable(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    """Return the columns that describe a model's forecasts, but in no way that can be scored."""
+    owners = {*frame.columns, *(found[0] for found in map(_quantile_of, frame.columns) if found)}
     # Prophet's predict gives the trend and seasons beside yhat, each with bounds.
     has_components = {"yhat", "additive_terms"} <= owners
     reasons = {}
     for name in names:
-        if name in dated or _is_key(name, sample[name]):
-            reasons[name] = "dates or keys"
-        elif not _holds_numbers(frame[name]):
-            reasons[name] = "text or empty"
-        elif _owner(_UNSTATED_BOUND, name, owners):
+        is_component = name != "yhat" and (f"{name}_lower" in owners or name in ("cap", "floor"))
+        if _owner(_UNSTATED_BOUND, name, owners):
             reasons[name] = "bounds that state no level"
         elif _owner(_PARAMETER, name, owners):
             reasons[name] = "parameters of a distribution"
-        elif (
-            has_components
-            and name != "yhat"
-            and (f"{name}_lower" in owners or name in ("cap", "floor"))
-        ):
+        elif has_components and is_component:
             reasons[name] = "components of yhat"
+    return reasons
+
+
+def companions(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    """Return the columns that are not point forecasts, each with what it holds."""
+    bounds = {name: "bounds or quantiles" for name in names if _quantile_of(name)}
+    return bounds | _unscorable(frame, names)
+
+
+def _reasons_to_leave_out(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    reasons = _unscorable(frame, names) | frames.never_models(frame.head(_SAMPLE_ROWS)[list(names)])
+    for name in names:
+        if name not in reasons and str(name).strip().casefold() in _KEY_NAMES:
+            reasons[name] = "a key"
+        elif name not in reasons and not _holds_numbers(frame[name]):
+            reasons[name] = "text or empty"
     return reasons
 
 
@@ -126,6 +125,11 @@ def _by_model(names: Sequence[Name]) -> dict[Name, dict[Level, Name]]:
     return models
 
 
+def choices(frame: pd.DataFrame) -> list[Name]:
+    """Return every name by which a model of a wide table can be chosen."""
+    return list(dict.fromkeys([*_by_model(frame.columns.tolist()), *frame.columns]))
+
+
 def model_columns(
     frame: pd.DataFrame, taken: Collection[Name], chosen: Sequence[Name] | None
 ) -> ModelColumns:
@@ -142,7 +146,7 @@ def model_columns(
                     *("Name at least one with ", Setting("models"), "."),
                 )
             )
-        return ModelColumns(models, left_out_note(reasons))
+        return ModelColumns(models, reasons)
     known: dict[Name, dict[Level, Name]] = {name: {None: name} for name in names}
     known |= _by_model(names)
     for name in chosen:
@@ -153,4 +157,4 @@ def model_columns(
             )
         if name not in known:
             raise checks.unknown_name("models", name, known, "column")
-    return ModelColumns({name: known[name] for name in chosen}, ())
+    return ModelColumns({name: known[name] for name in chosen}, {})

@@ -13,8 +13,7 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Positions
-from outsample._data import dates
-from outsample._data.date_text import looks_like_date, parse_dates
+from outsample._data import date_numbers, dates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,6 +90,8 @@ def coded(column: pd.Series | pd.Index) -> Key:
         ) from None
     if not isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
         labels = as_labels(labels.tolist())  # plain, whatever kind of column they came from
+    if labels.dtype.kind == "f" and _are_whole(labels):
+        labels = labels.astype(np.int64)
     return Key.of(codes, labels.rename(column.name))
 
 
@@ -116,18 +117,28 @@ def _are_whole(labels: pd.Index) -> bool:
     )
 
 
-def as_dates(key: Key) -> Key:
-    """Read the labels as dates or period numbers, oldest first. Other text keeps its order."""
-    place = f"Column {checks.shown(key.labels.name)}"
-    labels = dates.as_dates(key.labels, place)
-    if all(isinstance(label, str) and label.strip().isdecimal() for label in labels):
-        labels = as_labels([int(label) for label in labels])
-    if _are_whole(labels):
-        labels = labels.astype(np.int64)
-        if all(looks_like_date(str(number)) for number in labels):  # 202001, 20200131
-            parsed = parse_dates([str(number) for number in labels], place)
-            labels = labels if parsed is None else parsed
-    return key.relabelled(labels, sort=labels.dtype.kind != "O" or dates.holds_dates(labels))
+def _read_dates(labels: pd.Index) -> pd.Index:
+    labels = dates.as_dates(labels, f"Column {checks.shown(labels.name)}")
+    if labels.dtype.kind == "O" and all(str(label).strip().isdecimal() for label in labels):
+        return as_labels([int(label) for label in labels])
+    return labels
+
+
+def as_dates(key: Key, beside: Key | None = None) -> Key:
+    """Read the labels as dates or period numbers, oldest first. Other text keeps its order.
+
+    Numbers are read together with those `beside` them: 2010.25 may be a quarter or a month.
+    """
+    labels = numbers = _read_dates(key.labels)
+    if beside is not None and {labels.dtype.kind, beside.labels.dtype.kind} <= {"i", "f"}:
+        numbers = labels.append(beside.labels.difference(labels))
+    if (spelled := date_numbers.as_calendar(numbers)) is not None:
+        labels = spelled[: key.size]
+    return key.relabelled(labels, _has_order(labels))
+
+
+def _has_order(labels: pd.Index) -> bool:
+    return labels.dtype.kind != "O" or dates.holds_dates(labels)
 
 
 def as_steps(key: Key) -> Key:

@@ -30,6 +30,7 @@ _NO_ORIGIN = Message(
     "further, name the origins with ",
     *(Setting("origin"), " or give the step as ", Setting("horizon"), "."),
 )
+_ORIGIN_NAMES = ("cutoff", "origin", "vintage")
 _POINT_LEVELS = ("", "na", "none", "point", "mean")
 
 
@@ -132,7 +133,7 @@ def _likely_role(name: Name, example: object, roles: Roles) -> str:
     if roles.model is None and word.split("_")[0] in ("model", "method", "team", "forecaster"):
         return "model"
     dated = dates.holds_dates(keys.as_labels([example])) or looks_like_date(str(example))
-    if dated or word in ("cutoff", "origin", "vintage") or dates.is_time_name(name):
+    if dated or word in _ORIGIN_NAMES or dates.is_time_name(name):
         return "origin" if roles.origin is None else "time"
     return "series"
 
@@ -208,6 +209,31 @@ def _one_per_cell(rows: Rows, name: Name, cells: Positions, count: int) -> Float
     return actual
 
 
+def _unused_timing(frame: pd.DataFrame, roles: Roles, horizon: int) -> list[str]:
+    """Point out a column that may show the forecasts to look further ahead than is assumed."""
+    for name in frame.columns:
+        role = _likely_role(name, frame[name].iloc[0], roles)
+        if name in roles.columns() or role not in ("origin", "time", "step"):
+            continue
+        if (
+            role == "step"
+            or str(name).casefold() in _ORIGIN_NAMES
+            or frame[name].dtype.kind in "MO"
+        ):
+            facts = f"Every forecast is taken to look {checks.counted(horizon, 'step')} ahead. If "
+            facts += f"column {checks.shown(name)} tells otherwise, pass "
+            return [Message(facts, Setting(role, name, f"{role}={name!r} to Panel"), ".")]
+    return []
+
+
+def model_choices(frame: pd.DataFrame, given: Roles, has_outcomes: bool) -> list[Name]:
+    """Return every name by which a model of this table can be chosen."""
+    frame, roles, *_ = layouts.arranged(frame, given, has_outcomes, usual=True)
+    if roles.model is None:
+        return columns.choices(frame)
+    return list(keys.coded(frames.column_of(frame, roles.model, "model")).labels.tolist())
+
+
 def read_cells(
     table: Any,
     given: Roles,
@@ -232,14 +258,15 @@ def read_cells(
         rows = _of_models(rows, roles.model, chosen)
     series, members = _series(rows, arrangement, bool(given.series))
     when = [None if n is None else rows.keys[n] for n in (roles.origin, roles.time, roles.step)]
-    when[:2] = (None if key is None else keys.as_dates(key) for key in when[:2])
+    both = zip(when[:2], when[1::-1], strict=True)
+    when[:2] = (None if key is None else keys.as_dates(key, other) for key, other in both)
     cell_keys = [series, *(key for key in when if key is not None)]
 
     in_rows = roles.model is not None or roles.quantile is not None
     if roles.value is None:
         sources, skipped = columns.model_columns(rows.frame, roles.columns(), chosen)
     else:
-        sources, skipped = {roles.value: {None: roles.value}}, ()
+        sources, skipped = {roles.value: {None: roles.value}}, {}
     row_keys = list(cell_keys) if roles.model is None else [*cell_keys, rows.keys[roles.model]]
     if in_rows:
         plain = roles.quantile is None
@@ -273,6 +300,8 @@ def read_cells(
         roles = roles._replace(actual=observed.name)
     if arrangement.layout is layouts.PREDICTIONS and not (roles.has_steps or horizon):
         notes = (*notes, _NO_ORIGIN)
+    elif not roles.has_steps:
+        notes = (*notes, *_unused_timing(rows.frame, roles, horizon or 1))
     return Cells(
         series=series,
         when=timed,
@@ -281,5 +310,5 @@ def read_cells(
         roles=roles,
         members=members,
         missing=missing,
-        notes=(*notes, *rows.notes, *skipped),
+        notes=(*notes, *rows.notes, *columns.left_out_note(skipped)),
     )

@@ -35,6 +35,9 @@ class Rule(NamedTuple):
     weight: float = 1.0
     notes: tuple[str, ...] = ()
 
+    def quantiles(self) -> list[float]:
+        return sorted({k for levels in self.levels.values() for k in levels if k is not None})
+
 
 class Scoring(NamedTuple):
     """Cells that have all that a rule needs, and the weight of each series."""
@@ -234,7 +237,7 @@ def scoring(cells: Cells, loss: LossLike) -> Scoring:
     loss = loss_functions.checked_loss(loss)
     cells = cells.complete()
     rule = _rule(cells, loss.loss if isinstance(loss, Scaled) else loss)
-    if any(levels != [None] for levels in rule.levels.values()):
+    if rule.quantiles():
         cells = cells.without_gaps(rule.levels)
     cells = replace(cells, notes=(*cells.notes, *rule.notes))
     is_scaled = isinstance(loss, Scaled)

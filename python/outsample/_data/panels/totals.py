@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,6 +30,7 @@ ACROSS_SERIES = (
 # With fewer windows than this, many series tell more than the few dates do, unless the windows
 # overlap so much that there are many origins.
 _AMPLE_WINDOWS, _MANY_ORIGINS = 12, 24
+_EVEN_ENOUGH = 0.7
 _DOMINANT_RATIO = 4  # of a dominant series' loss to the average of the others
 
 
@@ -41,25 +42,31 @@ class Shape(NamedTuple):
     overlap: int
     steps: Sequence[int]
     cells: int
+    worth: int  # the origins, or fewer if a few of them hold most of the cells
 
     @classmethod
     def of(cls, cells: Cells) -> Shape:
         steps = cells.when.step.places.tolist()
-        origins = cells.when.origin.size
-        return cls(cells.series.size, origins, cells.overlap, steps, len(cells.actual))
+        origins, count = cells.when.origin.size, len(cells.actual)
+        effective = count**2 / np.square(cells.when.origin.counts(), dtype=float).sum()  # Kish's
+        worth = origins if effective > _EVEN_ENOUGH * origins else round(effective)
+        return cls(cells.series.size, origins, cells.overlap, steps, count, worth)
 
     @property
     def windows(self) -> int:
-        return self.origins // self.overlap
+        return max(1, self.worth // self.overlap)
 
     def windows_text(self) -> str:
         windows = checks.counted(self.windows, "independent window")
-        overlapping = f" in {self.origins:,} overlapping origins" if self.overlap > 1 else ""
-        return f"{windows}{overlapping}"
+        if self.worth < self.origins:
+            return f"about {windows} (a few of the {self.origins:,} origins hold most cells)"
+        return (
+            f"{windows} (in {self.origins:,} overlapping origins)" if self.overlap > 1 else windows
+        )
 
     def default_across(self) -> Across:
         """Choose time if it holds enough evidence, and otherwise the series if they do."""
-        enough = FEWEST_WINDOWS if self.origins >= _MANY_ORIGINS else _AMPLE_WINDOWS
+        enough = FEWEST_WINDOWS if self.worth >= _MANY_ORIGINS else _AMPLE_WINDOWS
         if self.windows >= enough:
             return "time"
         if self.series >= FEWEST_WINDOWS and self.series > self.windows:
@@ -89,6 +96,7 @@ class Shape(NamedTuple):
 class PanelScores(Scores):
     across: Across
     shape: Shape
+    estimation_noise: Floats | None = None  # Clark and West's adjustment of each loss
     handed_in: bool = False  # to a test, as a Panel and not as its losses
 
     def shortfall(self) -> str:
@@ -147,14 +155,20 @@ class Totals(NamedTuple):
     by_series: Floats
     by_origin: Floats
     by_step: Floats
+    shape: Shape
 
     @classmethod
     def of(cls, scored: Scoring) -> Totals:
-        return cls(scored, *scored.sums(scored.cells.when.origin, scored.cells.when.step))
+        when = scored.cells.when
+        by_series, by_origin, by_step = scored.sums(when.origin, when.step)
+        return cls(scored, by_series, by_origin, by_step, Shape.of(scored.cells))
 
-    @property
-    def shape(self) -> Shape:
-        return Shape.of(self.scoring.cells)
+    def squared_gaps(self, benchmark: int, across: Across) -> Floats:
+        """Return each model's squared distance from the benchmark's forecasts, row by row."""
+        scored, cells = self.scoring, self.scoring.cells
+        own = scored.forecasts()[cells.names[benchmark]][0]
+        gaps = Totals.of(scored._replace(cells=replace(cells, actual=own)))
+        return gaps.scores(across).table.values
 
     def scores(self, across: Across) -> PanelScores:
         cells, shape = self.scoring.cells, self.shape
@@ -170,6 +184,7 @@ class Totals(NamedTuple):
             notes=notes if across == "time" else (*notes, ACROSS_SERIES),
             measure=self.scoring.measure,
             lacking=_few_breaches(self.scoring, self.by_series),
+            independent=across == "series",
             across=across,
             shape=shape,
         )
@@ -190,7 +205,7 @@ def _one_row(shape: Shape, across: Across) -> Message:
 
 def require_windows(scores: PanelScores) -> PanelScores:
     shape = scores.shape
-    if scores.across == "time" and shape.overlap >= shape.origins:
+    if scores.across == "time" and scores.horizon >= shape.origins:
         raise ValueError(
             Message(
                 f"All {shape.origins} origins overlap, which is too little evidence for a test "

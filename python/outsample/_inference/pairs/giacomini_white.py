@@ -12,6 +12,7 @@ from outsample._data import tables
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
 from outsample._data.records import Dated
 from outsample._display.charts import ChiSquaredChart
 from outsample._inference import hac as variances
@@ -42,7 +43,7 @@ def _instruments_for(data: Dated, instruments: Any) -> Floats:
 
 
 def giacomini_white(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     benchmark: Name,
     model: Name,
     *,
@@ -73,7 +74,9 @@ def giacomini_white(
     >>> oos.giacomini_white(oos.Losses(errors**2), 0, 1).pvalue < 0.01
     True
     """
-    record = requirements.require_losses(data, "giacomini_white", loss)
+    record = requirements.require_pair(
+        data, "giacomini_white", loss, benchmark, model, in_time=True
+    )
     horizon = record.horizon
     pair = pair_of(record, benchmark, model, loss)
     series = pair.differential
