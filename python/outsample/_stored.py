@@ -23,7 +23,7 @@ from outsample._data.panels.timing import Timing
 from outsample._data.panels.totals import PanelScores, Shape
 from outsample._data.records import Chunks, Predictions, Scores
 from outsample._data.tables import Table
-from outsample._display import charts
+from outsample._display import by_group, charts
 from outsample._display.gains import GainChart
 from outsample._inference.adjusted import AdjustedResult, Rivals
 from outsample._inference.result import Words
@@ -40,6 +40,7 @@ RECORDS: list[type] = [
     *(FrozenDict, Message, Setting),
     *(Table, Scores, Predictions, Chunks),
     *(Cells, Key, Roles, Timing, PanelScores, Shape),
+    *(by_group.SeriesChart, by_group.StepChart),
     *(Design, Regression, Fits),
     *(Words, Rivals, AdjustedResult, SpaResult, StepMResult, ConfidenceSetResult, Findings),
     *(charts.ChiSquaredChart, charts.CumulativeChart, charts.ForecastChart),

@@ -7,6 +7,7 @@ import numpy as np
 from outsample._base.types import Floats, Positions
 from outsample._compare.findings import Findings
 from outsample._data import sharpe
+from outsample._data.tables import Table
 from outsample._display import text
 
 # The columns that are shown. An interval's two ends share a cell, under the lower one's key.
@@ -22,6 +23,7 @@ _HEADINGS = {
     "set_pvalue": "Set p-value",
     "gain_lower": "Gain's interval",
     "out_of_sample_r2": "R-squared",
+    "series_won": "Series won",
 }
 _MEANINGS = {
     "ratio": "The model's mean loss over {0}'s. Below 1 is better.",
@@ -35,6 +37,7 @@ _MEANINGS = {
     "gain_lower": "The range in which the model's true advantage over {0} lies, with {1} "
     "confidence. Above zero is better. It does not allow for the other models tried.",
     "out_of_sample_r2": "The share of {0}'s squared error that the model removed, out of sample.",
+    "series_won": "In how many series the model has a lower mean loss than {2}.",
 }
 _MOST_DECIMALS = 9
 
@@ -46,10 +49,14 @@ def _heading(found: Findings, key: str) -> str:
 
 def meanings(found: Findings) -> list[tuple[str, str]]:
     reference = "the best model" if found.benchmark is None else "the benchmark"
+    beaten = "the benchmark, or the benchmark than every rival"
+    words = (
+        reference,
+        text.percent(1 - found.alpha),
+        "any other" if found.benchmark is None else beaten,
+    )
     return [
-        (_HEADINGS[key], _MEANINGS[key].format(reference, text.percent(1 - found.alpha)))
-        for key in found.columns
-        if key in _MEANINGS
+        (_HEADINGS[key], _MEANINGS[key].format(*words)) for key in found.columns if key in _MEANINGS
     ]
 
 
@@ -69,6 +76,8 @@ def _column(found: Findings, key: str, shown: Positions) -> list[str]:
         return ["yes" if member else "no" for member in values]
     if key == "test":
         return list(map(str, values))
+    if key == "series_won" and found.shape is not None:
+        return [f"{won:,} of {found.shape.series:,}" for won in values]
     numbers = found.numbers(key)[shown]
     if key.endswith("pvalue"):
         return list(map(text.pvalue, numbers))
@@ -101,3 +110,14 @@ def grid(found: Findings, most: int, without: Collection[str] = ()) -> text.Grid
         rows.insert(len(leaders), (f"({hidden:,} more)", *[""] * len(keys)))
     numeric = [False, *(key not in ("test", "in_confidence_set") for key in keys)]
     return text.Grid([["Model", *(_heading(found, key) for key in keys)], *rows], numeric)
+
+
+def step_grid(found: Findings, by_step: Table, most: int) -> text.Grid:
+    """Return the mean loss of the leading models at each step."""
+    shown = np.concatenate([found.order[:most], _beyond_the_leaders(found, found.order[most:])])
+    rows = [
+        [str(step), *map(text.number, losses[shown])]
+        for step, losses in zip(by_step.labels, by_step.values, strict=True)
+    ]
+    header = ["Step", *(text.plain(found.names[model]) for model in shown)]
+    return text.Grid([header, *rows], [False, *[True] * len(shown)])

@@ -1,23 +1,30 @@
 """`compare`: gather the facts, make a plan, and carry it out."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from outsample._base import checks, validity
-from outsample._base.draws import checked_draws
+from outsample._base.draws import Draws, checked_draws
 from outsample._base.messages import Message, Setting
+from outsample._base.nouns import opened
 from outsample._base.types import Name, Seed
 from outsample._compare import run
-from outsample._compare.plan import caveats_without_benchmark, plan
+from outsample._compare.breakdown import with_breakdown
+from outsample._compare.findings import Findings
+from outsample._compare.plan import caveats_without_benchmark, panel_reasons, plan
 from outsample._compare.report import Report
-from outsample._compare.situation import situation_of
+from outsample._compare.situation import Situation, situation_of
 from outsample._data import tables
 from outsample._data.benchmark import with_benchmark
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
+from outsample._data.panels.scoring import scoring
+from outsample._data.panels.totals import ACROSS_SERIES, Across, PanelScores, Totals, checked_across
 from outsample._data.records import Predictions, Scores
 from outsample._inference import requirements
 
@@ -28,7 +35,7 @@ def _declared_nested(data: Scores | Predictions, benchmark: int | None, nested: 
     if benchmark is None:
         way_out = Message(" says which models nest the benchmark, so give ", Setting("benchmark"))
         raise ValueError(Message(Setting("nested"), way_out, " too."))
-    if isinstance(data, Scores):
+    if isinstance(data, Scores) and not (isinstance(data, PanelScores) and data.handed_in):
         raise ValueError(
             Message(
                 Setting("nested"),
@@ -44,13 +51,62 @@ def _declared_nested(data: Scores | Predictions, benchmark: int | None, nested: 
     return larger
 
 
+def _with_position(
+    data: Scores | Predictions, benchmark: Any
+) -> tuple[Scores | Predictions, int | None]:
+    position = None
+    if tables.is_series(benchmark):
+        data, position = with_benchmark(data, benchmark), len(data.table.names)
+    elif benchmark is not None:
+        position = data.position("benchmark", benchmark)
+    requirements.require_rivals(len(data.table.names) - 1)
+    return data, position
+
+
+def _found(
+    data: Scores | Predictions,
+    benchmark: int | None,
+    facts: Situation,
+    loss: LossLike,
+    alpha: float,
+    draws: Draws,
+) -> Findings:
+    # A report keeps its caveats in its notes, and does not warn.
+    with validity.collected_warnings():
+        if benchmark is None:
+            caveats = caveats_without_benchmark(facts, draws.n_resamples, alpha)
+            found = run.among_themselves(panel_reasons(facts), caveats, data, loss, alpha, draws)
+        else:
+            planned = plan(facts, draws.n_resamples, alpha)
+            found = run.against_benchmark(planned, data, benchmark, loss, alpha, draws)
+    if facts.shape is None:
+        return found
+    caveats = [note for note in found.caveats if note != ACROSS_SERIES]  # it is in the verdict
+    return replace(found, shape=facts.shape, across=facts.across, caveats=tuple(caveats))
+
+
+def _of_panel(
+    totals: Totals, benchmark: Any, nested: Any, across: Across | None, alpha: float, draws: Draws
+) -> Findings:
+    scores = totals.scores(across or totals.shape.default_across())
+    # If every origin overlaps the verdict is too little evidence, but the table is still of use.
+    horizon = min(scores.horizon, len(scores.table.labels) - 1)
+    scores, loss = replace(scores, horizon=horizon, handed_in=True), totals.scoring.rule.loss
+    position = _with_position(scores, benchmark)[1]
+    facts = situation_of(scores, position, loss, _declared_nested(scores, position, nested))
+    if position is not None and facts.declared_larger and loss == "squared":
+        scores = replace(scores, estimation_noise=totals.squared_gaps(position, scores.across))
+    return with_breakdown(_found(scores, position, facts, loss, alpha, draws), totals, position)
+
+
 def compare(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     benchmark: Any = None,
     *,
     loss: LossLike = "squared",
     alpha: float = 0.05,
     nested: bool | Iterable[Name] | None = None,
+    across: str | None = None,
     n_resamples: int = 9999,
     rng: Seed = None,
     workers: int = -1,
@@ -64,17 +120,21 @@ def compare(
 
     Parameters
     ----------
-    data : Losses, Forecasts or Backtest
+    data : Losses, Forecasts, Backtest or Panel
     benchmark : name or 1-D array, optional
         A model, or the benchmark's own losses, returns or forecasts. Without one, the question is
         which models could be the best.
     loss : loss
-        How to score `Forecasts`; see `Forecasts.losses`.
+        How to score forecasts; see `Forecasts.losses` and `Panel.losses`.
     alpha : float
         The level of the verdict, of the intervals and of the confidence set.
     nested : True or list of names, optional
         Forecasts made elsewhere by the benchmark's model with extra estimated predictors. True
         means all the rivals. Their tests then allow for the noise of that estimation.
+    across : {"time", "series"}, optional
+        For a `Panel`: whether the question is about new origins, or about other series in this
+        period. By default it is time if the origins hold enough independent windows, and otherwise
+        series if there are enough of those.
     n_resamples, rng, workers, progress
         As in `spa`.
 
@@ -87,20 +147,23 @@ def compare(
     >>> oos.compare(losses, rng=1).overall.included
     ['new']
     """
-    record = requirements.require_losses(data, "compare", loss)
     alpha = checks.fraction("alpha", alpha)
     draws = checked_draws(n_resamples, rng, workers, progress)
-    position = None
-    if tables.is_series(benchmark):
-        record, position = with_benchmark(record, benchmark), len(record.table.names)
-    elif benchmark is not None:
-        position = record.position("benchmark", benchmark)
-    requirements.require_rivals(len(record.table.names) - 1)
+    direction = None if across is None else checked_across(across)
+    if isinstance(data, Panel):
+        totals = Totals.of(scoring(opened(data), loss))
+        return Report(_of_panel(totals, benchmark, nested, direction, alpha, draws))
+    record = requirements.require_losses(data, "compare", loss)
+    rows = record.across if isinstance(record, PanelScores) else "time"
+    if direction not in (None, rows):
+        raise ValueError(
+            Message(
+                Setting("across", direction),
+                " needs a panel, and the rows of these data are fixed. For a long table of several "
+                "series, pass ",
+                *(Setting("series", python="it as a Panel"), "."),
+            )
+        )
+    record, position = _with_position(record, benchmark)
     facts = situation_of(record, position, loss, _declared_nested(record, position, nested))
-    # A report keeps its caveats in its notes, and does not warn.
-    with validity.collected_warnings():
-        if position is None:
-            caveats = caveats_without_benchmark(facts, draws.n_resamples, alpha)
-            return Report(run.among_themselves(caveats, record, loss, alpha, draws))
-        planned = plan(facts, draws.n_resamples, alpha)
-        return Report(run.against_benchmark(planned, record, position, loss, alpha, draws))
+    return Report(_found(record, position, facts, loss, alpha, draws))

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from outsample._base.types import Floats, Name, Positions
+from outsample._data.panels.totals import Across, Shape
+from outsample._data.tables import Table
 from outsample._display.canvas import Chart
 from outsample._inference.result import Result
 
@@ -29,6 +31,11 @@ class Findings:
     charts: Mapping[str, Chart]
     shortfall: str = ""  # why the evidence is too little, if it is
     tested: tuple[tuple[str, str], ...] = ()  # labelled facts about the data and the run
+    # Only for a panel:
+    shape: Shape | None = None
+    across: Across | None = None
+    by_step: Table | None = None  # mean losses
+    by_series: Table | None = None
 
     def numbers(self, column: str) -> Floats:
         return np.asarray(self.columns[column], float)

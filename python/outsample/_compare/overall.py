@@ -1,12 +1,10 @@
 """Runs the planned test of whether any model beats the benchmark."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-
-import numpy as np
 
 from outsample._base.draws import Draws
 from outsample._base.types import Floats
+from outsample._compare.pairwise import less_estimation_noise
 from outsample._compare.plan import Plan
 from outsample._data.loss_functions import LossLike
 from outsample._data.records import Predictions, Scores
@@ -15,16 +13,6 @@ from outsample._inference.refitting.recursive_reality_check import recursive_rea
 from outsample._inference.result import Result
 from outsample._inference.universe.spa import spa_with_adjusted
 from outsample._models.backtest import Backtest
-
-
-def _less_estimation_noise(
-    data: Scores | Predictions, losses: Scores, benchmark: int, larger: Sequence[int]
-) -> Scores:
-    """Take Clark and West's adjustment off the squared errors of the larger models."""
-    forecasts, values = data.table.values, np.array(losses.table.values)
-    gaps = forecasts[:, larger] - forecasts[:, [benchmark]].astype(np.float64)
-    values[:, larger] -= gaps**2
-    return replace(losses, table=losses.table._replace(values=values))
 
 
 def run_overall(
@@ -40,7 +28,7 @@ def run_overall(
     if planned.overall == "spa":
         return spa_with_adjusted(losses, benchmark, draws)
     if planned.overall == "adjusted spa":
-        adjusted = _less_estimation_noise(data, losses, benchmark, planned.clark_west)
+        adjusted = less_estimation_noise(data, losses, benchmark, planned.clark_west)
         result, pvalues = spa_with_adjusted(adjusted, benchmark, draws)
         return replace(result, method="SPA on Clark and West's adjusted losses"), pvalues
     run, rivals = Backtest(data), list(data.table.names)

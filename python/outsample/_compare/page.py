@@ -10,6 +10,8 @@ _ROWS_IN_VIEW, _MOST_ROWS = 15, 100
 _SECONDARY = ("test", "pvalue", "in_confidence_set", "gain_lower", "out_of_sample_r2")
 _CAPTIONS = {
     "ranking": "The models in order",
+    "by_step": "How far ahead the lead holds",
+    "by_series": "How widely the lead is shared",
     "cumulative": "When the lead was earned",
     "null": "Could it be luck?",
 }
@@ -34,6 +36,10 @@ def _pictures(found: Findings) -> dict[str, str]:
     )
     if found.shortfall or overruled:
         charts.pop("null", None)  # it would show a p-value that the verdict has disowned
+    if found.shape is not None:
+        for kind, count in (("by_step", len(found.shape.steps)), ("by_series", found.shape.series)):
+            if count == 1:
+                charts.pop(kind, None)
     return {
         kind: markup.element("h2", _CAPTIONS[kind]) + canvas.embedded(chart, _CAPTIONS[kind])
         for kind, chart in charts.items()
@@ -55,6 +61,17 @@ def _tables(found: Findings) -> list[str]:
     return [*parts, markup.folded("What the columns mean", markup.terms(cells.meanings(found)))]
 
 
+def _by_step(found: Findings) -> list[str]:
+    if found.by_step is None or len(found.by_step.labels) == 1:
+        return []
+    return [
+        markup.folded(
+            "Mean loss at each step",
+            markup.html_table(cells.step_grid(found, found.by_step, _ROWS_IN_VIEW)),
+        )
+    ]
+
+
 def page(found: Findings) -> str:
     tone = found.answer().replace(" ", "-")
     parts = [markup.element("p", wording.verdict(found), f'class="verdict {tone}"')]
@@ -64,6 +81,7 @@ def page(found: Findings) -> str:
     if found.caveats:
         parts += [markup.element("h2", "Caveats"), markup.html_list(found.caveats)]
     parts += pictures.values()
+    parts += _by_step(found)
     if found.tested:
         parts += [markup.element("h2", "What was tested"), markup.terms(found.tested)]
     parts += [

@@ -40,6 +40,7 @@ _DIEBOLD_MARIANO = (
     "{} model gets the one-sided Diebold-Mariano test, with the cosine variance because it holds "
     "its size when forecasts overlap or losses are autocorrelated."
 )
+_T_TEST = "{} model gets a one-sided t-test of its gain in each series, as series have no order."
 _NESTED_BARRED = (
     "Every rival nests the benchmark, but the nested test cannot be used, as {}. SPA then tends to "
     "favour the benchmark."
@@ -124,6 +125,23 @@ def _nested_obstacle(facts: Situation) -> str:
     return facts.obstacle
 
 
+def panel_reasons(facts: Situation) -> list[str]:
+    """Say in which direction a panel is tested, and what the other would need or tell."""
+    if (shape := facts.shape) is None or shape.series == 1:
+        return []
+    evidence = f"The panel has {shape.windows_text()} of {shape.series:,} series"
+    if facts.across == "time":
+        return [
+            f"{evidence}. The losses are summed at each origin, so the series may share shocks."
+        ]
+    if shape.default_across() == "time":
+        return [f"{evidence}. The losses are summed in each series."]
+    return [
+        f"{evidence}, so the losses are summed in each series. To tell whether a lead will last, "
+        "add origins."
+    ]
+
+
 def _too_few_resamples(n_resamples: int, alpha: float) -> list[str]:
     if 1 / (1 + n_resamples) <= alpha:
         return []
@@ -151,7 +169,9 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
 
     reasons = [overall.reason, _CLARK_WEST] if clark_west else [overall.reason]
     if len(clark_west) < count - 1:
-        reasons.append(_DIEBOLD_MARIANO.format("Any other" if clark_west else "Each"))
+        pairwise = _DIEBOLD_MARIANO if facts.across == "time" else _T_TEST
+        reasons.append(pairwise.format("Any other" if clark_west else "Each"))
+    reasons += panel_reasons(facts)
     caveats = [_COSTLY, *overall.caveats] if costly else list(overall.caveats)
     if doubtful:
         caveats.append(

@@ -10,6 +10,8 @@ from outsample._base.types import Name
 from outsample._compare import cells, page, wording
 from outsample._compare.findings import Findings
 from outsample._data.dated import name_index
+from outsample._data.dates import as_index
+from outsample._data.tables import Table
 from outsample._display import canvas, markup, text
 from outsample._inference.result import Result
 
@@ -18,6 +20,22 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _PRINTED_ROWS = 15
+
+
+def _frame(means: Table | None, rows: str) -> pd.DataFrame | None:
+    import pandas as pd
+
+    if means is None:
+        return None
+    index = as_index(means.labels).rename(rows)
+    return pd.DataFrame(means.values, index, name_index(means.names), copy=True)
+
+
+def _records(means: Table, rows: str) -> list[dict[str, object]]:
+    return [
+        {rows: label, "mean_losses": dict(zip(map(str, means.names), losses, strict=True))}
+        for label, losses in zip(means.labels, means.values.tolist(), strict=True)
+    ]
 
 
 class Report(Noun[Findings]):
@@ -60,7 +78,8 @@ class Report(Noun[Findings]):
         `adjusted_pvalue` for the search, `in_confidence_set` unless that was too costly, the
         `gain` over the benchmark with its interval from `gain_lower` to `gain_upper`, and under
         squared loss the `out_of_sample_r2`. With no benchmark, the ratio is to the best model, and
-        `in_confidence_set` and `set_pvalue` follow.
+        `in_confidence_set` and `set_pvalue` follow. A panel of several series adds `series_won`:
+        in how many the model beats the benchmark or, for the benchmark or with none, all others.
         """
         import pandas as pd
 
@@ -68,6 +87,16 @@ class Report(Noun[Findings]):
             dict(self._record.columns), name_index(self._record.names).rename("model")
         )
         return frame.iloc[self._record.order].copy()
+
+    @property
+    def by_step(self) -> pd.DataFrame | None:
+        """For a `Panel`, the mean losses as steps x models, and otherwise None."""
+        return _frame(self._record.by_step, "step")
+
+    @property
+    def by_series(self) -> pd.DataFrame | None:
+        """For a `Panel`, the mean losses as series x models, and otherwise None."""
+        return _frame(self._record.by_series, "series")
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -92,6 +121,11 @@ class Report(Noun[Findings]):
             "answer": self._record.answer(),
             "tested": dict(self._record.tested),
         }
+        if self._record.across is not None:
+            fields["across"] = self._record.across
+        for key, means in (("step", self._record.by_step), ("series", self._record.by_series)):
+            if means is not None:
+                fields[f"by_{key}"] = _records(means, key)
         return text.json_fields(fields)
 
     def to_latex(self) -> str:
@@ -103,7 +137,10 @@ class Report(Noun[Findings]):
         return page.page(self._record)
 
     def plot(self, kind: str = "ranking", *, ax: Axes | None = None) -> Axes:
-        """Draw the "ranking", the "cumulative" lead of the best models, or the overall "null"."""
+        """Draw the "ranking", the "cumulative" lead of the best models, or the overall "null".
+
+        A panel adds "by_step", the loss at each step, and "by_series", the spread of the gains.
+        """
         charts = page.all_charts(self._record)
         return canvas.plot(charts[checks.choice("kind", kind, list(charts))], ax)
 
@@ -111,8 +148,9 @@ class Report(Noun[Findings]):
         found = self._record
         heading = f"{wording.title(found)}\n{text.paragraph(wording.verdict(found))}"
         # The R-squared is one less the ratio, and a terminal has no room for both.
-        rows = text.table(cells.grid(found, _PRINTED_ROWS, without=["out_of_sample_r2"]))
-        table = f"{rows}\n{text.paragraph(wording.setting(found))}"
+        rows = text.table(cells.grid(found, _PRINTED_ROWS, ["out_of_sample_r2", "series_won"]))
+        below = (wording.setting(found), wording.series_won(found, _PRINTED_ROWS))
+        table = "\n".join([rows, *(text.paragraph(line) for line in below if line)])
         notes = (text.paragraph(note, "- ") for note in (wording.overall_line(found), *self.notes))
         return "\n\n".join([heading, table, "\n".join(notes)])
 

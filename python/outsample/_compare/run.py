@@ -17,6 +17,7 @@ from outsample._data.dates import label_text
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.records import Predictions, Scores
+from outsample._display.canvas import Chart
 from outsample._display.charts import MOST_RANKED, CumulativeChart, RankingChart
 from outsample._display.gains import GainChart
 from outsample._inference.universe.confidence_set import eliminate, model_confidence_set, set_marks
@@ -25,7 +26,7 @@ from outsample._models.fits import Fits
 _LINES_OVER_TIME = 5
 
 
-def _lead_over_time(losses: Scores, benchmark: int, order: Positions) -> CumulativeChart:
+def lead_over_time(losses: Scores, benchmark: int, order: Positions) -> CumulativeChart:
     table = losses.table
     leaders = order[order != benchmark][:_LINES_OVER_TIME]
     lines = losses.sign * (
@@ -35,6 +36,12 @@ def _lead_over_time(losses: Scores, benchmark: int, order: Positions) -> Cumulat
     return CumulativeChart(
         table.labels, list(lines.T), names, table.names[benchmark], losses.measure
     )
+
+
+def _charts(ranking: Chart, losses: Scores, reference: int, order: Positions) -> dict[str, Chart]:
+    if losses.independent:
+        return {"ranking": ranking}
+    return {"ranking": ranking, "cumulative": lead_over_time(losses, reference, order)}
 
 
 def _first_columns(means: Floats, sign: float, reference: int) -> Columns:
@@ -49,6 +56,8 @@ def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tupl
     labels = losses.table.labels
     span = f"{label_text(labels, 0)} to {label_text(labels, -1)}"
     facts = {"Dates": f"{span} ({len(labels):,})", "Horizon": checks.counted(losses.horizon, "row")}
+    if losses.independent:
+        facts = {"Series": f"{len(labels):,}: {checks.listed(labels)}"}
     if isinstance(data, Fits):
         facts["Target"] = f"{data.design.target}, by {data.design.scheme} fits"
     facts["Score"] = f"{losses.measure} ({'lower' if losses.sign > 0 else 'higher'} is better)"
@@ -85,7 +94,7 @@ def against_benchmark(
     def with_benchmark(values: Floats) -> Floats:
         return np.insert(values, benchmark, np.nan)
 
-    tests = np.full(len(names), "Diebold-Mariano", object)
+    tests = np.full(len(names), "t-test" if losses.independent else "Diebold-Mariano", object)
     tests[list(planned.clark_west)] = "Clark-West"
     if len(own) == 1 and own[0] > alone[0]:
         tests[:] = SHORT_NAMES[planned.overall]
@@ -124,14 +133,19 @@ def against_benchmark(
         order=order,
         columns=columns,
         measure=losses.measure,
-        charts={"ranking": ranking, "cumulative": _lead_over_time(losses, benchmark, order)},
+        charts=_charts(ranking, losses, benchmark, order),
         shortfall=shortfall,
         tested=_tested(data, losses, draws.seed),
     )
 
 
 def among_themselves(
-    caveats: Sequence[str], data: Scores | Predictions, loss: LossLike, alpha: float, draws: Draws
+    reasons: Sequence[str],
+    caveats: Sequence[str],
+    data: Scores | Predictions,
+    loss: LossLike,
+    alpha: float,
+    draws: Draws,
 ) -> Findings:
     losses, names = data.scored(loss), data.table.names
     means, shortfall = losses.means(), losses.shortfall()
@@ -150,13 +164,13 @@ def among_themselves(
         overall=overall,
         alpha=alpha,
         benchmark=None,
-        reasons=(NO_BENCHMARK,),
+        reasons=(NO_BENCHMARK, *reasons),
         caveats=(*caveats, *overall_notes),
         names=names,
         order=order,
         columns=columns,
         measure=losses.measure,
-        charts={"ranking": ranking, "cumulative": _lead_over_time(losses, order[0], order)},
+        charts=_charts(ranking, losses, order[0], order),
         shortfall=shortfall,
         tested=_tested(data, losses, draws.seed),
     )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from outsample._base.types import Name
 from outsample._data.loss_functions import LossLike, checked_loss
+from outsample._data.panels.totals import Across, PanelScores, Shape
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
 from outsample._models.fits import Fits
@@ -16,6 +17,8 @@ class Situation(NamedTuple):
     loss: LossLike = "squared"
     outside_forecasts: bool = False  # made elsewhere, in some unknown way
     declared_larger: Sequence[int] = ()  # rivals that the user says nest the benchmark
+    shape: Shape | None = None  # of a panel
+    across: Across = "time"
     # The rest is known only of a backtest. Models are given by their positions.
     recursive: bool = False
     larger: Sequence[int] = ()  # rivals that nest the benchmark
@@ -32,6 +35,9 @@ def situation_of(
     data: Scores | Predictions, benchmark: int | None, loss: LossLike, declared: Sequence[int]
 ) -> Situation:
     known = Situation(data.table.names, checked_loss(loss), declared_larger=declared)
+    if isinstance(data, PanelScores):
+        outside = data.handed_in and known.loss == "squared"
+        return known._replace(shape=data.shape, across=data.across, outside_forecasts=outside)
     if not isinstance(data, Fits):
         return known._replace(outside_forecasts=isinstance(data, Predictions))
     known = known._replace(recursive=data.design.scheme == "recursive")

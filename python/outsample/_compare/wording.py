@@ -5,6 +5,7 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.messages import Message
 from outsample._compare.findings import Findings
+from outsample._data.panels.totals import ACROSS_SERIES
 from outsample._display import text
 
 
@@ -28,10 +29,35 @@ def setting(found: Findings) -> str:
         (False, True): " The intervals have {} confidence.",
     }
     level = levels.get(("in_confidence_set" in found.columns, "gain" in found.columns), "")
+    sample = f"{checks.counted(overall.nobs, 'date')}, horizon {overall.details['horizon']}"
+    if (shape := found.shape) is not None:
+        steps = f"step {shape.steps[0]}" if len(shape.steps) == 1 else f"{len(shape.steps)} steps"
+        sample = f"{shape.series:,} series, {checks.counted(shape.origins, 'origin')}, {steps}"
     return (
-        f"{field}, {checks.counted(overall.nobs, 'date')}, horizon {overall.details['horizon']}; "
-        f"{better} {found.measure} is better.{level.format(text.percent(1 - found.alpha))}"
+        f"{field}, {sample}; {better} {found.measure} is better."
+        f"{level.format(text.percent(1 - found.alpha))}"
     )
+
+
+def series_won(found: Findings, most: int) -> str:
+    """Count each leader's series, where a table has no room for that column."""
+    if found.shape is None or "series_won" not in found.columns:
+        return ""
+    rivals = [model for model in found.order[:most] if found.names[model] != found.benchmark]
+    won, total = found.columns["series_won"], found.shape.series
+    counts = ", ".join(f"{_model(found, model)} {won[model]:,} of {total:,}" for model in rivals)
+    over = "all the others" if found.benchmark is None else checks.model_name(found.benchmark)
+    return f"Series won against {over}: {counts}."
+
+
+def _question(found: Findings) -> str:
+    """Say which question about a panel the verdict answers."""
+    if found.shape is None:
+        return ""
+    if found.across == "series":
+        return f" {ACROSS_SERIES}"
+    these = "this series" if found.shape.series == 1 else f"these {found.shape.series:,} series"
+    return f" The test is across time, so it is about new origins of {these}."
 
 
 def _best_of_all(found: Findings) -> str:
@@ -67,7 +93,12 @@ def _against_benchmark(found: Findings) -> str:
             f"{benchmark} did better on these dates."
         )
     who = f"{len(winners):,} models, led by {best}, beat" if len(winners) > 1 else f"{best} beats"
-    return f"Yes. At {level}, {who} {benchmark}{search}."
+    breadth = ""
+    if found.shape is not None and "series_won" in found.columns:
+        won, total = found.columns["series_won"][winners[0]], found.shape.series
+        but = "But " if 2 * won <= total else ""
+        breadth = " " + text.capital(f"{but}{best} wins {won:,} of the {total:,} series.")
+    return f"Yes. At {level}, {who} {benchmark}{search}.{breadth}"
 
 
 def verdict(found: Findings) -> str:
@@ -77,7 +108,8 @@ def verdict(found: Findings) -> str:
             f"Too little evidence to tell. {leader} did best, but no p-value here is reliable. "
         )
         return Message(opening, found.shortfall)
-    return _best_of_all(found) if found.benchmark is None else _against_benchmark(found)
+    answer = _best_of_all(found) if found.benchmark is None else _against_benchmark(found)
+    return answer + _question(found)
 
 
 def overall_line(found: Findings) -> str:

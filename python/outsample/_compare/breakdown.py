@@ -1,0 +1,95 @@
+"""What a report adds for a panel: the losses by step and by series, with their plots."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.types import Floats, Positions
+from outsample._compare.findings import Findings
+from outsample._compare.run import lead_over_time
+from outsample._data.panels.keys import Key, label_text
+from outsample._data.panels.totals import Totals
+from outsample._data.tables import Table
+from outsample._display.by_group import SeriesChart, StepChart
+from outsample._display.canvas import Chart
+
+_MODELS_PLOTTED = 5
+
+
+def _means(sums: Floats, key: Key, found: Findings) -> Table:
+    return Table(sums / key.counts()[:, None], found.names, key.labels, key.size)
+
+
+def _series_won(losses: Floats, benchmark: int | None) -> Positions:
+    """Count where a rival beats the benchmark, and where any other model beats all the rest."""
+    least, second = np.partition(losses, 1, axis=1)[:, :2].T
+    won: Positions = np.bincount(losses.argmin(axis=1)[least < second], minlength=losses.shape[1])
+    if benchmark is None:
+        return won
+    beats: Positions = (losses < losses[:, [benchmark]]).sum(axis=0)
+    beats[benchmark] = won[benchmark]
+    return beats
+
+
+def _series_chart(losses: Floats, found: Findings, reference: int, shown: Positions) -> SeriesChart:
+    own = losses[:, [reference]]
+    gains, relative = own - losses[:, shown], bool(losses.min() >= 0)
+    if relative:
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            gains = np.where(gains == 0, 0, 100 * gains / own)
+    names = [found.names[model] for model in shown]
+    return SeriesChart(gains, names, found.names[reference], relative, found.measure)
+
+
+def _span(key: Key) -> str:
+    first, last = label_text(key.labels[0]), label_text(key.labels[-1])
+    return first if key.size == 1 else f"{first} to {last} ({key.size:,})"
+
+
+def _tested(totals: Totals, found: Findings) -> tuple[tuple[str, str], ...]:
+    cells, shape = totals.scoring.cells, totals.shape
+    several = f"{shape.series:,}: " if shape.series > 1 else ""
+    steps = cells.when.step
+    consecutive = steps.places[-1] - steps.places[0] == steps.size - 1
+    windows = checks.counted(shape.windows, "independent window")
+    facts = {
+        "Dates": _span(cells.when.time),
+        "Origins": f"{_span(cells.when.origin)}, with {windows}",
+        "Series": several + checks.listed(cells.series.labels, 6),
+        "Steps": _span(steps) if consecutive else checks.listed(shape.steps, 12),
+        "Cells": f"{shape.cells:,}"
+        + (f", after {cells.dropped:,} dropped" if cells.dropped else ""),
+    }
+    if levels := totals.scoring.rule.quantiles():
+        facts["Quantiles"] = checks.listed(levels, 12)
+    facts["Across"] = str(found.across)
+    return (*facts.items(), *(fact for fact in found.tested if fact[0] not in ("Dates", "Horizon")))
+
+
+def with_breakdown(found: Findings, totals: Totals, benchmark: int | None) -> Findings:
+    cells, shape = totals.scoring.cells, totals.shape
+    by_step = _means(totals.by_step, cells.when.step, found)
+    by_series = _means(totals.by_series, cells.series, found)
+    reference = int(found.order[0]) if benchmark is None else benchmark
+    shown = found.order[found.order != reference][:_MODELS_PLOTTED]
+    models, role = [reference, *shown], "best" if benchmark is None else "benchmark"
+    names = [found.names[model] for model in models]
+    charts: dict[str, Chart] = {
+        "ranking": found.charts["ranking"],
+        "by_step": StepChart(shape.steps, by_step.values[:, models], names, role, found.measure),
+        "by_series": _series_chart(by_series.values, found, reference, shown),
+    }
+    if shape.origins > 1:
+        charts["cumulative"] = lead_over_time(totals.scores("time"), reference, found.order)
+    won = {"series_won": _series_won(by_series.values, benchmark)}
+    return replace(
+        found,
+        columns={**found.columns, **won} if shape.series > 1 else found.columns,
+        charts=charts,
+        tested=_tested(totals, found),
+        by_step=by_step,
+        by_series=by_series,
+    )
