@@ -6,49 +6,71 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 from outsample import __version__
 from outsample._base.messages import message_of
 from outsample._base.nouns import opened
 from outsample._compare import wording
 from outsample._compare.compare import compare
+from outsample._compare.report import Report
+from outsample._data.loss_functions import Scaled
+from outsample._data.panels.panel import Panel
 from outsample._files.table import read_table
-from outsample.cli import _arguments, _columns, _output
+from outsample.cli import _arguments, _output
+from outsample.cli._data import data_from, match
 from outsample.cli._demo import run_demo
-from outsample.cli._messages import show_warning, tell
+from outsample.cli._messages import for_command_line, show_warning, tell
 
 
-def _compare(options: argparse.Namespace) -> None:
-    if options.loss is not None and (options.losses or options.returns):
-        raise ValueError("--loss scores forecasts, and these are scored already. Leave it out.")
+def _report(options: argparse.Namespace) -> Report:
     loss = _arguments.named_loss(options.loss or "squared")
-    destination = (
-        None if options.html is None else _output.checked_destination(options.html, options.file)
-    )
-    data, benchmark = _columns.data_from(
-        read_table(options.file, sheet=options.sheet), options, loss
-    )
-    loss = loss if hasattr(data, "actual") else "squared"
-    report = compare(
+    data = data_from(options, loss)
+    if options.loss is None and isinstance(data, Panel) and opened(data).has_only_quantiles:
+        loss = "wis"
+    if options.scale is not None:
+        history = None if options.scale is True else read_table(options.scale)
+        loss = Scaled(loss, history, season=1 if options.season is None else options.season)
+    benchmark, nested = options.benchmark, options.nested
+    if benchmark is not None:
+        benchmark = match("--benchmark", benchmark, data.names, "model")
+    if nested is not None:
+        nested = [match("--nested", text, data.names, "model") for text in nested] or True
+    return compare(
         data,
         benchmark,
         loss=loss,
         alpha=options.alpha,
+        nested=nested,
+        across=options.across,
         n_resamples=options.resamples,
         rng=options.seed,
+        workers=options.workers,
     )
+
+
+def _compare(options: argparse.Namespace) -> None:
+    given = {"File": options.file, "Outcomes": options.outcomes, "History": options.scale}
+    files = {role: path for role, path in given.items() if isinstance(path, str)}
+    destination = (
+        None if options.html is None else _output.checked_destination(options.html, files.values())
+    )
+    found = for_command_line(opened(_report(options)))
     if destination is not None:
-        _output.write_whole(destination, report.to_html())
+        sources = [(role, Path(path).name) for role, path in files.items()]
+        sources += [] if options.sheet is None else [("Sheet", options.sheet)]
+        page = Report(replace(found, tested=(*sources, *found.tested))).to_html()
+        _output.write_whole(destination, page)
     if options.format in ("csv", "latex"):
-        found = opened(report)
-        for note in (wording.overall_line(found), *found.caveats):
+        for note in (wording.verdict(found), wording.overall_line(found), *found.caveats):
             tell(note)
-    sys.stdout.write(_output.formatted(report, options.format))
+    sys.stdout.write(_output.formatted(Report(found), options.format))
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
-    options = _arguments.parser(__version__).parse_args(argv)
+    options = _arguments.parsed(argv, __version__)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Output for other programs is UTF-8 whatever the terminal's encoding.
         encoding = None if getattr(options, "format", "text") == "text" else "utf-8"
@@ -56,6 +78,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.showwarning = show_warning
+            warnings.simplefilter("default", UserWarning)
             if options.command == "demo":
                 run_demo()
             else:
@@ -70,6 +93,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 2
     except (ValueError, TypeError, ImportError) as error:
         tell(message_of(error))
+        return 2
+    except MemoryError:
+        tell("There is not enough memory. Use fewer --models or --resamples, or a smaller file.")
+        return 2
+    except Exception as error:
+        tell(f"This failed unexpectedly, with {type(error).__name__}: {error}")
         return 2
     except KeyboardInterrupt:
         return 130

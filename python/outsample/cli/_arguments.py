@@ -2,9 +2,10 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from typing import NoReturn
 
-from outsample._data.loss_functions import Expectile, Linex, LossLike, Pinball
+from outsample._data.loss_functions import LOSS_NAMES, Expectile, Linex, LossLike, Pinball
 
 _EXAMPLES = """examples:
   forecasts beside the actual values, four dates ahead:
@@ -14,10 +15,12 @@ _EXAMPLES = """examples:
   losses that you computed yourself, as a table for a paper:
     outsample compare losses.csv --losses --benchmark ar1 --format latex
   cross-validation output of the Nixtla libraries (unique_id, ds, cutoff, y, models):
-    outsample compare cv.parquet --benchmark SeasonalNaive --loss absolute
+    outsample compare cv.parquet --benchmark SeasonalNaive --loss mae --scale
+  a forecast hub's quantiles, with no benchmark:
+    outsample compare model-output.csv --outcomes oracle-output.csv --missing drop
 """
 _PARAMETRIC = {"linex": Linex, "expectile": Expectile, "pinball": Pinball}
-_LOSSES = "squared, absolute, qlike, linex:A, expectile:LEVEL or pinball:LEVEL"
+_LOSSES = f"{', '.join(LOSS_NAMES)}, linex:A, expectile:LEVEL or pinball:LEVEL"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,16 +30,107 @@ class _Parser(argparse.ArgumentParser):
 
 def named_loss(text: str) -> LossLike:
     name = text.strip().lower()
-    if name in ("squared", "absolute", "qlike"):
+    if name in LOSS_NAMES:
         return name
     match = re.fullmatch(r"(linex|expectile|pinball)[:=(]([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\)?", name)
     if not match:
         raise ValueError(f"--loss is {text!r}; use {_LOSSES}.")
-    loss: LossLike = _PARAMETRIC[match[1]](float(match[2]))
+    try:
+        loss: LossLike = _PARAMETRIC[match[1]](float(match[2]))
+    except ValueError:
+        wanted = "a finite number other than 0" if match[1] == "linex" else "between 0 and 1"
+        raise ValueError(f"--loss is {text!r}, and the number in it must be {wanted}.") from None
     return loss
 
 
-def parser(version: str) -> argparse.ArgumentParser:
+def _add_data_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("what the file holds")
+    add, holds = group.add_argument, group.add_mutually_exclusive_group().add_argument
+    holds("--actual", metavar="COL", help="the column of actual values; the others are forecasts")
+    holds("--losses", action="store_true", help="the columns are losses: lower is better")
+    holds("--returns", action="store_true", help="the columns are returns: higher is better")
+    add("--models", metavar="COL", nargs="+", help="the rivals (default: all the other models)")
+    add("--time", metavar="COL", help="the column of dates forecast (default: found in the file)")
+    add("--horizon", metavar="H", type=int, help="how many rows ahead forecasts are (default: 1)")
+    add(
+        "--missing",
+        choices=["raise", "drop"],
+        default="raise",
+        help="stop at a gap, or drop its date; in a long table, its cell (default: raise)",
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook (default: the first with a table)")
+
+
+def _add_panel_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "long tables",
+        "Those of Nixtla's libraries, Prophet and forecast hubs need no column named.",
+    ).add_argument
+    add("--series", metavar="COL", nargs="+", help="the columns that tell the series apart")
+    add("--origin", metavar="COL", help="the column of dates on which the forecasts were made")
+    add("--step", metavar="COL", help="the column of how many periods ahead they are")
+    add("--model-column", metavar="COL", help="the column of models' names, if models are in rows")
+    add("--value", metavar="COL", help="the column of their forecasts")
+    add("--quantile", metavar="COL", help="the column of levels, if quantiles are in rows")
+    add("--outcomes", metavar="FILE", help="the actual values, by series and date")
+    add("--steps", metavar="K", nargs="+", type=int, help="compare only these steps")
+    add(
+        "--scale",
+        metavar="HISTORY",
+        nargs="?",
+        const=True,
+        help="let every series count alike: divide its losses by their mean, or by those of the "
+        "naive forecast in this file of earlier values",
+    )
+    add("--season", metavar="N", type=int, help="the lag of that naive forecast (default: 1)")
+    add(
+        "--across",
+        choices=["time", "series"],
+        help="ask about new origins, or about this period (default: time, if there is enough)",
+    )
+
+
+def _add_test_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the question").add_argument
+    add("--benchmark", metavar="COL", help="the model to beat (default: ask which could be best)")
+    add("--loss", metavar="NAME", help=f"{_LOSSES} (default: squared; wis if all are quantiles)")
+    add("--sharpe", action="store_true", help="compare the returns' Sharpe ratios, not their means")
+    add(
+        "--nested",
+        metavar="COL",
+        nargs="*",
+        help="rivals that are the benchmark plus estimated predictors; all, if none is named",
+    )
+    add("--alpha", metavar="A", type=float, default=0.05, help="the level (default: 0.05)")
+    add("--resamples", metavar="B", type=int, default=9999, help="to draw (default: 9999)")
+    add("--seed", metavar="S", type=int, help="repeats an earlier result exactly")
+    add("--workers", metavar="N", type=int, default=-1, help="threads to use (default: all)")
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add(
+        "--format",
+        choices=["text", "json", "csv", "latex"],
+        default="text",
+        help="of standard output (default: text)",
+    )
+    add("--html", metavar="PATH", help="also write a self-contained page with plots")
+
+
+def _objection(options: argparse.Namespace) -> str:
+    if options.file is None:
+        return "FILE is needed, before the options"
+    if options.sharpe and (options.losses or options.actual is not None):
+        return "--sharpe is for --returns"
+    if options.loss is not None and (options.losses or options.returns):
+        return "--loss scores forecasts, and these are scored already"
+    if options.season is not None and not isinstance(options.scale, str):
+        return "--season is the lag of the naive forecast in a history, so give --scale HISTORY"
+    return ""
+
+
+def parsed(argv: Sequence[str] | None, version: str) -> argparse.Namespace:
     layout = argparse.RawDescriptionHelpFormatter
     top = _Parser(
         prog="outsample",
@@ -50,59 +144,25 @@ def parser(version: str) -> argparse.ArgumentParser:
     commands.add_parser("demo", help="race thousands of inflation models against a random walk")
     compare = commands.add_parser(
         "compare",
-        help="compare the models in a file with a benchmark",
-        description="Compare the models in a file with a benchmark, using tests that suit the "
-        "data.",
+        help="compare the models in a file",
+        description="Compare the models in a file with a benchmark, or with each other, using "
+        "tests that suit the data.",
         epilog=_EXAMPLES,
         formatter_class=layout,
         allow_abbrev=False,
     )
-    add = compare.add_argument
-    add("file", metavar="FILE", help="a CSV, TSV, Excel or Parquet file with one row for each date")
-    holds = compare.add_mutually_exclusive_group().add_argument
-    holds("--actual", metavar="COL", help="the column of actual values; the others are forecasts")
-    holds("--losses", action="store_true", help="the columns are losses: lower is better")
-    holds("--returns", action="store_true", help="the columns are returns: higher is better")
-    add("--benchmark", metavar="COL", required=True, help="the model to beat")
-    add(
-        "--models", metavar="COL", nargs="+", help="the rivals (default: all other numeric columns)"
-    )
-    add("--time", metavar="COL", help="the column of dates (default: found in the file)")
-    add("--series", metavar="COL", help="in a long table, the column that names each series")
-    add(
-        "--horizon",
-        metavar="H",
-        type=int,
-        help="how many dates ahead the forecasts are (default: 1)",
-    )
-    add("--loss", metavar="NAME", help=f"{_LOSSES} (default: squared)")
-    add(
-        "--alpha",
-        metavar="A",
-        type=float,
-        default=0.05,
-        help="the significance level (default: 0.05)",
-    )
-    add(
-        "--missing",
-        choices=["raise", "drop"],
-        default="raise",
-        help="stop at a gap, or drop its date (default: raise)",
-    )
-    add(
-        "--resamples",
-        metavar="B",
-        type=int,
-        default=9999,
-        help="bootstrap resamples (default: 9999)",
-    )
-    add("--seed", metavar="S", type=int, help="repeats an earlier result exactly")
-    add(
-        "--format",
-        choices=["text", "json", "csv", "latex"],
-        default="text",
-        help="of standard output (default: text)",
-    )
-    add("--html", metavar="PATH", help="also write a self-contained page with plots")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook (default: the first with a table)")
-    return top
+    file = compare.add_argument("file", metavar="FILE", help="a CSV, TSV, Excel or Parquet file")
+    file.required = False  # it may follow --series, which then takes it for a column
+    _add_data_options(compare)
+    _add_panel_options(compare)
+    _add_test_options(compare)
+    _add_output_options(compare)
+
+    options = top.parse_args(argv)
+    if options.command == "compare":
+        if options.file is None and len(options.series or ()) > 1:
+            options.file = options.series.pop()
+        options.returns = options.returns or options.sharpe
+        if objection := _objection(options):
+            compare.error(objection)
+    return options

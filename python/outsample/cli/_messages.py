@@ -1,26 +1,49 @@
 """The library's errors, warnings and notes, with remedies in the command line's terms."""
 
+import shlex
 import sys
+from collections.abc import Iterable
+from dataclasses import replace
 
 from outsample._base.messages import Message, Setting, message_of, worded
+from outsample._compare.findings import Findings
 
 # The library's arguments that the command line has, and their options.
-_OPTIONS = {
-    "alpha": "--alpha",
-    "benchmark": "--benchmark",
-    "horizon": "--horizon",
-    "missing": "--missing",
+_SAME_NAME = (
+    "across actual alpha benchmark horizon loss missing models nested origin outcomes quantile "
+    "scale season series sheet step steps time value workers"
+)
+OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
+    "history": "--scale HISTORY",
+    "model": "--model-column",
     "n_resamples": "--resamples",
     "rng": "--seed",
-    "series": "--series",
 }
 
 
 def _spelled(setting: Setting) -> str:
-    option = _OPTIONS.get(setting.name)
+    option, value = OPTIONS.get(setting.name), setting.value
     if option is None:
         return str(setting)
-    return option if setting.value is None else f"{option} {setting.value}"
+    if value is None or value is True:
+        return option
+    values = value if isinstance(value, list) else [value]
+    return f"{option} {shlex.join(map(str, values))}"
+
+
+def _reworded(notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(worded(note, _spelled) for note in notes)
+
+
+def for_command_line(found: Findings) -> Findings:
+    """Return the findings with every remedy as an option."""
+    return replace(
+        found,
+        overall=replace(found.overall, notes=_reworded(found.overall.notes)),
+        reasons=_reworded(found.reasons),
+        caveats=_reworded(found.caveats),
+        shortfall=worded(found.shortfall, _spelled),
+    )
 
 
 def tell(message: str) -> None:

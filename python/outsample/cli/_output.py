@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from outsample._base.nouns import opened
@@ -24,10 +25,11 @@ def formatted(report: Report, style: str) -> str:
     return report.to_latex() if style == "latex" else f"{report}\n"
 
 
-def checked_destination(path: str, source: str) -> Path:
+def checked_destination(path: str, sources: Iterable[str]) -> Path:
     """Refuse a destination before the work is done, not after."""
     destination = Path(path).expanduser().resolve()
-    if destination.exists() and destination.samefile(Path(source).expanduser()):
+    inputs = (Path(source).expanduser() for source in sources)
+    if destination.exists() and any(map(destination.samefile, inputs)):
         raise ValueError(f"--html {path} is the input file. Choose another path.")
     if destination.exists() and not destination.is_file():
         raise ValueError(f"--html {path} is not an ordinary file. Give a path like report.html.")

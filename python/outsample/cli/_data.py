@@ -1,0 +1,146 @@
+"""From files and the options that name their columns to the data that `compare` takes."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from outsample._base import checks
+from outsample._base.types import Name
+from outsample._data import dates, frames, tables
+from outsample._data.forecasts import Forecasts
+from outsample._data.loss_functions import QUANTILE_SCORES, LossLike, Pinball
+from outsample._data.losses import Losses
+from outsample._data.panels import columns, layouts, reading
+from outsample._data.panels.layouts import Roles
+from outsample._data.panels.panel import Panel
+from outsample._files.table import read_table
+from outsample.cli._messages import tell
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_PANEL_OPTIONS = "series origin step model_column value quantile outcomes steps scale"
+
+
+def _loose(name: object) -> str:
+    return " ".join(str(name).split()).casefold()
+
+
+def match(option: str, text: str, names: Sequence[Name], kind: str = "column") -> Name:
+    """Find a name, ignoring case and spaces if that leaves one."""
+    found = [name for name in names if str(name) == text.strip()]
+    found = found or [name for name in names if _loose(name) == _loose(text)]
+    if len(found) > 1:
+        raise ValueError(
+            f"{option} {text!r} could be {checks.listed(found)}. Match the case exactly."
+        )
+    if not found:
+        raise checks.unknown_name(option, text, names, kind)
+    return found[0]
+
+
+def _column(option: str, text: str | None, frame: pd.DataFrame) -> Name:
+    return None if text is None else match(option, text, layouts.column_names(frame))
+
+
+def _chosen(options: argparse.Namespace, names: Sequence[Name], kind: str) -> list[Name]:
+    """Return the benchmark and the rivals that the options name."""
+    rivals = [match("--models", text, names, kind) for text in options.models or ()]
+    if options.benchmark is not None:
+        benchmark = match("--benchmark", options.benchmark, names, kind)
+        rivals = rivals if benchmark in rivals else [benchmark, *rivals]
+    return list(dict.fromkeys(rivals))
+
+
+def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
+    outcomes = None if options.outcomes is None else read_table(options.outcomes)
+    roles = Roles(
+        actual=_column("--actual", options.actual, frame if outcomes is None else outcomes),
+        time=_column("--time", options.time, frame),
+        origin=_column("--origin", options.origin, frame),
+        step=_column("--step", options.step, frame),
+        model=_column("--model-column", options.model_column, frame),
+        value=_column("--value", options.value, frame),
+        quantile=_column("--quantile", options.quantile, frame),
+        series=tuple(dict.fromkeys(_column("--series", t, frame) for t in options.series or ())),
+    )
+    models = None
+    if options.models:
+        models = _chosen(
+            options, reading.model_choices(frame, roles, outcomes is not None), "model"
+        )
+    horizon = None if options.horizon is None else checks.integer("horizon", options.horizon)
+    cells = reading.read_cells(
+        frame, roles, models=models, horizon=horizon, outcomes=outcomes, missing=options.missing
+    )
+    if options.steps:
+        cells = cells.among(cells.when.step, "steps", options.steps)
+    return Panel(cells.with_horizon(horizon))
+
+
+def _usual_models(
+    frame: pd.DataFrame, named: Sequence[Name], actual: Name, time: Name
+) -> list[Name]:
+    """Return the named columns and all other models, and tell of the columns that are neither."""
+    others = frames.model_columns(frame, [actual, time, *named])
+    skipped = {
+        name: "text or empty"
+        for name in others
+        if frame[name].dtype.kind not in "biuf" or frame[name].isna().all()
+    }
+    if actual is not None:
+        skipped |= columns.companions(frame, others)
+    for note in columns.left_out_note(skipped):
+        tell(note)
+    kept = {*named, *others}.difference(skipped)
+    return [name for name in frame.columns if name in kept]
+
+
+def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Forecasts:
+    actual, time = (
+        _column("--actual", options.actual, frame),
+        _column("--time", options.time, frame),
+    )
+    if actual is None and not (options.losses or options.returns):
+        raise ValueError(
+            "Say what the file holds: --actual COL for forecasts, or --losses, or --returns."
+        )
+    models = _chosen(options, layouts.column_names(frame), "column")
+    for name in {actual, time, frame.index.name}.intersection(models):
+        raise ValueError(
+            f"{checks.shown(name)} holds the actual values or the dates, so it cannot be a model."
+        )
+    if not options.models:
+        models = _usual_models(frame, models, actual, time)
+    if not models:
+        raise ValueError("The file has no columns of models. Name them with --models.")
+    horizon, missing = 1 if options.horizon is None else options.horizon, options.missing
+    if actual is not None:
+        return Forecasts.from_frame(
+            frame, actual=actual, models=models, time=time, horizon=horizon, missing=missing
+        )
+    table = tables.from_frame(frame, "the file", time, models)
+    if options.losses:
+        return Losses(table, horizon=horizon, missing=missing)
+    measure = "sharpe" if options.sharpe else "mean"
+    return Losses.from_returns(table, horizon=horizon, missing=missing, measure=measure)
+
+
+def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts | Panel:
+    asked = [name for name in _PANEL_OPTIONS.split() if vars(options)[name] is not None]
+    if asked and (options.losses or options.returns):
+        raise ValueError(
+            f"--{asked[0].replace('_', '-')} is for forecasts, with --actual. Losses and returns "
+            "need one row for each date, so average them over the series first."
+        )
+    frame = read_table(options.file, sheet=options.sheet)
+    if frame.index.name is None and dates.holds_dates(frame.index) and "date" not in frame:
+        frame = frame.rename_axis("date")
+    if options.losses or options.returns:
+        return _one_series(frame, options)
+    of_quantiles = isinstance(loss, Pinball) or loss in QUANTILE_SCORES
+    if asked or layouts.recognised(frame) or (of_quantiles and columns.has_quantiles(frame)):
+        return _panel(frame, options)
+    return _one_series(frame, options)
