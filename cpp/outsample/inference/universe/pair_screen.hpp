@@ -28,7 +28,7 @@
 namespace outsample {
 
 inline constexpr Index kPiece = 128;  // positions whose products are summed at once
-inline constexpr Index kSlab = 256;   // draws that are cleared together
+inline constexpr Index kSlab = 128;   // draws that are cleared together
 
 // A rounded copy of the rows of some models.
 class CoarseRows {

@@ -91,7 +91,7 @@ def _require_memory(count: int, n_resamples: int, statistic: str, method: str) -
         cells = 8 * count * n_resamples
     else:  # exact and rounded draws, of which a rotation holds only a portion at a time
         held = n_resamples if method == "bootstrap" else min(n_resamples, 2**23 // count + 2048)
-        cells = (12 * count + 8 * min(count, 256)) * (held + 64)
+        cells = (13 * count + 8 * min(count, 256)) * (held + 64)
     machine.require_memory(
         cells + (4096 * count if method == "rotation" else 0),
         f"A confidence set of {count:,} models with {n_resamples:,} resamples",
