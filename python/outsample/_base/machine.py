@@ -2,40 +2,25 @@
 
 import contextlib
 import contextvars
-import functools
 import math
 import os
 from collections.abc import Iterator
-from pathlib import Path
 
-from outsample._base import checks
+from outsample._base import checks, limits
 from outsample._base.messages import Message
 
 _MOST_THREADS = 1024
+_NEVER_TOO_MUCH = 10**7  # bytes, which small calls are spared the check of
 
 _sharing_cores = contextvars.ContextVar("sharing_cores", default=False)
 
 
-def _container_setting(name: str) -> list[int]:
-    try:
-        return [int(word) for word in Path("/sys/fs/cgroup", name).read_text().split()]
-    except (OSError, ValueError):
-        return []
-
-
-@functools.cache
-def _core_quota() -> int:
-    quota = _container_setting("cpu.max")
-    return math.ceil(quota[0] / quota[1]) if len(quota) == 2 else _MOST_THREADS
-
-
-@functools.cache
 def _memory() -> int:
     try:
         installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
     except (AttributeError, ValueError, OSError):
         installed = 2**38
-    return min([installed, *_container_setting("memory.max")])
+    return min(installed, limits.group_memory() or installed)
 
 
 def worker_count(workers: int) -> int:
@@ -48,7 +33,7 @@ def worker_count(workers: int) -> int:
         if _sharing_cores.get():
             return 1
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return min(cores or 1, _core_quota())
+        return min(cores or 1, limits.group_cores() or _MOST_THREADS)
     return min(checks.integer("workers", workers), _MOST_THREADS)
 
 
@@ -65,16 +50,19 @@ def sharing_cores() -> Iterator[None]:
 def _size_text(size: int) -> str:
     if size >= 10**18:
         return f"1e{int(math.log10(size)) - 9} GB"
+    if size < 10**9:
+        return f"{size / 1e6:,.0f} MB"
     return f"{size / 1e12:,.1f} TB" if size >= 10**12 else f"{size / 1e9:,.1f} GB"
 
 
 def require_memory(size: int, work: str, way_out: str) -> None:
-    if size > _memory():
-        raise ValueError(
-            Message(
-                work,
-                f" would need about {_size_text(size)} of memory, and this machine has "
-                f"{_size_text(_memory())}. ",
-                way_out,
-            )
+    if size < _NEVER_TOO_MUCH:
+        return
+    most, whose = _memory(), "this machine has"
+    if (left := limits.address_space_left()) is not None and left < most:
+        most, whose = left, "this process's limit (ulimit) leaves"
+    if size > most:
+        problem = (
+            f" would need about {_size_text(size)} of memory, and {whose} {_size_text(most)}. "
         )
+        raise ValueError(Message(work, problem, way_out))
