@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from outsample._base import checks, machine, validity
+from outsample._base import checks, jobs, machine, validity
 from outsample._base.draws import seed_from
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Name, Seed, read_only
@@ -221,21 +221,16 @@ def simulate(
         machine.worker_count(workers),
     )
     machine.require_memory(32 * count, f"n_trials={count:,}", "Use fewer trials.")
-    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib import effective_n_jobs
 
-    jobs = effective_n_jobs(cores)
-    size = min(math.ceil(count / (_BATCHES_PER_WORKER * jobs)), _LARGEST_BATCH)
-    starts = range(0, count, size)
-    tasks = (
-        delayed(_run_batch)(
-            trial, seed, range(start, min(start + size, count)), jobs > 1 or cores == 1
-        )
-        for start in starts
-    )
+    processes = effective_n_jobs(cores)
+    size = min(math.ceil(count / (_BATCHES_PER_WORKER * processes)), _LARGEST_BATCH)
+    starts, shared = range(0, count, size), processes > 1 or cores == 1
+    calls = ((trial, seed, range(start, min(start + size, count)), shared) for start in starts)
     names: tuple[Name, ...] = ()
     values, warnings = np.empty(0), dict[str, None]()
     with Progress("simulate", progress) as bar:
-        batches = Parallel(cores, return_as="generator", batch_size=1)(tasks)
+        batches = jobs.in_order(_run_batch, calls, cores)
         for start, batch in zip(starts, batches, strict=True):
             if start == 0:
                 names, values = batch.names, np.empty((count, len(batch.names), 2))
