@@ -153,7 +153,7 @@ def test_headers_are_found_and_no_row_is_lost(read, content, names, rows):
         ),
         ("a,b\noops,2\n1,3\n2,3\n4,5\n", "Row 2 of column 'a' has 'oops'"),
         ("a,b\n1,2\n1,3\n2,3\n4,5\noops,\n", "Row 6 of column 'a' has 'oops'"),
-        (text() + "Total,1,2,3\n", "Row 32 of column 'date' has 'Total'"),
+        (text() + "2000-07-3l,1,2,3\n", "Row 32 of column 'date' has '2000-07-3l'"),
         ("a,b\n1,2\n1,234,5\n2,3\n4,5\n", "Row 3 has '5' in column 3"),
         ("a,a\n1,2\n3,4\n", "'a' twice"),
         ("", "empty"),

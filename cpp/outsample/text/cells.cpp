@@ -11,7 +11,6 @@ constexpr std::size_t kNowhere = std::string_view::npos;
 
 bool is_break(char c) { return c == '\n' || c == '\r'; }
 bool is_blank(char c) { return c == ' ' || c == '\t'; }
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 std::string_view trimmed(std::string_view text) {
     while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
@@ -52,15 +51,31 @@ public:
         return c == delimiter_;
     }
 
+    // Reads a cell that is a plain number and no more, or else stays where it is.
+    bool number(char decimal, double& value) {
+        const char* const stop = take_number(at_, end_, decimal, value);
+        if (!stop || !(stop == end_ || *stop == delimiter_ || is_break(*stop))) return false;
+        at_ = stop;
+        return true;
+    }
+
     void skip_row() {
-        const char* stop = at_;
-        while (stop != end_ && (*stop > '"' || !(is_break(*stop) || *stop == '"'))) ++stop;
-        if (stop == end_ || *stop != '"') at_ = stop;
+        const char* const stop = std::min(find('\n', newline_), find('\r', return_));
+        if (stop <= find('"', quote_)) at_ = stop;
         do cell();
         while (next());
     }
 
 private:
+    // The next `wanted`, or the end. `found` remembers it, so that no byte is searched twice.
+    const char* find(char wanted, const char*& found) const {
+        if (!found || found < at_) {
+            const void* const place = std::memchr(at_, wanted, end_ - at_);
+            found = place ? static_cast<const char*>(place) : end_;
+        }
+        return found;
+    }
+
     std::string_view bare() {
         const char* const start = at_;
         const char* stop = at_;
@@ -70,6 +85,7 @@ private:
     }
 
     const char *at_, *end_;
+    const char *newline_ = nullptr, *return_ = nullptr, *quote_ = nullptr;
     char delimiter_;
     bool open_ = false;
     std::string unquoted_;
@@ -87,6 +103,13 @@ std::size_t clock_mark(std::string_view cell) {
     return kNowhere;
 }
 
+double plain_number(std::string_view cell, char decimal) {
+    if (decimal == kEitherMark) decimal = cell.find(',') == kNowhere ? '.' : ',';
+    const char* const end = cell.data() + cell.size();
+    double value = kNaN;
+    return !cell.empty() && take_number(cell.data(), end, decimal, value) == end ? value : kNaN;
+}
+
 }  // namespace
 
 std::vector<std::int64_t> row_ends(std::string_view text, char delimiter, bool last) {
@@ -100,11 +123,19 @@ std::vector<std::int64_t> row_ends(std::string_view text, char delimiter, bool l
 }
 
 std::int32_t Dictionary::code(std::string_view text) {
-    if (latest_ >= 0 && texts_[latest_] == text) return latest_;
-    if (const auto found = codes_.find(text); found != codes_.end()) return latest_ = found->second;
-    latest_ = static_cast<std::int32_t>(texts_.size());
-    codes_.emplace(texts_.emplace_back(text), latest_);
-    return latest_;
+    // Keys mostly repeat or run through the same order again, which spares the hash.
+    if (!entries_.empty()) {
+        const std::int32_t expected = entries_[latest_].follower;
+        if (entries_[expected].text == text) return latest_ = expected;
+    }
+    auto found = codes_.find(text);
+    if (found == codes_.end()) {
+        const auto fresh = static_cast<std::int32_t>(entries_.size());
+        found = codes_.emplace(texts_.emplace_back(text), fresh).first;
+        entries_.push_back({found->first, fresh});
+    }
+    entries_[latest_].follower = found->second;
+    return latest_ = found->second;
 }
 
 CellReader::CellReader(char delimiter, char decimal, std::string roles)
@@ -128,9 +159,9 @@ void CellReader::put(Index column, std::string_view cell, const CellStore& store
         return put_text(slots_[column] + 1, mark == kNowhere ? "" : cell.substr(mark + 1));
     }
     if (role == 'n') {
-        const std::optional<double> number = plain_number(cell, decimal_);
-        store.numbers[slots_[column] * store.rows + row_] = number.value_or(kNaN);
-        if (number) return;
+        const double number = plain_number(cell, decimal_);
+        store.numbers[slots_[column] * store.rows + row_] = number;
+        if (!std::isnan(number)) return;
     }
     if (cell.empty()) return;
     odd_cells_.push_back(static_cast<std::int32_t>(row_));
@@ -139,16 +170,28 @@ void CellReader::put(Index column, std::string_view cell, const CellStore& store
 }
 
 void CellReader::read(std::string_view text, const CellStore& store) {
+    // A number can be read before its cell's end is known, unless the delimiter could be part of
+    // it.
+    const bool direct = std::string_view(",;|\t ").find(delimiter_) != kNowhere &&
+                        decimal_ != delimiter_ && decimal_ != kEitherMark;
+    const Index width = std::ssize(roles_);
     for (Cursor cursor(text, delimiter_); !cursor.done(); ++row_) {
         if (row_ >= store.rows) throw std::invalid_argument("The file changed while it was read.");
         Index column = 0;
         bool filled = false;
         do {
-            const std::string_view cell = cursor.cell();
-            filled = filled || !cell.empty();
-            put(column++, cell, store);
+            double number;
+            if (direct && column < width && roles_[column] == 'n' &&
+                cursor.number(decimal_, number)) {
+                store.numbers[slots_[column++] * store.rows + row_] = number;
+                filled = true;
+            } else {
+                const std::string_view cell = cursor.cell();
+                filled = filled || !cell.empty();
+                put(column++, cell, store);
+            }
         } while (cursor.next());
-        while (column < std::ssize(roles_)) put(column++, {}, store);
+        while (column < width) put(column++, {}, store);
         store.filled[row_] = filled;
     }
 }

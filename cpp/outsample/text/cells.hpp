@@ -10,6 +10,8 @@
 
 namespace outsample {
 
+inline constexpr char kEitherMark = '?';  // in place of the decimal mark, while it is not known
+
 // The offset just past each whole row. Unless the text is the file's `last`, its final row may be
 // cut short and is not counted; nor is a row whose quote never closes.
 std::vector<std::int64_t> row_ends(std::string_view text, char delimiter, bool last);
@@ -21,9 +23,15 @@ public:
     const std::deque<std::string>& texts() const { return texts_; }
 
 private:
-    std::deque<std::string> texts_;  // which never move, so that the keys stay valid
+    struct Entry {
+        std::string_view text;
+        std::int32_t follower;  // the code that last came after this one
+    };
+
+    std::deque<std::string> texts_;  // which never move, so that the views stay valid
     std::unordered_map<std::string_view, std::int32_t> codes_;
-    std::int32_t latest_ = -1;
+    std::vector<Entry> entries_;
+    std::int32_t latest_ = 0;
 };
 
 // Where the rows go. Each column's values lie together, and there is room for `rows` in each.

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
+import functools
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _Matches: TypeAlias = list[re.Match[str]]
+_Builder: TypeAlias = Callable[[_Matches, str], "pd.Index"]
 
 _MONTH_NAMES = (
     "january januar janvier enero gennaio janeiro",
@@ -48,6 +51,13 @@ _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _WEEK = r"(?:W|wk|week|KW|CW|EW) ?(?P<part>[0-4]?\d|5[0-3])"
 _QUARTER = r"(?:Q|qtr|quarter|T|K) ?0?(?P<part>[1-4])"
 _GAP = r"[ :./_-]{0,3}"
+# How any date begins, which spares most other text a trial of every style.
+_BEGINNING = re.compile(
+    r"\d|[QTKHSMW]\W?\d|FY|wk|wee|[KCE]W|qtr|qua|mon|tue|wed|thu|fri|sat|sun|"
+    + "|".join(name for name in _MONTHS if len(name) == 3),
+    re.I,
+)
+_ISO_DAYS = re.compile(r"(?:[12]\d{3}-\d\d-\d\d\n)*", re.A)
 # The core's reader of files cuts a date at the same place.
 _DAY_AND_CLOCK = re.compile(r"(.+?)[ T:](\d{1,2}:\d.*)", re.S)
 _CLOCK = re.compile(
@@ -143,7 +153,7 @@ def weeks(years: Positions, numbers: Positions) -> pd.DatetimeIndex:
     return pd.DatetimeIndex(real.astype("M8[us]"))
 
 
-def _as_periods(per_year: int, group: str = "part") -> Callable[[_Matches, str], pd.Index]:
+def _as_periods(per_year: int, group: str = "part") -> _Builder:
     return lambda found, place: periods(_years(found, place), _numbers(found, group), per_year)
 
 
@@ -199,7 +209,7 @@ def _as_days_with_year_last(matches: _Matches, place: str) -> pd.Index:
 
 _ISO_DAY = rf"{_YEAR}[-/. ](?P<month>\d{{1,2}})[-/. ](?P<day>\d{{1,2}})"
 _COMPACT_DAY = rf"{_YEAR}-?{_PADDED_MONTH}-?(?P<day>0[1-9]|[12]\d|3[01])"
-_STYLES: list[tuple[str, Callable[[_Matches, str], pd.Index]]] = [
+_STYLES: list[tuple[str, _Builder]] = [
     (rf"{_WEEKDAY}{_ISO_DAY}(?:/\d{{4}}-\d\d-\d\d)?", _as_days),
     (_COMPACT_DAY, _as_days),
     (
@@ -239,11 +249,18 @@ def _match(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
     return None if match and named and month_number(match["name"]) is None else match
 
 
-def _styles_of(day: str) -> list[tuple[re.Pattern[str], Callable[[_Matches, str], pd.Index]]]:
-    if len(day) > 40 or not re.search(r"\d\d", day):
-        return []
-    compiled = ((re.compile(pattern, re.I), build) for pattern, build in _STYLES)
-    return [(pattern, build) for pattern, build in compiled if _match(pattern, day)]
+@functools.cache
+def _compiled_styles() -> list[tuple[re.Pattern[str], _Builder]]:
+    return [(re.compile(pattern, re.I), build) for pattern, build in _STYLES]
+
+
+def _styles_of(day: str) -> Iterator[tuple[re.Pattern[str], _Builder]]:
+    if len(day) <= 40 and _BEGINNING.match(day) and re.search(r"\d\d", day):
+        yield from (style for style in _compiled_styles() if _match(style[0], day))
+
+
+def have_one_style(first: str, second: str) -> bool:
+    return any(_match(pattern, _tidy_day(second)) for pattern, _ in _styles_of(_tidy_day(first)))
 
 
 def day_and_clock(text: str) -> tuple[str, str]:
@@ -257,10 +274,16 @@ def _tidy_day(day: str) -> str:
 
 def looks_like_date(text: str) -> bool:
     day, clock = day_and_clock(text)
-    return bool(_styles_of(_tidy_day(day))) and (not clock or bool(_CLOCK.fullmatch(clock.strip())))
+    return any(_styles_of(_tidy_day(day))) and (not clock or bool(_CLOCK.fullmatch(clock.strip())))
 
 
 def _parse_days(texts: Sequence[str], place: str) -> pd.Index | None:
+    import pandas as pd
+
+    batches = ("\n".join(texts[i : i + 1000]) + "\n" for i in range(0, len(texts), 1000))
+    if all(map(_ISO_DAYS.fullmatch, batches)):
+        with contextlib.suppress(ValueError):  # a day that is not real is named below
+            return pd.DatetimeIndex(np.array(texts, "M8[D]").astype("M8[us]"))
     for pattern, build in _styles_of(texts[0]):
         matches = [match for text in texts if (match := _match(pattern, text))]
         if len(matches) == len(texts):

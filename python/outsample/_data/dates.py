@@ -28,6 +28,14 @@ def as_index(labels: Labels) -> pd.Index:
     return pd.RangeIndex.from_range(labels) if isinstance(labels, range) else labels
 
 
+def taken(index: pd.Index, positions: Positions) -> pd.Index:
+    """Return the labels at these positions, with a gap wherever one is -1."""
+    import pandas as pd
+
+    result: pd.Index = pd.Index(index.array.take(positions, allow_fill=True), name=index.name)
+    return result
+
+
 def label_text(labels: Labels, row: int) -> str:
     label = labels[row]
     if isinstance(labels, range) or (labels.dtype.kind in "iu" and not is_time(labels)):
@@ -55,13 +63,13 @@ def as_dates(index: pd.Index, place: str) -> pd.Index:
     if isinstance(index, pd.CategoricalIndex):
         codes, distinct = pd.factorize(index)
         labels: pd.Index = pd.Index(distinct.tolist(), name=index.name)
-        return pd.Index(as_dates(labels, place).take(codes))
+        return taken(as_dates(labels, place), codes)
     if pd.api.types.infer_dtype(index) != "string":
         return index
     if (dates := date_text.parse_dates(index.tolist(), place)) is not None:
         return dates.rename(index.name)
     if len(index) and index[0].strip().replace(".", "", 1).isdecimal():
-        numbers = pd.Index(pd.to_numeric(index.to_series(), errors="coerce"), name=index.name)
+        numbers: pd.Index = pd.Index(pd.to_numeric(index.to_series(), "coerce"), name=index.name)
         if not numbers.hasnans and numbers.nunique() == index.nunique() and is_time(numbers):
             return numbers
     return index

@@ -69,7 +69,11 @@ def with_offsets(local: pd.DatetimeIndex, minutes: Positions) -> pd.DatetimeInde
 def through_clock_change(index: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
     """Return local times in a zone that explains their repeats, or None if no zone does."""
     repeated = index[index.duplicated()]
-    if not repeated.is_unique or (repeated.is_normalized and at_midnight(index)):
+    if (
+        3 * len(repeated) > len(index)
+        or not repeated.is_unique
+        or (repeated.is_normalized and at_midnight(index))
+    ):
         return None
     times = repeated[:_PROBES].to_pydatetime()
     is_summer = ~index.duplicated(keep="first" if index[0] < index[-1] else "last")

@@ -1,15 +1,33 @@
-"""Finding the header and the data among titles, notes and empty space."""
+"""Finding the header and the columns of the first table, among titles, notes and empty space."""
 
-from typing import Any, NamedTuple
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Name, Positions
-from outsample._data.date_text import looks_like_date
-from outsample._files.number_text import is_missing, is_number
+from outsample._data import column_names
+from outsample._files import grids, kinds
+from outsample._files.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT, Kinds
+from outsample._files.number_text import Cell
 
-_SAMPLE = 40
+# What a row that describes the columns is called, and what its cells say.
+_CAPTION = re.compile(
+    r".*:|units?|transform\w*|t?codes?|factors?|tickers?|symbols?|desc\w*|sources?|types?|formats?"
+    r"|labels?|freq\w*|weights?|currency|scale|notes?|einheit|unité",
+    re.I,
+)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|.*[%$€£¥°].*|(in |per ).*|.*\b(yyyy|per ?cent\w*|pct|[mb]illions?|thousands?"
+    r"|dollars?|euros?|units?|points|persons|tonnes|ratio|bps)\b.*|index\b.*|usd|eur|gbp|jpy|bn|mn"
+    r"|[kmg]wh?|kg|km|[cm]m|m/s|float\d*|int\d*|double|numeric",
+    re.I,
+)
 
 
 class NoTableError(ValueError):
@@ -17,111 +35,181 @@ class NoTableError(ValueError):
 
 
 class Layout(NamedTuple):
-    names: list[Name]  # None for an unnamed first column
-    body: Any
-    rows: Positions  # counted from 1, as a spreadsheet shows them
+    names: dict[int, Name]  # by column, with None for an unnamed first one
+    kinds: Kinds  # of every column
+    header: int  # the row, or -1 if there is none
+    start: int  # the first row under the header
+    sample: Positions  # some rows of data
+    titles: list[str]
+    notes: list[str]
 
 
-def _kind(cell: Any) -> str:
-    if is_missing(cell):
-        return "missing"
-    if is_number(cell):
-        return "number"
-    return "date" if looks_like_date(cell) else "text"
+def is_caption(label: str) -> bool:
+    return bool(_CAPTION.fullmatch(label))
 
 
-def column_kind(cells: Any) -> str:
-    """Return what most of a column's cells are."""
-    step = max(1, len(cells) // _SAMPLE)
-    kinds = [kind for kind in map(_kind, cells[::step]) if kind != "missing"]
-    kinds = kinds or [kind for kind in map(_kind, cells) if kind != "missing"]
-    return max(("number", "date", "text"), key=kinds.count)
+def row_texts(grid: grids.Grid, row: int, width: int = 0) -> list[str]:
+    texts = [" ".join(grids.cell_text(cell).split()) for cell in grid.row(row)]
+    return texts + [""] * (width - len(texts))
 
 
-def _is_data(row: Any, kinds: list[str]) -> bool:
-    pairs = list(zip(kinds, map(_kind, row), strict=True))
-    if ("date", "text") in pairs:
+def left_out(row: int, texts: list[str], why: str) -> str:
+    return f"Row {row + 1} ({checks.listed([text for text in texts if text], 3)}) {why}."
+
+
+def _first_table(cells: Kinds) -> Positions:
+    """Return the rows of the first stretch that holds a table. A gap and a title end a stretch."""
+    rows = np.flatnonzero((cells != EMPTY).any(axis=1))
+    numeric = (cells[rows] == NUMBER).any(axis=1)
+    worded = ~numeric & ~(cells[rows] == DATE).any(axis=1)
+    breaks = np.flatnonzero((np.diff(rows) > 1) & worded[1:] & ~worded[:-1]) + 1
+    stretches = np.split(rows, breaks)
+    for stretch in stretches[:-1]:
+        data = cells[stretch][(cells[stretch] == NUMBER).any(axis=1)]
+        are_settings = ((data != EMPTY).sum(axis=1) <= 2).all() and (data == TEXT).any(axis=1).all()
+        has_header = (cells[stretch] == TEXT).sum(axis=1).max() > (data == TEXT).sum(axis=1).max(
+            initial=0
+        )
+        if len(data) >= 3 and (has_header or not are_settings):
+            return stretch
+    return stretches[-1] if (cells[stretches[-1]] == NUMBER).any(axis=1).sum() >= 3 else rows
+
+
+def _is_data(row: Kinds, columns: Kinds, first: int) -> bool:
+    dated, numeric = row[columns == DATE], row[columns == NUMBER]
+    if (dated == TEXT).any():
         return False
-    numbers = pairs.count(("number", "number"))
-    if ("date", "date") in pairs:
-        return numbers > 0
+    numbers = np.count_nonzero(numeric == NUMBER)
+    if (dated == DATE).any():
+        return bool(numbers > 0)
     # Without dates to go by, the first column may be what labels the rows.
-    unlabelled = "date" in kinds or pairs[0] == ("number", "text") or row[0] == ""
-    return numbers > pairs.count(("number", "text")) and not unlabelled
+    unlabelled = len(dated) or row[first] == EMPTY or (columns[first], row[first]) == (NUMBER, TEXT)
+    return bool(numbers > np.count_nonzero(numeric == TEXT) and not unlabelled)
 
 
-def _header_row(cells: Any, kinds: list[str]) -> int:
-    """Return the fullest row above the data, or -1 if the data have no header."""
-    first = next((i for i, row in enumerate(cells) if _is_data(row, kinds)), None)
-    if first is None:
+def _are_distinct(texts: list[str]) -> bool:
+    named = [text for text in texts if text]
+    return len(set(named)) == len(named)
+
+
+def _describes_columns(texts: list[str], first: int) -> bool:
+    cells = [text for text in texts[first + 1 : first + 50] if text]
+    units = sum(bool(_UNIT.fullmatch(text)) for text in cells)
+    return is_caption(texts[first]) or 2 * units >= max(1, len(cells))
+
+
+def _header_row(
+    grid: grids.Grid, cells: Kinds, above: Positions, columns: Kinds, first: int
+) -> int:
+    """Return the row that best names the columns, of those above the data, or -1 if none does."""
+    dated = ((cells[above] == DATE) & (columns == DATE)).any(axis=1)
+    counts = np.where(dated, 0, (cells[above] >= NUMBER).sum(axis=1))
+    if not counts.any():
+        return -1
+    # A row with words wins if it is nearly the fullest; otherwise the header is bare numbers.
+    worded = (cells[above] == TEXT).any(axis=1) & (counts >= max(2, counts.max() - 1))
+
+    def merit(row: int) -> tuple[int, ...]:
+        texts = row_texts(grid, row, len(columns))
+        names_time = any(map(column_names.is_time_name, texts[: first + 5]))
+        return (
+            bool((cells[row, first + 1 :] != EMPTY)[columns[first + 1 :] == NUMBER].all()),
+            _are_distinct(texts),
+            not np.isin(cells[row], (NUMBER, DATE)).any(),
+            not _describes_columns(texts, first),
+            names_time,
+            int(np.count_nonzero(cells[row] >= NUMBER)),
+            sum(text.count(" ") for text in texts) < 2 * sum(map(bool, texts)),
+            -row if names_time else row,
+        )
+
+    candidates = above[worded if worded.any() else counts == counts.max()].tolist()
+    return int(candidates[0] if len(candidates) == 1 else max(candidates, key=merit))
+
+
+def _with_second_level(
+    grid: grids.Grid, header: int, above: Positions, width: int
+) -> dict[int, list[str]]:
+    """Return the header, and a row beside it if only the two together tell the columns apart."""
+    own = row_texts(grid, header, width)
+    for other in () if _are_distinct(own) else (header - 1, header + 1):
+        if other in above:
+            spread = row_texts(grid, other, width)
+            for column in range(1, width):  # a merged cell holds its text in its first column
+                spread[column] = spread[column] or spread[column - 1]
+            if _are_distinct([f"{a} {b}" for a, b in zip(own, spread, strict=False) if a]):
+                return {header: own, other: spread}
+    return {header: own}
+
+
+def _headings(
+    grid: grids.Grid, head: kinds.Head, header: int, above: Positions, sample: Positions, first: int
+) -> tuple[list[str], range]:
+    """Return each column's heading, and the rows that they come from."""
+    levels = _with_second_level(grid, header, above, head.kinds.shape[1])
+    own, stop = levels[header], max(levels) + 1
+    headings = [
+        " ".join(levels[row][column] for row in sorted(levels)).strip()
+        if text and column != first
+        else text
+        for column, text in enumerate(own)
+    ]
+    # Under a header of several rows, pandas gives the name of the index a row to itself.
+    for row in above[above >= stop].tolist():
+        alone = np.flatnonzero(head.kinds[row] != EMPTY).tolist() == [first]
+        if alone and head.kinds[row, first] == TEXT and not column_names.is_time_name(own[first]):
+            label = row_texts(grid, row)[first]
+            headings[first] = label if column_names.is_time_name(label) else headings[first]
+    # R writes no heading over its row names.
+    last = int(np.flatnonzero((head.kinds[sample] != EMPTY).any(axis=0))[-1])
+    numbered = (head.numbers[sample, first] == np.arange(len(sample)) + 1).all()
+    dated = (head.kinds[sample, first] == DATE).all() and not column_names.hints_at_time(own[first])
+    is_short = own[first] and not own[last] and (head.kinds[sample, last] != EMPTY).all()
+    if is_short and (numbered or dated):
+        headings = [*headings[:first], "", *headings[first:-1]]
+    return headings, range(min(levels), stop)
+
+
+def sample_cells(grid: grids.Grid, layout: Layout) -> Iterator[Cell]:
+    """Give a few thousand of the cells that should be numbers."""
+    columns = [column for column in layout.names if layout.kinds[column] == NUMBER][:200]
+    rows = (grid.row(row) for row in layout.sample[: min(40, 1 + 2000 // len(columns))].tolist())
+    return (row[column] for row in rows for column in columns if column < len(row))
+
+
+def find_layout(grid: grids.Grid) -> Layout:
+    head = kinds.head_of(grid)
+    rows = _first_table(head.kinds)
+    numeric = rows[(head.kinds[rows] == NUMBER).any(axis=1)]
+    typical = head.kinds[numeric[len(numeric) // 2 :]]
+    columns = kinds.commonest(typical)
+    first = int(np.argmax((typical != EMPTY).any(axis=0))) if len(numeric) else 0
+    start = next((row for row in rows if _is_data(head.kinds[row], columns, first)), None)
+    if start is None:
         raise NoTableError(
             "There is no table of numbers here. It needs a header row, and one row for each date."
         )
-    scores = []
-    for row in cells[:first]:
-        found = list(map(_kind, row))
-        dated = ("date", "date") in zip(kinds, found, strict=True)
-        scores.append(
-            (not dated and "text" in found, 0 if dated else len(found) - found.count("missing"))
-        )
-    fullest = max((count for _, count in scores), default=0)
-    if fullest > 0:
-        # A row with words wins if it is nearly the fullest; otherwise the header is bare numbers.
-        near = [
-            i for i, (worded, count) in enumerate(scores) if worded and count >= max(2, fullest - 1)
-        ]
-        return max(
-            near or range(first),
-            key=lambda i: (scores[i][1], "number" not in map(_kind, cells[i]), i),
-        )
-    return 0 if list(map(str, cells[0])) == list(map(str, range(len(kinds)))) else -1
-
-
-def _is_note(row: Any) -> bool:
-    """Whether a row is a remark such as a source, and not data with a stray word in it."""
-    alone = len(row) > 1 and isinstance(row[0], str) and not (row[1:] != "").any()
-    return alone and _kind(row[0]) == "text" and any(mark in row[0] for mark in " :*")
-
-
-def _names(header: Any, body: Any, rows: Positions, columns: Positions) -> list[Name]:
-    names = [" ".join(str(cell).split()) or None for cell in header]
-    counts_rows = list(map(str, body[:, 0])) == list(map(str, range(1, len(body) + 1)))
-    if (
-        len(names) > 1
-        and names[-1] is None
-        and names[0] is not None
-        and counts_rows
-        and (body[:, -1] != "").all()
-    ):
-        names = [None, *names[:-1]]  # R writes no heading over its row numbers
-    if names[0] == "Unnamed: 0":
-        names[0] = None
-    for column in range(1, len(names)):
-        if names[column] is None:
-            row = int(np.argmax(body[:, column] != ""))
-            raise ValueError(
-                f"Row {rows[row]} has {checks.shown(body[row, column])} in column "
-                f"{columns[column] + 1}, which has no name. Name the column, or put quotes "
-                "round cells that hold the separator."
-            )
-    return checks.name_list("The header", names)
-
-
-def find_layout(cells: Any) -> Layout:
-    rows = np.flatnonzero((cells != "").any(axis=1))
-    columns = np.flatnonzero((cells != "").any(axis=0))
-    cells = cells[np.ix_(rows, columns)]
-    while len(cells) and _is_note(cells[-1]):
-        cells, rows = cells[:-1], rows[:-1]
-    if len(cells) == 0:
-        raise NoTableError(
-            "There is no table here. It needs a header row, and one row for each date."
-        )
-    kinds = [column_kind(column) for column in cells[len(cells) // 2 :].T]
-    header = _header_row(cells, kinds)
-    body, rows = cells[header + 1 :], rows[header + 1 :] + 1
+    sample = numeric[numeric >= start]
+    columns = np.where(columns == MISSING, kinds.commonest(head.kinds[sample]), columns)
+    first = int(np.argmax((head.kinds[sample] != EMPTY).any(axis=0)))
+    above = np.flatnonzero((head.kinds[:start] != EMPTY).any(axis=1))
+    header = _header_row(grid, head.kinds, above, columns, first)
+    used = np.flatnonzero((head.kinds[sample] != EMPTY).any(axis=0))
+    if header < 0 and row_texts(grid, start)[first:] == list(map(str, range(len(used)))):
+        header, sample = int(start), sample[1:] if len(sample) > 1 else sample
     if header < 0:
-        return Layout(list(range(len(columns))), body, rows)
-    used = (cells[header:] != "").any(axis=0)
-    body = body[:, used]
-    return Layout(_names(cells[header, used], body, rows, columns[used]), body, rows)
+        return Layout(dict(zip(used.tolist(), itertools.count())), columns, -1, 0, sample, [], [])
+
+    headings, own_rows = _headings(grid, head, header, above, sample, first)
+    names: dict[int, Name] = {column: text for column, text in enumerate(headings) if text}
+    if first <= min(names) and column_names.is_stored_index(headings[first]):
+        names = dict(sorted((names | {first: None}).items()))
+    checks.name_list("The header", names.values())
+    titles = {row: row_texts(grid, row) for row in above[above < own_rows.start].tolist()}
+    notes = [
+        left_out(row, texts, "is above the header, and is left out")
+        for row, texts in titles.items()
+        if all(head.kinds[row, used[1:]] != EMPTY) and len(used) > 2
+    ]
+    lines = [" ".join(filter(None, texts)) for texts in titles.values()]
+    return Layout(names, columns, header, own_rows.stop, sample, lines, notes)
