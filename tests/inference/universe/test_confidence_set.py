@@ -7,6 +7,7 @@ from scipy import stats
 
 import outsample as oos
 from tests import samples
+from tests.panel_samples import cross_validation
 from tests.reference import many_models, rotation
 
 each_statistic = pytest.mark.parametrize("statistic", ["range", "max"])
@@ -156,3 +157,13 @@ def test_rotation_ignores_units_order_and_what_all_models_share(seed, power, sta
         for data in (oos.Losses(values), oos.Losses(changed, names=names.tolist()))
     )
     assert first.to_dict() == second.to_dict()
+
+
+def test_a_panels_series_give_the_same_statistic_in_any_order():
+    frame = cross_validation(series=30, origins=1, a=1.0, b=1.2, c=0.9)
+    losses = oos.Panel(frame).losses(across="series")
+    result = oos.model_confidence_set(losses, **samples.DRAWS)
+    names = frame["unique_id"].unique()
+    frame["unique_id"] = frame["unique_id"].map(dict(zip(names, np.roll(names, 7), strict=True)))
+    again = oos.model_confidence_set(oos.Panel(frame).losses(across="series"), **samples.DRAWS)
+    assert result.details["cosines"] == 29 and again.statistic == pytest.approx(result.statistic)

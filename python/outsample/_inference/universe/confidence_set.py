@@ -13,6 +13,7 @@ from outsample._base.types import Floats, Name, Positions, Seed
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
 from outsample._data.records import Scores
 from outsample._display import text
 from outsample._display.charts import RankingChart
@@ -110,7 +111,9 @@ def eliminate(
     values, sign = losses.table.values, losses.sign
     dates, count = values.shape
     _require_memory(count, draws.n_resamples, statistic, method)
-    if block_length is None:
+    if block_length is None and losses.independent:
+        length = 1.0
+    elif block_length is None:
         # The best model stands in for a benchmark, so that the order of the columns cannot matter.
         best = values[:, int(np.argmin(sign * losses.means()))].astype(np.float64)
         length = blocks.chosen_length(values, best, sign, losses.horizon, bootstrap, draws.workers)
@@ -118,7 +121,12 @@ def eliminate(
         length = blocks.checked_length(block_length, bootstrap, dates)
     cosines = None
     if method == "rotation":
-        flat = int(dates / (_BLOCKS_PER_COSINE * length))  # terms of about the same variance
+        # The terms with about the mean's variance, which is all of them if the rows have no order.
+        flat = (
+            dates
+            if losses.independent and length == 1
+            else int(dates / (_BLOCKS_PER_COSINE * length))
+        )
         cosines = min(max(flat, _FEWEST_COSINES), _MOST_COSINES, dates - 1)
     with draws.job("model_confidence_set") as job:
         scheme = cosines or _core.BlockScheme(bootstrap, dates, length)
@@ -128,7 +136,7 @@ def eliminate(
 
 
 def model_confidence_set(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     *,
     loss: LossLike = "squared",
     alpha: float = 0.10,
