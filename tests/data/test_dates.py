@@ -106,6 +106,9 @@ def test_models_with_the_names_or_sizes_of_dates_stay_models(name, level):
     [
         {"horizon": np.ones(N)},
         {"Lead Time": np.arange(N) % 3},
+        {"horizon_days": np.full(N, 7)},
+        {"X": np.arange(N) + 1},
+        {"datenum": np.arange(N) + 738_000.0},
         {"Unnamed: 0": np.arange(N)},
         {"__index_level_0__": np.arange(N) * 3},
         {"month": MONTHS.month},
@@ -141,6 +144,7 @@ def test_a_date_in_several_columns_is_one_time_series(dates, parts):
     losses = oos.Losses(frame)
     assert starts(losses.index) == list(dates)
     assert_array_equal(losses.values, VALUES)
+    assert oos.Forecasts.from_frame(frame, actual="y").names == ["x", "w"]
     assert_array_equal(
         oos.backtest(frame, "y", {0: oos.Linear({})}, train=20).actual, VALUES[20:, 0]
     )
@@ -199,9 +203,14 @@ def test_labels_that_may_be_dates_are_not_ignored_in_silence():
         oos.backtest(frame, "y", {0: oos.Linear({})}, train=20)
     with pytest.warns(UserWarning, match="order given"):
         oos.Losses(frame.set_index("label"))
+    digits = newest_first({"date": DAYS.strftime("%d%m%Y").astype(int)})
+    with pytest.warns(UserWarning, match="'date' has labels like 23052024"):
+        oos.backtest(digits, "y", {0: oos.Linear({})}, train=20)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        oos.backtest(frame.assign(label="calm"), "y", {0: oos.Linear({})}, train=20)
+        plain = pd.DataFrame({"time_left": np.arange(N, 0, -1), "label": "calm"} | COLUMNS)
+        run = oos.backtest(plain, "y", {0: oos.Linear({})}, train=20)
+    assert_array_equal(run.actual, VALUES[20:, 0])
 
 
 @pytest.mark.parametrize("missing", ["raise", "drop"])

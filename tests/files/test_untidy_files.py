@@ -43,6 +43,9 @@ EXTRA_ROWS = {
     "codes": (HEADER + "Transform:,5,2\n" + rows(), [2]),
     "two rows of codes": (HEADER + "factors,1,0\ntransform,5,2\n" + rows("%m/%d/%Y"), [2, 3]),
     "codes over numbered dates": (HEADER + "tcode,5,2\n" + rows("%Y%m"), [2]),
+    "unlabelled codes": (HEADER + ",5,2\n" + rows(), [2]),
+    "spaces": ("Title\n\n  gdp  cpi\n" + rows("%Y%m").replace(",", "  "), []),
+    "numpy's header": ("# gdp cpi\n" + rows("").replace(",", " "), []),
     "units": (HEADER + ",bn USD,%\n" + rows(), [2]),
     "units of every column": ("when,gdp,cpi\nyyyy-mm-dd,billions,index\n" + rows(), [2]),
     "units with no dates": ("gdp,cpi\n(bn),(1982=100)\n" + rows(""), [2]),
@@ -188,6 +191,13 @@ def test_what_only_late_rows_show_is_not_missed(read):
             ["14.01.2024,00:00", "13.01.2024,23:30", "13.01.2024,9:30"],
             "2024-01-13 09:30:00",
         ),
+        ("week", ["2021-14", "2021-13", "2021-12"], "2021-03-22 00:00:00"),
+        ("year", ["2012/13", "2011/12", "2010/11"], "2010"),
+        ("date", ["01022024", "31012024", "31122023"], "2023-12-31 00:00:00"),
+        ("date,time", ["20240102,1000", "20240102,930", "20240102,900"], "2024-01-02 09:00:00"),
+        ("day,hour", [f"2024-01-02,0{h}:00-0{h + 1}:00" for h in (3, 2, 1)], "2024-01-02 01:00:00"),
+        ("month,day", ["2024-02,1", "2024-01,31", "2024-01,30"], "2024-01-30 00:00:00"),
+        ("fiscal_year,quarter", ["2001,I", "2000,IV", "2000,III"], "2000Q3"),
         ("year,month", ["2001,Feb", "2001,Jan", "2000,Dec"], "2000-12"),
         ("Year,Week", ["2021,2", "2021,1", "2020,53"], "2020-12-28 00:00:00"),
     ],
@@ -202,6 +212,16 @@ def test_dates_become_the_index_however_they_are_written(read, header, cells, fi
 def test_labels_that_may_be_dates_get_a_note(read, header):
     frame, [note] = read(f"{header}\nFall 21,1.5\nSpring 21,2.5\nFall 20,3.5\n")
     assert frame["y"].tolist() == [1.5, 2.5, 3.5] and "order given" in note
+
+
+def test_digits_of_an_unknown_century_are_not_sorted_as_numbers(read):
+    with pytest.raises(ValueError, match="order as dates is unclear"):
+        read("date,y\n991230,1.5\n991231,2.5\n000103,3.5\n")
+
+
+def test_an_empty_row_of_a_table_without_dates_gets_a_note(read):
+    frame, [note] = read("gdp,cpi\n" + rows("") + ",\n" + rows("", -VALUES))
+    assert len(frame) == 28 and "Empty rows among the data (16)" in note
 
 
 def zipped(content):

@@ -41,7 +41,16 @@ _RESERVED = frozenset((*_TIMES, *_PART_OF, *_STEPS, *_COUNTERS))
 _STORED_INDEX = re.compile(
     r"|unnamed:_\d+(_level_\d+)?|_*index_level_\d+_*|_*null_dask_index_*|level_\d+|_1"
 )
-_DATE_WORD = re.compile(r"date|time|stamp|epoch|unix|year|month|quarter|week|period|yyyy|yr|cutoff")
+_QUALIFIER = re.compile(r"^(fiscal|calendar|cal|obs|ref|survey|target)_|_(no|num|number)$")
+_STEP_NAME = re.compile(r"(horizon|lead)_.*|.*_horizon")
+# These could as well name a model, so they mark a column only if it counts the rows.
+_MAYBE_COUNTERS = words("x n i k num number case sample record line v1 trend")
+_LAST_DATE_WORD = re.compile(
+    r"(date|time|year|month|quarter|week|period|julian|jd)_?(num|id|key|day)?$"
+)
+_DATE_WORD = re.compile(
+    r"date|time|stamp|epoch|unix|year|month|quarter|week|period|yyyy|yr|cutoff|julian|^m?jd$"
+)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -64,24 +73,35 @@ def hints_at_time(name: object) -> bool:
     return is_time_name(name) or bool(_DATE_WORD.search(key(name)))
 
 
+def ends_in_time(name: object) -> bool:
+    """Whether a name is like "trade date" or "datenum", and not like "time to expiry"."""
+    return bool(_LAST_DATE_WORD.search(key(name)))
+
+
 def date_part(name: object) -> str | None:
-    return _PART_OF.get(key(name))
+    return _PART_OF.get(_QUALIFIER.sub("", key(name)))
 
 
 def is_stored_index(name: object) -> bool:
     return bool(_STORED_INDEX.fullmatch(key(name)))
 
 
+def may_count_rows(name: object) -> bool:
+    return key(name) in _MAYBE_COUNTERS
+
+
 def is_reserved(name: object) -> bool:
     """Whether dates, steps or keys go by this name."""
-    return isinstance(name, str) and (key(name) in _RESERVED or is_stored_index(name))
+    return isinstance(name, str) and (
+        key(name) in _RESERVED or whole_numbers_are(name) is not None or is_stored_index(name)
+    )
 
 
 def whole_numbers_are(name: object) -> str | None:
     """Say what whole numbers under this name are, if they cannot be a model's values."""
     word = key(name)
-    if word in _STEPS:
+    if word in _STEPS or _STEP_NAME.fullmatch(word):
         return "steps or origins"
-    if word in _TIMES or (word in _PART_OF and word not in ("q", "min", "second")):
+    if word in _TIMES or (date_part(name) and word not in ("q", "min", "second")):
         return "dates or parts of dates"
     return "row numbers or keys" if word in _COUNTERS else None

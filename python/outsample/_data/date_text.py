@@ -167,6 +167,17 @@ def _as_weeks(matches: _Matches, place: str) -> pd.Index:
     return later(starts, _numbers(matches, "day") - 1, "D")
 
 
+def _as_fiscal_years_or_weeks(matches: _Matches, place: str) -> pd.Index:
+    years, parts = _years(matches, place), _numbers(matches, "part")
+    ones = np.ones_like(years)
+    if ((years + 1) % 100 == parts % 100).all():
+        return periods(years, ones, 1)
+    # One number above 12 is a mistaken month, and not a sign of weeks.
+    return (
+        weeks(years, parts) if len(np.unique(parts[parts > 12])) > 1 else days(years, parts, ones)
+    )
+
+
 def _as_days(matches: _Matches, place: str) -> pd.DatetimeIndex:
     if "name" in matches[0].re.groupindex:
         months = np.array([month_number(match["name"]) for match in matches])
@@ -232,6 +243,8 @@ _STYLES: list[tuple[str, _Builder]] = [
     (rf"{_YEAR}{_PADDED_MONTH}", _as_periods(12, "month")),
     (rf"{_YEAR}[-/_ ]{_MONTH}", _as_periods(12, "month")),
     (rf"M?{_MONTH}[-/ ]{_YEAR}", _as_periods(12, "month")),
+    (r"(?P<year>(?:19|20)\d\d)[-/](?P<part>\d\d?|(?:19|20)\d\d)", _as_fiscal_years_or_weeks),
+    (r"(?P<part>\d\d?)[-/](?P<year>(?:19|20)\d\d)", _as_fiscal_years_or_weeks),
     (rf"{_YEAR}:{_MONTH}", _as_quarters_or_months),
     (rf"{_YEAR}年{_MONTH}月(?:(?P<day>\d{{1,2}})日)?", _as_days),
     (rf"FY ?{_ANY_YEAR}(?:[-/]\d\d)?", _as_periods(1)),

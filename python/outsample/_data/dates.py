@@ -111,14 +111,16 @@ def as_time_series(index: pd.Index, place: str) -> pd.Index:
 
 
 def tell_if_unread(labels: pd.Index, place: str) -> None:
-    """Warn about text that labels the rows and may be dates, since it cannot put them in order."""
+    """Warn about labels that may be dates but were not read as such, and so order nothing."""
     first = labels[0] if len(labels) > 1 else None
-    if not isinstance(first, str) or not (is_time_name(labels.name) or labels.is_unique):
+    if first is None or not (
+        is_time_name(labels.name) or (isinstance(first, str) and labels.is_unique)
+    ):
         return
-    words = re.findall(r"\w+", first)
+    words = re.findall(r"\w+", str(first))
     if (
         is_time_name(labels.name)
-        or re.search(r"\d", first)
+        or re.search(r"\d", str(first))
         or any(map(date_text.month_number, words))
     ):
         validity.tell(

@@ -183,13 +183,24 @@ def _numbers_periods(name: Name, values: Floats) -> bool:
     return calendar and date_numbers.as_calendar(pd.Index(values)) is not None
 
 
+def _count_days(values: Floats) -> bool:
+    """Whether numbers count days or periods from any origin, as Stata's and MATLAB's dates do."""
+    steps = np.diff(values) * np.sign(values[-1] - values[0])
+    return (
+        len(steps) >= 9 and steps.min() > 0 and bool(np.mean(steps == np.rint(steps.min())) >= 0.7)
+    )
+
+
 def spells_dates(name: Name, values: Floats) -> bool:
     """Whether a column of numbers holds dates, or the numbers of periods."""
     named = dates.is_time_name(name)
-    if not len(values) or not (named or values[0] >= date_numbers.FIRST_YEAR):
+    hinted = column_names.hints_at_time(name)
+    if not len(values) or not (hinted or values[0] >= date_numbers.FIRST_YEAR):
         return False
     if not np.isfinite(values).all():
         return False
+    if column_names.ends_in_time(name) and _count_days(values):
+        return True
     return (named and _numbers_periods(name, values)) or date_numbers.keep_time(values)
 
 
@@ -248,6 +259,8 @@ def why_no_model(name: Name, values: Floats) -> str | None:
         return _DATES
     if column_names.is_stored_index(name) and _are_whole(values):
         return "a stored index"
+    if column_names.may_count_rows(name) and len(values) >= 10 and values[0] in (0, 1):
+        return "row numbers" if (np.diff(values) == 1).all() else None
     reason = column_names.whole_numbers_are(name)
     return reason if reason is not None and _are_whole(values) else None
 
@@ -256,9 +269,9 @@ def may_be_a_key(name: Name, values: Floats) -> bool:
     """Make a quick test, which spares plain columns of models the cost of a frame."""
     if len(values) > 0 and values[0] >= date_numbers.FIRST_YEAR:
         steps = np.diff(values[:4].astype(np.float64))
-        if column_names.hints_at_time(name) or (steps > 0).all() or (steps < 0).all():
+        if (steps > 0).all() or (steps < 0).all():
             return True
-    return column_names.is_reserved(name)
+    return column_names.is_reserved(name) or column_names.hints_at_time(name)
 
 
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NUMBERED = re.compile(r"(?:[A-Z]{1,7} ?)?(\d{1,4})", re.I)
+_ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
+_SPAN_OF_CLOCK = re.compile(r"(\d\d?:\d\d) ?- ?\d\d?:\d\d")
 _RANGES = {
     "year": (1000, 2999),
     "half": (1, 2),
@@ -46,7 +48,7 @@ class _Part(NamedTuple):
 def _number(cell: object) -> int | None:
     if isinstance(cell, str):
         match = _NUMBERED.fullmatch(cell.strip())
-        return int(match[1]) if match else date_text.month_number(cell)
+        return int(match[1]) if match else date_text.month_number(cell) or _ROMAN.get(cell.strip())
     return int(cell) if isinstance(cell, int | float) and cell % 1 == 0 else None
 
 
@@ -93,6 +95,28 @@ def _within_year(parts: dict[str, _Part]) -> Joined | None:
     return None
 
 
+def _clock(cell: object) -> str:
+    span = _SPAN_OF_CLOCK.fullmatch(text := str(cell).strip())
+    return span[1] if span else text
+
+
+def _clock_in_digits(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Joined | None:
+    """Read a time of day like 930 or 93000."""
+    for name in frame.columns.tolist():
+        if column_names.key(name) in ("time", "hour", "hhmm") and frame[name].dtype.kind in "iuf":
+            digits = frame[name].to_numpy(np.float64)
+            digits = digits * 100 if 100 <= digits.max() <= 2400 else digits
+            hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
+            if (
+                0 < hours.max() <= 24
+                and max(minutes.max(), seconds.max()) < 60
+                and digits.min() >= 0
+            ):
+                elapsed = (3600 * hours + 60 * minutes + seconds).astype(np.int64)
+                return Joined(date_text.later(days, elapsed, "s"), [name])
+    return None
+
+
 def _clock_column(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Joined | None:
     import pandas as pd
 
@@ -102,14 +126,14 @@ def _clock_column(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Joined | None:
         if isinstance(first, datetime.timedelta):
             if column_names.is_time_name(column.name) or column_names.date_part(column.name):
                 return Joined(days + pd.TimedeltaIndex(column), [column.name])
-        elif isinstance(first, str | datetime.time) and date_text.parse_clock(str(first).strip()):
+        elif isinstance(first, str | datetime.time) and date_text.parse_clock(_clock(first)):
             day_codes, distinct_days = pd.factorize(days)
             codes, distinct = pd.factorize(column, use_na_sentinel=False)
             joined = date_text.parse_parts(
                 date_text.Coded(
                     pd.DatetimeIndex(distinct_days).strftime("%Y-%m-%d").tolist(), day_codes
                 ),
-                date_text.Coded([str(cell) for cell in distinct], codes),
+                date_text.Coded(list(map(_clock, distinct)), codes),
                 "",
             )
             if joined is not None:
@@ -135,7 +159,7 @@ def _counted_through_day(
 def _within_day(
     frame: pd.DataFrame, parts: dict[str, _Part], days: pd.DatetimeIndex
 ) -> Joined | None:
-    if (clock := _clock_column(frame, days)) is not None:
+    if (clock := _clock_column(frame, days) or _clock_in_digits(frame, days)) is not None:
         return clock
     if hour := parts.get("hour"):
         # Hours from 1 to 24 are named by their end.
@@ -168,6 +192,15 @@ def joined_date(
     if whole is None or whole.dates.hasnans:
         return None
     dates = whole.dates
+    if (
+        isinstance(dates, pd.PeriodIndex)
+        and dates.freqstr == "M"
+        and not dates.is_unique
+        and "day" in parts
+    ):
+        year, month = np.divmod(dates.astype(np.int64).to_numpy(), 12)
+        dates = date_text.days(year + 1970, month + 1, parts["day"].numbers)
+        return None if dates.hasnans else Joined(dates, [*whole.names, parts["day"].name])
     if isinstance(dates, pd.DatetimeIndex) and zones.at_midnight(dates) and not dates.is_unique:
         timed = _within_day(frame, parts, dates.tz_localize(None))
         if timed is not None and not timed.dates.hasnans:

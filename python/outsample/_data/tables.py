@@ -55,15 +55,20 @@ def _in_date_order(
     values: Floats, names: Sequence[Name], index: pd.Index, place: str, is_time: bool = False
 ) -> Table:
     index = dates.as_time_series(index, place)
-    dates.tell_if_unread(index, place)
+    if index.dtype.kind == "O" and not dates.holds_dates(index):
+        dates.tell_if_unread(index, place)
     return Table(values, names, index, len(index)).take(dates.date_order(index, place, is_time))
 
 
 def tell_of_unread_columns(frame: pd.DataFrame) -> None:
-    """Warn about columns of text that may be the dates of a frame that seems to have none."""
+    """Warn about columns that may be the dates of a frame that seems to have none."""
     import pandas as pd
 
-    for position in np.flatnonzero([dtype.kind == "O" for dtype in frame.dtypes]):
+    suspect = [
+        dtype.kind == "O" or name in ("date", "Date", "DATE")
+        for name, dtype in frame.dtypes.items()
+    ]
+    for position in np.flatnonzero(suspect):
         column = frame.iloc[:, int(position)]
         dates.tell_if_unread(pd.Index(column), f"Column {checks.shown(column.name)}")
 

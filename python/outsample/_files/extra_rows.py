@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outsample._base import checks
 from outsample._base.types import Flags, Floats
 from outsample._files import grids
 from outsample._files.kinds import DATE, NUMBER, TEXT, kind_of
@@ -104,6 +105,14 @@ class _Judge:
         undated = kind_of(texts[self.body.label]) not in (DATE, NUMBER)
         return undated and any(map(SUMMARY.fullmatch, labels))
 
+    def holds_codes(self, row: int, label: str) -> bool:
+        """Whether a row has whole numbers, unlike the data, and nothing that could be a date."""
+        own, data = self.body.numbers[:, row], self.body.numbers[:, self.first : self.first + 50]
+        is_named = not label or (kind_of(label) == TEXT and not re.search(r"\d\d", label))
+        return is_named and bool(
+            (own == np.rint(own)).all() and (np.abs(data - np.rint(data)) > 0).any()
+        )
+
     def reason(self, row: int, texts: list[str]) -> str | None:
         """Say what a row is that can be left out, or give None if it is a mistake."""
         label = texts[self.body.label]
@@ -114,6 +123,8 @@ class _Judge:
             return "sums up other rows"
         if row < self.first and (self.is_wordy(texts) or is_worded or is_caption(label)):
             return "describes the columns"
+        if row < self.first and self.body.dated and self.holds_codes(row, label):
+            return "has no date and comes before the table"
         if self.is_remark(row, texts):
             return "is a remark"
         if row > self.last and not label and sums_up(self.body.numbers, self.good, row):
@@ -149,4 +160,9 @@ def judged(
         kept[last] = False
         what = "sums up other rows, and is left out"
         notes.append(left_out(layout.start + last, judge.texts(last), what))
+    # Without dates, an empty row among the data may have been a date with nothing but gaps.
+    empty = judge.first + np.flatnonzero(~body.filled[judge.first : last])
+    if not body.dated and 0 < 3 * len(empty) < last - judge.first:
+        rows = checks.listed((empty + layout.start + 1).tolist())
+        notes.append(f"Empty rows among the data ({rows}) are left out.")
     return Verdict(kept, notes, remarks)

@@ -25,7 +25,8 @@ _CAPTION = re.compile(
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*[%$€£¥°].*|(in |per ).*|.*\b(yyyy|per ?cent\w*|pct|[mb]illions?|thousands?"
     r"|dollars?|euros?|units?|points|persons|tonnes|ratio|bps)\b.*|index\b.*|usd|eur|gbp|jpy|bn|mn"
-    r"|[kmg]wh?|kg|km|[cm]m|m/s|float\d*|int\d*|double|numeric",
+    r"|[kmg]wh?|kg|km|[cm]m|m/s|float\d*|int\d*|double|numeric"
+    r"|level|rate|growth|yoy|qoq|mom|n?sa|saar|log|deg\w*|hours|count|share|people",
     re.I,
 )
 
@@ -165,7 +166,9 @@ def _headings(
     numbered = (head.numbers[sample, first] == np.arange(len(sample)) + 1).all()
     dated = (head.kinds[sample, first] == DATE).all() and not column_names.hints_at_time(own[first])
     is_short = own[first] and not own[last] and (head.kinds[sample, last] != EMPTY).all()
-    if is_short and (numbered or dated):
+    if grid.delimiter == " " and own[first] == "#" and all(own[first : last + 2]):
+        headings = headings[1:]  # as NumPy writes a header
+    elif is_short and (numbered or dated or grid.delimiter == " "):
         headings = [*headings[:first], "", *headings[first:-1]]
     return headings, range(min(levels), stop)
 
@@ -211,5 +214,7 @@ def find_layout(grid: grids.Grid) -> Layout:
         for row, texts in titles.items()
         if all(head.kinds[row, used[1:]] != EMPTY) and len(used) > 2
     ]
+    if len(used) > 4 and (head.kinds[header, used[1:]] == DATE).all():
+        notes.append("The header holds dates. Unless those name models, transpose the table.")
     lines = [" ".join(filter(None, texts)) for texts in titles.values()]
     return Layout(names, columns, header, own_rows.stop, sample, lines, notes)

@@ -9,7 +9,7 @@ import numpy as np
 from outsample._base import checks, validity
 from outsample._base.types import Name
 from outsample._data import column_names, date_numbers, dates, frames, split_dates, tables, zones
-from outsample._data.date_text import looks_like_date
+from outsample._data.date_text import looks_like_date, parse_dates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +21,15 @@ _COUNTS = column_names.words("t ds cutoff origin time period day week month quar
 
 def _place(name: Name) -> str:
     return "The first column" if name is None else f"Column {checks.shown(name)}"
+
+
+def _with_year_last(numbers: list[int], name: Name) -> pd.Index | None:
+    """Read 31012020 or 1312020, which as numbers would sort out of order."""
+    years = range(date_numbers.FIRST_YEAR, date_numbers.LAST_YEAR)
+    if not all(1e6 < number < 32e6 and number % 10_000 in years for number in numbers):
+        return None
+    texts = [f"{n // 10**6:02}/{n // 10_000 % 100:02}/{n % 10_000}" for n in numbers]
+    return parse_dates(texts, _place(name))
 
 
 def _from_numbers(column: pd.Series, name: Name, is_first: bool) -> pd.Index | None:
@@ -43,6 +52,8 @@ def _from_numbers(column: pd.Series, name: Name, is_first: bool) -> pd.Index | N
     codes, distinct = pd.factorize(values.astype(np.int64) if whole else values)
     sure = "dat" in key or (spelled and name is not None and key not in _COUNTS)
     if (found := date_numbers.as_calendar(pd.Index(distinct), sure=sure)) is not None:
+        return found.take(codes)
+    if "dat" in key and whole and (found := _with_year_last(distinct.tolist(), name)) is not None:
         return found.take(codes)
     return pd.Index(distinct[codes]) if named or spelled else None
 
@@ -112,6 +123,18 @@ def _indexed(frame: pd.DataFrame, index: pd.Index, in_order: bool) -> pd.DataFra
     return frame.sort_index() if in_order and not index.is_monotonic_increasing else frame
 
 
+def _require_an_order(index: pd.Index, name: Name) -> None:
+    """Refuse to sort by dates in digits of no known spelling, such as 991231 before 000103."""
+    in_order = index.is_monotonic_increasing or index.is_monotonic_decreasing
+    if index.dtype.kind in "iuf" and "dat" in column_names.key(name) and not in_order:
+        numbers = np.sort(index.to_numpy())
+        if np.diff(numbers).max() > 0.5 * (numbers[-1] - numbers[0]) > 10_000:
+            raise ValueError(
+                f"{_place(name)} has numbers from {numbers[0]} to {numbers[-1]}, whose order as "
+                "dates is unclear. Write them as year-month-day, like 1959-01-31."
+            )
+
+
 def with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
     """Label the rows by their dates, if one column has them all once. None names a stored index."""
     import pandas as pd
@@ -134,6 +157,7 @@ def with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
         if index.is_unique:
             if are_words:
                 validity.tell("The first column has no name and holds no dates, so it is left out.")
+            _require_an_order(index, name)
             del frame[name]
             return _indexed(frame, index.rename(name), True)
     if stored is not None and (are_words or (not candidates and stored.dtype.kind == "f")):
