@@ -11,9 +11,11 @@ Studentize studentize_named(std::string_view name) {
     return choice<Studentize>(name, {"resample", "sample", "none"});
 }
 
-py::tuple to_arrays(const ModelStatistics& models) {
-    return py::make_tuple(to_array(models.means), to_array(models.standard_errors),
-                          to_array(models.statistics), to_array(models.active_dates));
+// Each vector is freed once it is copied, as there may be millions of models.
+py::tuple to_arrays(ModelStatistics& models) {
+    const auto means = to_array(std::exchange(models.means, {}));
+    const auto errors = to_array(std::exchange(models.standard_errors, {}));
+    return py::make_tuple(means, errors, to_array(std::exchange(models.statistics, {})));
 }
 
 // Each resample's maximum and number of intervals, and the ends of all the intervals.
@@ -53,23 +55,25 @@ void register_universe(py::module_& module) {
         .def(py::pickle(&packed, &unpacked));
 
     module.def("spa", [](const py::array& values, const Array& benchmark, double sign,
-                         const BlockScheme& scheme, std::string_view studentize, const Job& job) {
+                         const BlockScheme& scheme, std::string_view studentize, double threshold,
+                         bool steps_down, const Job& job) {
         const Differentials differentials{as_table(values), as_series(benchmark), sign};
         const Studentize kind = studentize_named(studentize);
-        const SpaScan scan =
-            released([&] { return spa(differentials, scheme, kind, job.draws); }, job.progress);
+        SpaScan scan = released(
+            [&] { return spa(differentials, scheme, kind, threshold, steps_down, job.draws); },
+            job.progress);
         return py::make_tuple(
             to_arrays(scan.models),
-            to_array(scan.maxima).reshape({job.draws.count, Index{kMostCentrings}}));
+            to_array(scan.maxima).reshape({job.draws.count, Index{kMostCentrings}}),
+            std::move(scan.steps));
     });
     module.def("step_m", [](const py::array& values, const Array& benchmark, double sign,
                             const BlockScheme& scheme, std::string_view studentize,
-                            std::string_view centring, const Job& job) {
+                            const Job& job) {
         const Differentials differentials{as_table(values), as_series(benchmark), sign};
         const Studentize kind = studentize_named(studentize);
-        const auto centre = choice<Centring>(centring, {"lower", "consistent", "upper"});
-        StepMScan scan = released(
-            [&] { return step_m(differentials, scheme, kind, centre, job.draws); }, job.progress);
+        StepMScan scan =
+            released([&] { return step_m(differentials, scheme, kind, job.draws); }, job.progress);
         return py::make_tuple(to_arrays(scan.models), std::move(scan.steps));
     });
     module.def("model_confidence_set", [](const py::array& values, double sign,

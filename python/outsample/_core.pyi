@@ -3,7 +3,7 @@ from typing import TypeAlias
 
 from outsample._base.types import Flags, Floats, Positions
 
-_ModelStatistics: TypeAlias = tuple[Floats, Floats, Floats, Floats]
+_ModelStatistics: TypeAlias = tuple[Floats, Floats, Floats]
 
 VALUES_NOT_FINITE: str
 VARIANCE_NOT_POSITIVE: str
@@ -118,16 +118,17 @@ def spa(
     sign: float,
     scheme: BlockScheme,
     studentize: str,
+    threshold: float,
+    steps_down: bool,
     job: Job,
     /,
-) -> tuple[_ModelStatistics, Floats]: ...
+) -> tuple[_ModelStatistics, Floats, StepDown | None]: ...
 def step_m(
     values: Floats,
     benchmark: Floats,
     sign: float,
     scheme: BlockScheme,
     studentize: str,
-    centring: str,
     job: Job,
     /,
 ) -> tuple[_ModelStatistics, StepDown]: ...

@@ -24,7 +24,16 @@ def bootstrap_moments(d, bootstrap, length):
     return mean, variance
 
 
-def statistics(d, studentize, bootstrap, length, resamples, seed):
+def safeguards(d):
+    """Which models keep the sample's standard error, and the others' least share of it."""
+    n, gains = len(d), np.maximum(d, 0)
+    wins = (gains > 0).sum(axis=0)
+    effective = gains.sum(axis=0) ** 2 / np.where(wins, (gains**2).sum(axis=0), 1) * (1 + 1e-9)
+    seldom = (effective < 8) & ((wins < n / 5) | (effective < n / 100))
+    return seldom, np.where(effective < 0.7 * wins, np.sqrt(0.27), 0)
+
+
+def statistics(d, studentize, bootstrap, length, resamples, seed, threshold=None):
     """Each model's statistic, and its resampled ones under the three centrings."""
     n, mean = len(d), d.mean(axis=0)
     indices, starts = oos.bootstrap_indices(
@@ -38,6 +47,7 @@ def statistics(d, studentize, bootstrap, length, resamples, seed):
     expected, variance = bootstrap_moments(d, bootstrap, length)
     omega = np.sqrt(variance)
     scale = np.ones_like(omega) if studentize == "none" else omega
+    seldom, floor = safeguards(d)
     means, scales = np.empty((2, resamples, d.shape[1]))
     for b in range(resamples):
         drawn = d[indices[b]]
@@ -45,10 +55,14 @@ def statistics(d, studentize, bootstrap, length, resamples, seed):
         if studentize == "resample":
             blocks = np.add.reduceat(drawn - drawn.mean(axis=0), np.flatnonzero(starts[b]))
             own = np.sqrt((blocks**2).sum(axis=0) / n)
-            scales[b] = np.where(own > 1e-8 * omega, own, omega)
+            scales[b] = np.where(
+                seldom | (own < 1e-8 * omega), omega, np.maximum(own, floor * omega)
+            )
+    if threshold is None:
+        threshold = np.sqrt(2 * np.log(np.log(n)))
     centres = {
         "lower": np.maximum(mean, 0),
-        "consistent": np.where(mean >= -omega * np.sqrt(2 * np.log(np.log(n)) / n), mean, 0),
+        "consistent": np.where(mean >= -threshold * omega / np.sqrt(n), mean, 0),
         "upper": mean,
     }
     return np.sqrt(n) * mean / scale, {

@@ -96,8 +96,7 @@ void for_each_cosine_column(const Differentials& source, Index cosines, int work
     std::vector<std::optional<Panel>> panels(threads);
     parallel_for(tasks, threads, [&](Index task, int thread) {
         if (!panels[thread])
-            panels[thread].emplace(source, BlockScheme{Bootstrap::stationary, dates, 1.0},
-                                   Coarse::none);
+            panels[thread].emplace(source, BlockScheme{Bootstrap::stationary, dates, 1.0});
         Panel& panel = *panels[thread];
         const auto load_and_visit = [&](Index first, std::span<const Index> columns) {
             panel.load(columns);

@@ -82,7 +82,7 @@ MeanErrors resampled_means(const Table& table, double sign, const BlockScheme& s
     const Differentials source{table, zero, -sign};
     const auto dates = static_cast<double>(table.dates);
 
-    Panel summaries(source, scheme, Coarse::none);
+    Panel summaries(source, scheme);
     for_each_panel(0, table.models, [&](Index first, std::span<const Index> columns) {
         checkpoint();
         summaries.load(columns);
@@ -96,7 +96,7 @@ MeanErrors resampled_means(const Table& table, double sign, const BlockScheme& s
     data.choose_unit();
 
     for_each_scan_task(scheme, table.models, draws, [&](const ScanTask& task) {
-        Panel panel(source, scheme, Coarse::none);
+        Panel panel(source, scheme);
         BatchSums batch(scheme, draws.seed, task.first_resample, task.resamples);
         for_each_panel(
             task.first_model, task.end_model, [&](Index first, std::span<const Index> columns) {

@@ -4,9 +4,11 @@
 
 namespace outsample {
 
-Panel::Panel(const Differentials& differentials, const BlockScheme& blocks, Coarse coarse_form)
-    : source(differentials), scheme(blocks), form(coarse_form) {
-    if (form != Coarse::none) coarse.resize(scheme.dates + 1);
+Panel::Panel(const Differentials& differentials, const BlockScheme& blocks, bool with_gains)
+    : source(differentials),
+      scheme(blocks),
+      measures_gains(with_gains),
+      squares(ceil_div(scheme.dates, kStretch) + 1) {
     survival.assign(scheme.dates + 1, 0.0);
     const double stay = 1 - 1 / scheme.block_length;
     // Stopping early keeps subnormal numbers, which are very slow, out of the variance filter.

@@ -12,9 +12,8 @@ namespace outsample {
 inline constexpr int kPanelGroups = 4;
 inline constexpr int kPanelWidth = kPanelGroups * kLanes;
 
-struct alignas(64) PanelRow {
-    float model[kPanelWidth];
-};
+// Dates are taken in stretches, so that the groups share each stretch while it is in cache.
+inline constexpr Index kStretch = 64;
 
 // sign * (benchmark - column): positive where the model beats the benchmark.
 struct Differentials {
@@ -27,18 +26,14 @@ struct Differentials {
 struct Summary {
     double mean = 0;
     double unit = 1;
-    double deviation = 0;     // of sqrt(n) times a resample's mean; zero if resamples cannot differ
-    double edge_bias = 0;     // the expected sum of a centred resample
-    double active_dates = 0;  // on which it is not zero
-    double largest_value = 0;
-    double largest_prefix = 0;
+    double deviation = 0;  // of sqrt(n) times a resample's mean; zero if resamples cannot differ
+    double edge_bias = 0;  // the expected sum of a centred resample
+    double wins = 0;       // the dates on which it is positive
+    double effective_wins = 0;  // (sum of those gains)^2 / sum of their squares
 };
 
-// The single-precision copy that a screen reads.
-enum class Coarse { none, prefix_sums, values };
-
 struct Panel {
-    Panel(const Differentials& source, const BlockScheme& scheme, Coarse form);
+    Panel(const Differentials& source, const BlockScheme& scheme, bool measures_gains = false);
 
     // Loads the given columns, centred on their means.
     void load(std::span<const Index> columns);
@@ -49,11 +44,11 @@ struct Panel {
 
     Differentials source;
     BlockScheme scheme;
-    Coarse form;
+    bool measures_gains;  // for `effective_wins`
     int width = 0;
     std::array<Summary, kPanelWidth> summaries;
     std::vector<Lanes> sums;
-    std::vector<PanelRow> coarse;
+    std::vector<std::array<double, kPanelWidth>> squares;  // summed up to the start of each stretch
     std::vector<double> survival;  // the chance that a stationary block outlasts each length
 };
 

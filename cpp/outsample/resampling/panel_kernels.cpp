@@ -7,12 +7,10 @@
 namespace outsample::OUTSAMPLE_TARGET {
 namespace {
 
-// Dates are taken in stretches, so that the groups share each stretch while it is in cache.
-constexpr Index kStretch = 64;
 constexpr Index kDatesPerCheck = 1 << 16;
 
 struct Extent {
-    Doubles total{}, active{};
+    Doubles total{}, wins{};
     // A constant fits every date to rounding exactly when floor <= ceiling.
     Doubles floor;
     Doubles ceiling;
@@ -62,14 +60,15 @@ void copy_dates(Panel& panel, std::span<const Index> columns, bool adjacent, Ind
 void subtract_benchmark(const Differentials& source, Lanes* rows, Index begin, Index end,
                         Extent& extent) {
     const double rounding = source.table.rounding(), sign = source.sign;
+    const double* benchmarks = source.benchmark.data();
     Extent seen = extent;
     for (Index date = begin; date < end; ++date) {
         const Doubles model = load(rows[date]);
-        const double benchmark = source.benchmark[date];
+        const double benchmark = benchmarks[date];
         const Doubles differential = (broadcast(benchmark) - model) * sign;
         const Doubles slack = (abs(model) + std::abs(benchmark)) * rounding;
         seen.total += differential;
-        seen.active += if_greater(abs(differential), slack, broadcast(1.0), Doubles{});
+        seen.wins += if_greater(differential, slack, broadcast(1.0), Doubles{});
         seen.floor = max(seen.floor, differential - slack);
         seen.ceiling = min(seen.ceiling, differential + slack);
         store(rows[date], differential);
@@ -81,39 +80,79 @@ void subtract_benchmark(const Differentials& source, Lanes* rows, Index begin, I
 // a block goes on. Four recursive filters give that sum in one pass.
 struct Running {
     Doubles mean, stretch;
-    Doubles prefix{}, largest_value{}, largest_prefix{}, squares{}, cross{};
+    Doubles prefix{}, squares{}, cross{};
     Doubles near{}, near_by_lag{}, wrapped{}, wrapped_by_lag{};
+    Doubles gains{}, squared_gains{};
 };
 
-void accumulate(Panel& panel, int group, Index begin, Index end, Running& running) {
+// A cache line to ask for at each date.
+struct Ahead {
+    const std::byte* first;
+    Index stride;
+};
+
+// The next panel's cells come from memory while this one's filters keep the processor busy.
+Ahead next_panel(const Table& table, Index last_column, int group) {
+    constexpr Index kMostDatesInCache = 8192;
+    const Index cell = table.single_precision ? 4 : 8, first = last_column + 1 + group * kLanes;
+    if (first + kLanes <= table.models && table.dates <= kMostDatesInCache) {
+        const std::byte* start = table.data + first * table.model_stride;
+        if (table.model_stride == cell) return {start + (kLanes - 1) * cell, table.date_stride};
+        if (table.model_stride == cell * table.dates) return {start, kLanes * cell};
+    }
+    return {table.data, 0};
+}
+
+void add_gains(const Lanes* rows, Index begin, Index end, Running& running) {
+    Doubles gains = running.gains, squares = running.squared_gains;
+    for (Index date = begin; date < end; ++date) {
+        const Doubles gain = max(load(rows[date]), Doubles{}) * running.stretch;
+        gains += gain;
+        squares += gain * gain;
+    }
+    store(running.gains, gains);
+    store(running.squared_gains, squares);
+}
+
+// One register at a time, since the filters of a whole group would not fit in them all.
+void accumulate(Panel& panel, int group, Index begin, Index end, Ahead ahead, Running& running) {
     const Index dates = panel.scheme.dates;
     const double stay = 1 - 1 / panel.scheme.block_length,
                  per_date = 1.0 / static_cast<double>(dates);
     const double* survival = panel.survival.data();
     Lanes* rows = panel.prefix_sums(group) + 1;
-    const Coarse form = panel.form;
-    PanelRow* coarse = panel.coarse.data();
-    Running r = running;
-    for (Index date = begin; date < end; ++date) {
-        const Doubles x = (load(rows[date]) - r.mean) * r.stretch;
-        r.prefix += x;
-        store(rows[date], r.prefix);
-        r.largest_value = max(r.largest_value, abs(x));
-        r.largest_prefix = max(r.largest_prefix, abs(r.prefix));
-        r.squares += x * x;
-        r.wrapped_by_lag += r.wrapped;
-        r.cross +=
-            x * (r.near + (r.wrapped_by_lag * survival[dates - date] - r.near_by_lag) * per_date);
-        r.wrapped += x * survival[date];
-        r.near = r.near * stay + x * stay;
-        r.near_by_lag = r.near_by_lag * stay + r.near;
-        if (form == Coarse::none) continue;
-        double fine[kLanes];
-        store(fine, form == Coarse::values ? x : r.prefix);
-        float* to = coarse[form == Coarse::values ? date : date + 1].model + group * kLanes;
-        for (int lane = 0; lane < kLanes; ++lane) to[lane] = static_cast<float>(fine[lane]);
+    if (panel.measures_gains) add_gains(rows, begin, end, running);
+    for (int i = 0; i < Doubles::kParts; ++i) {
+        const auto mean = running.mean.part[i], stretch = running.stretch.part[i];
+        auto prefix = running.prefix.part[i], squares = running.squares.part[i];
+        auto cross = running.cross.part[i];
+        auto near = running.near.part[i], near_by_lag = running.near_by_lag.part[i];
+        auto wrapped = running.wrapped.part[i], wrapped_by_lag = running.wrapped_by_lag.part[i];
+        for (Index date = begin; date < end; ++date) {
+            prefetch(ahead.first + date * ahead.stride);
+            double* cells = rows[date].lane + i * Doubles::kPerPart;
+            Doubles::Part x;
+            std::memcpy(&x, cells, sizeof x);
+            x = (x - mean) * stretch;
+            prefix += x;
+            std::memcpy(cells, &prefix, sizeof prefix);
+            squares += x * x;
+            wrapped_by_lag += wrapped;
+            cross +=
+                x * (near + (wrapped_by_lag * survival[dates - date] - near_by_lag) * per_date);
+            wrapped += x * survival[date];
+            near = near * stay + x * stay;
+            near_by_lag = near_by_lag * stay + near;
+        }
+        running.prefix.part[i] = prefix;
+        running.squares.part[i] = squares;
+        running.cross.part[i] = cross;
+        running.near.part[i] = near;
+        running.near_by_lag.part[i] = near_by_lag;
+        running.wrapped.part[i] = wrapped;
+        running.wrapped_by_lag.part[i] = wrapped_by_lag;
     }
-    running = r;
+    store(panel.squares[begin / kStretch + 1].data() + group * kLanes, running.squares);
 }
 
 // Adds `count` times the mean and the variance of one block's sum, over all its possible starts.
@@ -135,8 +174,8 @@ void add_fixed_blocks(const Lanes* prefix, const BlockScheme& scheme, Index leng
 }
 
 void start_group(Panel& panel, int group, const Extent& extent, Running& running) {
-    Lanes total, active, floor, ceiling, mean, stretch;
-    store(active, extent.active);
+    Lanes total, wins, floor, ceiling, mean, stretch;
+    store(wins, extent.wins);
     store(total, extent.total);
     store(floor, extent.floor);
     store(ceiling, extent.ceiling);
@@ -147,7 +186,7 @@ void start_group(Panel& panel, int group, const Extent& extent, Running& running
         const double average = total.lane[lane] / static_cast<double>(panel.scheme.dates);
         summary.mean = mean.lane[lane] = zero && std::isfinite(average) ? 0 : average;
         summary.unit = unit_near(spread);
-        summary.active_dates = active.lane[lane];
+        summary.wins = wins.lane[lane];
         stretch.lane[lane] = spread > 0 ? 1 / summary.unit : 0;
     }
     running.mean = load(mean);
@@ -167,17 +206,17 @@ void finish_group(Panel& panel, int group, const Running& running) {
         if (scheme.dates % length)
             add_fixed_blocks(prefix, scheme, scheme.dates % length, 1, bias, variance);
     }
-    Lanes biases, variances, values, prefixes;
+    Lanes biases, variances, effective_wins;
     store(biases, bias);
     store(variances, if_greater(running.squares * 1e-14, variance, Doubles{}, variance));
-    store(values, running.largest_value);
-    store(prefixes, running.largest_prefix);
+    store(effective_wins,
+          running.gains * running.gains /
+              max(running.squared_gains, broadcast(std::numeric_limits<double>::min())));
     for (int lane = 0; lane < kLanes; ++lane) {
         Summary& summary = panel.summaries[group * kLanes + lane];
         summary.deviation = std::sqrt(variances.lane[lane] / static_cast<double>(scheme.dates));
         summary.edge_bias = biases.lane[lane];
-        summary.largest_value = values.lane[lane];
-        summary.largest_prefix = prefixes.lane[lane];
+        summary.effective_wins = std::min(effective_wins.lane[lane], summary.wins);
         if (group * kLanes + lane >= panel.width) summary = {};
     }
 }
@@ -212,7 +251,8 @@ void fill(Panel& panel, std::span<const Index> columns) {
         const Index end = std::min(begin + kStretch, dates);
         if (end % kDatesPerCheck == 0) checkpoint();
         for (int group = 0; group < groups; ++group)
-            accumulate(panel, group, begin, end, running[group]);
+            accumulate(panel, group, begin, end, next_panel(table, columns.back(), group),
+                       running[group]);
     }
     for (int group = 0; group < groups; ++group) finish_group(panel, group, running[group]);
 }

@@ -13,14 +13,6 @@ constexpr double kCyclesToLoadCell = 3, kCyclesToDrawBlock = 50, kCyclesToScreen
 // The first panel is evaluated exactly in any case, so a screen needs a few more to repay its plan.
 constexpr Index kFewestToScreen = 2 * kPanelWidth;
 
-// The part of a model's mean that a centring leaves in its resamples.
-double mean_under_null(const Summary& summary, Centring centring, double dates) {
-    if (centring == Centring::upper || summary.mean >= 0) return 0;
-    if (centring == Centring::lower) return summary.mean;
-    const double band = std::sqrt(2 * std::max(0.0, std::log(std::log(dates))) / dates);
-    return summary.mean / summary.unit >= -summary.deviation * band ? 0 : summary.mean;
-}
-
 }  // namespace
 
 void for_each_scan_task(const BlockScheme& scheme, Index models, const Draws& draws,
@@ -56,19 +48,11 @@ void for_each_scan_task(const BlockScheme& scheme, Index models, const Draws& dr
     });
 }
 
-double sample_statistic(const Summary& summary, Studentize studentize, Index dates) {
-    const double scaled = std::sqrt(static_cast<double>(dates)) * summary.mean;
-    if (studentize == Studentize::none || scaled == 0) return scaled;
-    if (summary.deviation == 0) return std::copysign(kInfinity, scaled);
-    return scaled / summary.unit / summary.deviation;
-}
-
 void ModelStatistics::record(Index first, const Panel& panel, Studentize studentize) {
     const Index dates = panel.scheme.dates;
     for (int slot = 0; slot < panel.width; ++slot) {
         const Summary& summary = panel.summaries[slot];
         means[first + slot] = summary.mean;
-        active_dates[first + slot] = summary.active_dates;
         standard_errors[first + slot] =
             summary.deviation / std::sqrt(static_cast<double>(dates)) * summary.unit;
         statistics[first + slot] = sample_statistic(summary, studentize, dates);
@@ -76,115 +60,56 @@ void ModelStatistics::record(Index first, const Panel& panel, Studentize student
 }
 
 Scanner::Scanner(const Differentials& source, const BlockScheme& scheme, Studentize studentize,
-                 std::vector<Centring> centrings, std::uint64_t seed, const ScanTask& task)
+                 std::vector<double> centrings, std::uint64_t seed, const ScanTask& task)
     : studentize_(studentize),
       centrings_(std::move(centrings)),
       progress_per_panel_(task.progress_per_panel),
-      panel_(source, scheme,
-             task.end_model - task.first_model > kFewestToScreen
-                 ? ScreenPlan::best_form(scheme, studentize == Studentize::resample)
-                 : Coarse::none),
-      flags_(task.resamples, ~0u) {
+      panel_(source, scheme, studentize == Studentize::resample),
+      chosen_(task.resamples + 1) {
     batch_.draw(scheme, seed, task.first_resample, task.resamples);
-    if (panel_.form == Coarse::none) return;
-    checkpoint();
-    plan_.arrange(batch_, scheme.dates, panel_.form, studentize == Studentize::resample);
-    partial_.resize(plan_.tiles > 1 ? 3 * task.resamples : 0);
+    if (task.end_model - task.first_model > kFewestToScreen && ScreenPlan::suits(scheme, batch_)) {
+        screen_.emplace(batch_, scheme.dates, studentize == Studentize::resample);
+        return;
+    }
+    for (std::uint32_t resample = 0; resample < task.resamples; ++resample)
+        everything_.push_back({resample, ~0u});
 }
 
 const Panel& Scanner::load(std::span<const Index> columns) {
     checkpoint(progress_per_panel_);
     panel_.load(columns);
-    const auto dates = static_cast<double>(panel_.scheme.dates);
-    for (int slot = 0; slot < kPanelWidth; ++slot) {
-        const Summary& summary = panel_.summaries[slot];
-        const bool varies = summary.deviation > 0;
-        const double scale = studentize_ == Studentize::none ? summary.unit : 1 / summary.deviation;
-        scales_[slot] = varies ? scale / std::sqrt(dates) : 1;
-        for (std::size_t i = 0; i < centrings_.size(); ++i) {
-            const double mean = mean_under_null(summary, centrings_[i], dates) / summary.unit;
-            offsets_[i][slot] = varies ? dates * mean - summary.edge_bias : -kInfinity;
-        }
-    }
     return panel_;
 }
 
-// With u the unit roundoff, a stored prefix sum is off by u times its size, and a sum of depth k by
-// k u times the sum of its terms' sizes. Every bound below is at least twice what that gives.
-ScreenBounds Scanner::screen_bounds() const {
-    constexpr double kRoundoff = 0x1p-24, kMargin = 0x1p-10;
-    const auto dates = static_cast<double>(panel_.scheme.dates);
-    const auto blocks = static_cast<double>(plan_.most_blocks);
-    const double depth_error = 2 * kRoundoff * static_cast<double>(plan_.longest_sum + 8);
-    double largest_scale = 0;
-    for (int slot = 0; slot < panel_.width; ++slot) {
-        if (panel_.summaries[slot].deviation > 0)
-            largest_scale = std::max(largest_scale, scales_[slot]);
+std::span<const Index> Scanner::resamples_for(int group, std::span<const Candidate> candidates) {
+    std::size_t count = 0;
+    for (const auto [resample, models] : candidates) {
+        chosen_[count] = resample;
+        count += (models >> group * kLanes & 0xff) != 0;
     }
-    if (studentize_ != Studentize::none || largest_scale == 0) largest_scale = 1;
-
-    ScreenBounds bounds{};
-    bounds.centrings = static_cast<int>(centrings_.size());
-    bounds.threshold_scale = (1 - kMargin) / largest_scale;
-    bounds.relative_slack = static_cast<float>(4 * depth_error);
-    for (int slot = 0; slot < kPanelWidth; ++slot) {
-        const Summary& summary = panel_.summaries[slot];
-        const bool varies = summary.deviation > 0;
-        // The exact path takes the column's total for zero at each wrap; the product does not.
-        const double total =
-            varies ? panel_.prefix_sums(slot / kLanes)[panel_.scheme.dates].lane[slot % kLanes] : 0;
-        const double block_error = 8 * kRoundoff * summary.largest_prefix + std::abs(total);
-        const double sum_error = blocks * block_error + depth_error * dates * summary.largest_value;
-        for (int i = 0; i < bounds.centrings; ++i) {
-            const double offset = std::max(offsets_[i][slot], -1e18);
-            bounds.offset[i].model[slot] =
-                static_cast<float>(offset + 4 * kRoundoff * std::abs(offset) + sum_error);
-        }
-        bounds.scale.model[slot] =
-            varies ? static_cast<float>(std::max(scales_[slot] / largest_scale, 1e-20)) : 1;
-        // A standard error off by e gives a variance of at least (1 - margin) V - e^2 / margin.
-        const double error = std::sqrt(blocks) * block_error +
-                             std::sqrt(plan_.most_squared_lengths) * sum_error / dates;
-        bounds.variance_slack.model[slot] = static_cast<float>(error * error / kMargin);
-    }
-    return bounds;
+    return {chosen_.data(), count};
 }
 
-void Scanner::find_candidates(Series thresholds) {
-    if (panel_.form != Coarse::none) {
-        screen_kernels().screen(panel_, plan_, screen_bounds(), thresholds.data(), partial_.data(),
-                                flags_.data());
-    }
-    candidates_.resize(flags_.size());
-    std::size_t found = 0;
-    for (Index resample = 0; resample < std::ssize(flags_); ++resample) {
-        candidates_[found] = {resample, flags_[resample]};
-        found += flags_[resample] != 0;
-    }
-    candidates_.resize(found);
-}
-
-void Scanner::evaluate(Index resample, int group, Statistics& statistics) const {
+void Scanner::evaluate(const Formula& formula, Index resample, int group,
+                       Statistics& statistics) const {
     const bool own_variance = studentize_ == Studentize::resample;
     BlockSums sums;
     panel_kernels().add_blocks(panel_.prefix_sums(group), panel_.scheme.dates, batch_[resample],
                                own_variance, sums);
     const int first = group * kLanes;
     Lanes scale;
-    for (int lane = 0; lane < kLanes; ++lane) {
-        const double sample = scales_[first + lane];
-        scale.lane[lane] = sample;
-        if (!own_variance) continue;
+    for (int lane = 0, slot = first; lane < kLanes; ++lane, ++slot) {
+        const double sample = scale.lane[lane] = formula.scales[slot];
+        if (!formula.own_variances[slot]) continue;
         // Where a resample's own variance is zero to rounding, the sample's stands in.
         const double variance = sums.squares.lane[lane];
-        if (variance > 1e-11 * sums.raw_squares.lane[lane] && variance * sample * sample > 1e-20) {
-            scale.lane[lane] = 1 / std::sqrt(variance);
-        }
+        if (variance > 1e-11 * sums.raw_squares.lane[lane] && variance * sample * sample > 1e-20)
+            scale.lane[lane] = 1 / std::sqrt(std::max(variance, formula.least_variances[slot]));
     }
-    for (std::size_t i = 0; i < centrings_.size(); ++i) {
+    for (int i = 0; i < formula.centrings; ++i) {
         for (int lane = 0; lane < kLanes; ++lane) {
             statistics[i].lane[lane] =
-                (sums.total.lane[lane] + offsets_[i][first + lane]) * scale.lane[lane];
+                (sums.total.lane[lane] + formula.offsets[i][first + lane]) * scale.lane[lane];
         }
     }
 }

@@ -1,80 +1,66 @@
-// A single-precision pass that rules out the models which cannot raise a resample's maximum.
+// A pass in 16-bit integers that rules out the models which cannot raise a resample's maximum.
 //
-// It works with upper bounds that allow for every rounding error it makes. Whatever it cannot rule
-// out is recomputed in double precision, so no result depends on it.
+// It works with upper bounds that allow for every rounding error it makes; screen.cpp proves them.
+// Whatever it cannot rule out is recomputed in double precision, so no result depends on it.
 #pragma once
 
-#include "outsample/resampling/panel.hpp"
+#include "outsample/resampling/formula.hpp"
+#include "outsample/resampling/screen_plan.hpp"
 
 namespace outsample {
 
-inline constexpr int kMostCentrings = 3;
-
-// The blocks of consecutive resamples.
-struct ResampleBatch {
-    void draw(const BlockScheme& scheme, std::uint64_t seed, Index first, Index count);
-
-    Index size() const { return std::ssize(ends) - 1; }
-    std::span<const Block> operator[](Index resample) const {
-        return {blocks.data() + ends[resample], blocks.data() + ends[resample + 1]};
-    }
-
-    std::vector<Block> blocks;
-    std::vector<Index> ends;
+template <class Value>
+struct alignas(64) PanelRow {
+    Value model[kPanelWidth];
 };
 
-// A batch rearranged so that the screen reads one cache-sized tile of dates at a time.
-struct ScreenPlan {
-    // Byte offsets of a block's two prefix sums.
-    struct Ends {
-        std::uint32_t from, to;
-    };
-    // The blocks of one resample that start in one tile, padded to an even count.
-    struct Visit {
-        std::uint32_t resample, pairs;
-    };
-    static constexpr Index kTileDates = 256;
-    static constexpr Index kCountGroup = 4;  // resamples that share a pass of the matrix product
-
-    static Coarse best_form(const BlockScheme& scheme, bool own_variance);
-    void arrange(const ResampleBatch& batch, Index dates, Coarse form, bool own_variance);
-
-    Index dates = 0;
-    Index resamples = 0;
-    Index tiles = 0;
-    bool own_variance = false;
-    // For prefix sums: tile by tile, in rising order of count so that branches are predictable.
-    std::vector<Visit> visits;
-    std::vector<Ends> ends;
-    std::vector<float> lengths;
-    // For the matrix product: how often each date is drawn, by [tile][group][date][resample].
-    std::vector<float> counts;
-    std::vector<float> squared_lengths;
-    // What the error bounds need.
-    Index most_blocks = 0;
-    Index longest_sum = 0;
-    double most_squared_lengths = 0;
-
-private:
-    void arrange_ends(const ResampleBatch& batch);
-    void arrange_counts(const ResampleBatch& batch);
+// A resample, with a bit for each model of the panel that may be above a threshold.
+struct Candidate {
+    std::uint32_t resample, models;
 };
 
-// What turns a resample's sum into an upper bound on each model's statistic.
+// A `Formula` in the steps of each model's grid, rounded in the safe direction.
 struct ScreenBounds {
     int centrings;
-    PanelRow offset[kMostCentrings];  // includes the rounding error of the sum
-    PanelRow scale;
-    PanelRow variance_slack;
-    float relative_slack;
     double threshold_scale;
+    float relative_slack;  // of a resample's own variance
+    PanelRow<float> offsets[kMostCentrings];
+    PanelRow<float> deviation, least_deviation, most_deviation;
+};
+
+// What one resample has added up in the tiles so far.
+struct ScreenMemory {
+    std::vector<PanelRow<std::int32_t>> totals;
+    std::vector<PanelRow<float>> squares, by_length;
+};
+
+class Screen {
+public:
+    Screen(const ResampleBatch& batch, Index dates, bool own_variance);
+
+    // Lists the resamples in which some model's statistic may reach thresholds[resample][centring].
+    // With several centrings, no threshold may be negative.
+    std::span<const Candidate> candidates(const Panel& panel, const Formula& formula,
+                                          Series thresholds);
+
+private:
+    Formula::ByModel grids(const Panel& panel) const;
+    ScreenBounds bounds(const Panel& panel, const Formula& formula,
+                        const Formula::ByModel& grids) const;
+
+    ScreenPlan plan_;
+    std::vector<PanelRow<std::uint16_t>> rows_;
+    ScreenMemory memory_;
+    std::vector<Candidate> candidates_;
 };
 
 struct ScreenKernels {
-    // Sets bit i of flags[b] unless model i is certainly at or below thresholds[b][c] for every
-    // centring c. `partial` is scratch space of three rows for each resample.
-    void (*screen)(const Panel& panel, const ScreenPlan& plan, const ScreenBounds& bounds,
-                   const double* thresholds, PanelRow* partial, std::uint32_t* flags);
+    // Rounds prefix sums times `grids` to whole numbers, and keeps their low 16 bits.
+    void (*round_rows)(const Panel& panel, const double* grids, PanelRow<std::uint16_t>* rows);
+    // Returns the end of the candidates that it wrote.
+    Candidate* (*screen)(const ScreenPlan& plan, const PanelRow<std::uint16_t>* rows,
+                         const ScreenBounds& bounds, const double* thresholds, ScreenMemory& memory,
+                         Candidate* candidates);
 };
 
 OUTSAMPLE_DECLARE_KERNELS(ScreenKernels, screen_kernels)

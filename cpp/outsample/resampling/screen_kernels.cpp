@@ -1,174 +1,205 @@
 // The hot loop of SPA and StepM: 32 models in the lanes, every resample streamed over them.
 #include "outsample/resampling/screen.hpp"
 // Last, as it switches the instruction set.
-#include "outsample/runtime/vectors.hpp"
+#include "outsample/resampling/shorts.hpp"
 
 namespace outsample::OUTSAMPLE_TARGET {
 namespace {
 
-constexpr int kPerRegister = OUTSAMPLE_VECTOR_BYTES >= 16 ? OUTSAMPLE_VECTOR_BYTES / 4 : 2;
+using Floats = Pack<float, kPanelWidth>;
+using Row = PanelRow<std::uint16_t>;
 
-// One vertical slice of the panel, `kWidth` models wide.
-template <int kWidth, bool kOwnVariance>
+template <class Value>
+OUTSAMPLE_INLINE Pack<Value, kPanelWidth> load_row(const PanelRow<Value>& row) {
+    return load<kPanelWidth>(row.model);
+}
+
+OUTSAMPLE_INLINE Floats as_floats(const Integers& values) {
+    Floats out;
+    for (int i = 0; i < Floats::kParts; ++i) {
+#if OUTSAMPLE_VECTOR_BYTES > 0
+        out.part[i] = __builtin_convertvector(values.part[i], Floats::Part);
+#else
+        out.part[i] = static_cast<float>(values.part[i]);
+#endif
+    }
+    return out;
+}
+
+OUTSAMPLE_INLINE Floats square_roots(const Floats& values) {
+    float lanes[kPanelWidth];
+    store(lanes, values);
+    for (float& lane : lanes) lane = std::sqrt(lane);
+    return load<kPanelWidth>(lanes);
+}
+
+void round_rows(const Panel& panel, const double* grids, Row* rows) {
+    constexpr double kRound = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
+    const Lanes* groups[kPanelGroups];
+    for (int group = 0; group < kPanelGroups; ++group)
+        groups[group] = panel.prefix_sums(std::min(group, panel.groups() - 1));
+    for (Index row = 0, last = panel.scheme.dates; row <= last; ++row) {
+        std::int64_t bits[kPanelWidth];
+        for (int group = 0; group < kPanelGroups; ++group) {
+            double shifted[kLanes];
+            store(shifted, load(groups[group][row]) * load(grids + group * kLanes) + kRound);
+            std::memcpy(bits + group * kLanes, shifted, sizeof shifted);
+        }
+        std::int32_t whole[kPanelWidth];
+        for (int i = 0; i < kPanelWidth; ++i) whole[i] = static_cast<std::int32_t>(bits[i]);
+        store(rows[row].model, narrowed(load<kPanelWidth>(whole)));
+    }
+}
+
+class Tile {
+public:
+    OUTSAMPLE_INLINE explicit Tile(const Row* rows) {
+        for (int i = 0; i < Shorts::kParts; ++i) {
+            parts_[i] = reinterpret_cast<const char*>(rows) + i * sizeof(Shorts::Part);
+#if defined(OUTSAMPLE_X86_KERNELS) && OUTSAMPLE_VECTOR_BYTES > 0
+            // Seeing that the parts are neighbours, GCC spends an instruction on each row's
+            // address.
+            asm("" : "+r"(parts_[i]));
+#endif
+        }
+    }
+
+    OUTSAMPLE_INLINE Shorts::Part at(int part, std::size_t steps) const {
+        Shorts::Part values;
+        std::memcpy(&values, parts_[part] + steps * ScreenPlan::kStepBytes, sizeof values);
+        return values;
+    }
+
+private:
+    const char* parts_[Shorts::kParts];
+};
+
+template <int kCentrings, bool kOwnVariance>
 struct Pass {
-    using Floats = Pack<float, kWidth>;
-
-    struct Sums {
-        Floats total{}, squares{}, by_length{};
-    };
-
     const ScreenPlan& plan;
     const ScreenBounds& bounds;
-    const double* all_thresholds;
-    PanelRow* partial;
-    std::uint32_t* flags;
-    int first_model;
+    ScreenMemory& memory;
 
-    OUTSAMPLE_INLINE Floats slice(const PanelRow& row) const {
-        return load<kWidth>(row.model + first_model);
+    struct Sums {
+        Integers total;
+        Floats squares, by_length;
+    };
+
+    // Steps 3 and 4 of the proof in screen.cpp.
+    OUTSAMPLE_INLINE Floats own_deviation(const Sums& sums, const ScreenPlan::Shape& shape,
+                                          float per_date, bool greatest) const {
+        const float side = greatest ? 1.0f : -1.0f;
+        const Floats mean = as_floats(sums.total) * per_date;
+        const Floats positive = sums.squares + mean * mean * shape.squared_lengths;
+        const Floats variance =
+            positive * (1 + side * bounds.relative_slack) - mean * sums.by_length * 2.0f;
+        const Floats own = square_roots(max(variance, Floats{})) + side * shape.deviation_error;
+        return min(max(own, load_row(greatest ? bounds.deviation : bounds.least_deviation)),
+                   load_row(bounds.most_deviation));
     }
 
-    OUTSAMPLE_INLINE void judge(Index resample, const Sums& sums) const {
-        const double* thresholds = all_thresholds + resample * bounds.centrings;
-        Floats variance{}, excess{};
-        if constexpr (kOwnVariance) {
-            const Floats mean = sums.total * (1.0f / static_cast<float>(plan.dates));
-            const Floats positive = sums.squares + mean * mean * plan.squared_lengths[resample];
-            variance = positive * (1 - bounds.relative_slack) - mean * sums.by_length * 2.0f;
-            variance = max(variance - slice(bounds.variance_slack), Floats{});
-        }
-        for (int centring = 0; centring < bounds.centrings; ++centring) {
-            const auto threshold =
-                static_cast<float>(std::min(thresholds[centring] * bounds.threshold_scale, 1e18));
-            const Floats centred = sums.total + slice(bounds.offset[centring]);
-            if constexpr (kOwnVariance) {
-                // Positive only if the centred sum is, and its square is large enough too.
-                excess = max(min(centred * centred - variance * (threshold * threshold), centred),
-                             excess);
-            } else {
-                excess = max(centred * slice(bounds.scale) - threshold, excess);
+    OUTSAMPLE_INLINE std::uint32_t judge(const Sums& sums, const ScreenPlan::Shape& shape,
+                                         const float* limits, float per_date) const {
+        Floats deviation = load_row(bounds.deviation);
+        if constexpr (kOwnVariance)
+            deviation = own_deviation(sums, shape, per_date, kCentrings == 1 && limits[0] < 0);
+        Floats room = load_row(bounds.offsets[0]) - deviation * limits[0];
+        for (int i = 1; i < kCentrings; ++i)
+            room = max(load_row(bounds.offsets[i]) - deviation * limits[i], room);
+        return positive_lanes(as_floats(sums.total) + shape.sum_error + room);
+    }
+
+    OUTSAMPLE_INLINE static Sums add_terms(const Tile& tile, std::uint32_t pairs,
+                                           const std::uint64_t*& ends,
+                                           const std::uint32_t*& lengths) {
+        Shorts total{};
+        Integers squares{}, by_length{};
+        for (const std::uint64_t* stop = ends + pairs; ends != stop; ++ends) {
+            const auto low = static_cast<std::uint32_t>(*ends);
+            const auto high = static_cast<std::uint32_t>(*ends >> 32);
+            // Register by register, since the running sums leave few to spare.
+            for (int i = 0; i < Shorts::kParts; ++i) {
+                const Shorts::Part first = tile.at(i, low >> 16) - tile.at(i, low & 0xffff);
+                const Shorts::Part second = tile.at(i, high >> 16) - tile.at(i, high & 0xffff);
+                total.part[i] += first + second;
+                if constexpr (kOwnVariance)
+                    add_products(i, first, second, *lengths, squares, by_length);
             }
+            if constexpr (kOwnVariance) ++lengths;
         }
-        const std::uint32_t earlier = first_model ? flags[resample] : 0;
-        // The bounds hold only against thresholds of zero or more.
-        flags[resample] = thresholds[0] < 0 ? ~0u : earlier | positive_lanes(excess) << first_model;
+        return {widened(total), as_floats(squares), as_floats(by_length)};
     }
 
-    // Adds the earlier tiles' sums, then keeps the total for the next tile or judges it.
-    OUTSAMPLE_INLINE void finish_tile(Index tile, Index resample, Sums sums) const {
-        PanelRow* kept = partial + resample * (kOwnVariance ? 3 : 1);
-        if (tile > 0) {
-            sums.total += slice(kept[0]);
-            if constexpr (kOwnVariance) {
-                sums.squares += slice(kept[1]);
-                sums.by_length += slice(kept[2]);
-            }
-        }
-        if (tile + 1 == plan.tiles) return judge(resample, sums);
-        store(kept[0].model + first_model, sums.total);
-        if constexpr (kOwnVariance) {
-            store(kept[1].model + first_model, sums.squares);
-            store(kept[2].model + first_model, sums.by_length);
-        }
-    }
-
-    OUTSAMPLE_INLINE static Floats block_sum(const char* prefix_sums, ScreenPlan::Ends ends) {
-        return load<kWidth>(reinterpret_cast<const float*>(prefix_sums + ends.to)) -
-               load<kWidth>(reinterpret_cast<const float*>(prefix_sums + ends.from));
-    }
-
-    // Register by register, since the running sums leave few to spare.
-    OUTSAMPLE_INLINE static void add_block(Sums& sums, const char* prefix_sums,
-                                           ScreenPlan::Ends ends, float length) {
-        const auto* to = reinterpret_cast<const typename Floats::Part*>(prefix_sums + ends.to);
-        const auto* from = reinterpret_cast<const typename Floats::Part*>(prefix_sums + ends.from);
-        for (int i = 0; i < Floats::kParts; ++i) {
-            const auto block = to[i] - from[i];
-            sums.total.part[i] += block;
-            sums.squares.part[i] += block * block;
-            sums.by_length.part[i] += block * length;
-        }
-    }
-
-    OUTSAMPLE_INLINE void screen_prefix_sums(const Panel& panel) const {
-        const auto* prefix_sums =
-            reinterpret_cast<const char*>(panel.coarse[0].model + first_model);
+    Candidate* run(const Row* rows, const double* thresholds, Candidate* found) const {
         const ScreenPlan::Visit* visit = plan.visits.data();
-        const ScreenPlan::Ends* ends = plan.ends.data();
-        const float* length = plan.lengths.data();
-        const Index tiles = plan.tiles, resamples = plan.resamples;
-        for (Index tile = 0; tile < tiles; ++tile) {
-            for (const auto* last = visit + resamples; visit != last; ++visit) {
-                Sums sums;
-                const auto* stop = ends + 2 * Index{visit->pairs};
-                if constexpr (kOwnVariance) {
-                    for (; ends != stop; ends += 2, length += 2) {
-                        add_block(sums, prefix_sums, ends[0], length[0]);
-                        add_block(sums, prefix_sums, ends[1], length[1]);
+        const std::uint64_t* ends = plan.ends.data();
+        const std::uint32_t* lengths = plan.lengths.data();
+        auto* const totals = memory.totals.data();
+        auto *const squares = memory.squares.data(), *const by_length = memory.by_length.data();
+        const float per_date = 1 / static_cast<float>(plan.dates);
+        const Index resamples = std::ssize(plan.shapes), tiles = plan.tiles;
+        for (Index first = 0; first < resamples; first += ScreenPlan::kCohort) {
+            const Index members = std::min(ScreenPlan::kCohort, resamples - first);
+            const ScreenPlan::Shape* shapes = plan.shapes.data() + first;
+            float limits[ScreenPlan::kCohort * kCentrings];
+            lower(thresholds + first * kCentrings, members * kCentrings, limits);
+            for (Index tile = 0; tile < tiles; ++tile) {
+                const Tile tile_rows(rows + tile * plan.tile_dates);
+                for (const auto* last = visit + members; visit != last; ++visit) {
+                    const auto [member, pairs] = *visit;
+                    Sums sums = add_terms(tile_rows, pairs, ends, lengths);
+                    if (tile > 0) {
+                        sums.total += load_row(totals[member]);
+                        if constexpr (kOwnVariance) {
+                            sums.squares += load_row(squares[member]);
+                            sums.by_length += load_row(by_length[member]);
+                        }
                     }
-                } else {
-                    for (; ends != stop; ends += 2) {
-                        sums.total +=
-                            block_sum(prefix_sums, ends[0]) + block_sum(prefix_sums, ends[1]);
+                    if (tile + 1 < tiles) {
+                        store(totals[member].model, sums.total);
+                        if constexpr (kOwnVariance) {
+                            store(squares[member].model, sums.squares);
+                            store(by_length[member].model, sums.by_length);
+                        }
+                        continue;
                     }
+                    const std::uint32_t models =
+                        judge(sums, shapes[member], limits + member * kCentrings, per_date);
+                    *found = {static_cast<std::uint32_t>(first + member), models};
+                    found += models != 0;
                 }
-                finish_tile(tile, visit->resample, sums);
             }
         }
+        return found;
     }
 
-    OUTSAMPLE_INLINE void screen_product(const Panel& panel) const {
-        constexpr Index kGroup = ScreenPlan::kCountGroup;
-        const float* count = plan.counts.data();
-        for (Index tile = 0; tile < plan.tiles; ++tile) {
-            const PanelRow* begin = panel.coarse.data() + tile * ScreenPlan::kTileDates;
-            const PanelRow* end =
-                panel.coarse.data() + std::min((tile + 1) * ScreenPlan::kTileDates, plan.dates);
-            for (Index first = 0; first < plan.resamples; first += kGroup) {
-                Floats totals[kGroup] = {}, squares[kGroup] = {};
-                for (const PanelRow* row = begin; row != end; ++row, count += kGroup) {
-                    const Floats values = slice(*row);
-                    for (Index i = 0; i < kGroup; ++i) {
-                        totals[i] += values * count[i];
-                        if constexpr (kOwnVariance) squares[i] += values * values * count[i];
-                    }
-                }
-                Sums sums[kGroup];
-                for (Index i = 0; i < kGroup; ++i) sums[i] = {totals[i], squares[i], totals[i]};
-                for (Index i = 0; i < kGroup && first + i < plan.resamples; ++i) {
-                    finish_tile(tile, first + i, sums[i]);
-                }
-            }
+    // Thresholds as floats that are surely no higher. A negative one stays well clear of zero.
+    void lower(const double* thresholds, Index count, float* limits) const {
+        const double scale = bounds.threshold_scale;
+        for (Index i = 0; i < count; ++i) {
+            const double scaled = thresholds[i] * scale, capped = scaled < 1e15 ? scaled : 1e15;
+            const bool negative = kCentrings == 1 && thresholds[i] < 0;
+            const double factor = negative ? 1 + 0x1p-16 : 1 - 0x1p-16,
+                         margin = negative ? 1e-9 : 0;
+            limits[i] = static_cast<float>(capped * factor - margin);
         }
     }
 };
 
-template <int kWidth, bool kOwnVariance, Coarse kForm>
-void screen_slices(const Panel& panel, const ScreenPlan& plan, const ScreenBounds& bounds,
-                   const double* thresholds, PanelRow* partial, std::uint32_t* flags) {
-    for (int first_model = 0; first_model < panel.width; first_model += kWidth) {
-        const Pass<kWidth, kOwnVariance> pass{plan,    bounds, thresholds,
-                                              partial, flags,  first_model};
-        kForm == Coarse::values ? pass.screen_product(panel) : pass.screen_prefix_sums(panel);
+Candidate* screen(const ScreenPlan& plan, const Row* rows, const ScreenBounds& bounds,
+                  const double* thresholds, ScreenMemory& memory, Candidate* found) {
+    if (bounds.centrings == 1) {
+        return plan.own_variance
+                   ? Pass<1, true>{plan, bounds, memory}.run(rows, thresholds, found)
+                   : Pass<1, false>{plan, bounds, memory}.run(rows, thresholds, found);
     }
-}
-
-// A slice is as wide as leaves room in the registers for its running sums.
-void screen(const Panel& panel, const ScreenPlan& plan, const ScreenBounds& bounds,
-            const double* thresholds, PanelRow* partial, std::uint32_t* flags) {
-    using enum Coarse;
-    constexpr int kNarrow = 2 * kPerRegister, kWide = std::min(2 * kNarrow, kPanelWidth);
-    const auto by_product = plan.own_variance ? screen_slices<kNarrow, true, values>
-                                              : screen_slices<kNarrow, false, values>;
-    const auto by_prefix_sums = plan.own_variance ? screen_slices<kWide, true, prefix_sums>
-                                                  : screen_slices<kWide, false, prefix_sums>;
-    (panel.form == values ? by_product : by_prefix_sums)(panel, plan, bounds, thresholds, partial,
-                                                         flags);
+    return plan.own_variance ? Pass<3, true>{plan, bounds, memory}.run(rows, thresholds, found)
+                             : Pass<3, false>{plan, bounds, memory}.run(rows, thresholds, found);
 }
 
 }  // namespace
 
-const ScreenKernels screen_kernels_table{screen};
+const ScreenKernels screen_kernels_table{round_rows, screen};
 
 }  // namespace outsample::OUTSAMPLE_TARGET
 

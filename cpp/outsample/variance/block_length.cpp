@@ -57,7 +57,7 @@ double optimal_block_length(const Differentials& differentials, Bootstrap bootst
     const int threads = threads_for(workers, 3.0 * static_cast<double>(table.dates * table.models));
     const Index ranges = std::min<Index>(threads, ceil_div(table.models, kPanelWidth));
     parallel_for(ranges, threads, [&](Index range, int) {
-        Panel panel(differentials, {Bootstrap::stationary, table.dates, 2.0}, Coarse::none);
+        Panel panel(differentials, {Bootstrap::stationary, table.dates, 2.0});
         for_each_panel(table.models * range / ranges, table.models * (range + 1) / ranges,
                        [&](Index first, std::span<const Index> columns) {
                            checkpoint();

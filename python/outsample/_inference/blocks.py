@@ -13,6 +13,7 @@ from outsample._data import tables
 from outsample._data.dated import require_dates
 
 _MOST_DATES = 2**31 - 1
+_SEARCH_STRETCH = 1.2
 
 
 def checked_bootstrap(bootstrap: object) -> str:
@@ -36,6 +37,16 @@ def chosen_length(
 ) -> float:
     length = max(horizon, _core.optimal_block_length(values, benchmark, sign, bootstrap, workers))
     return checked_length(min(length, len(values) - 1), bootstrap, len(values))
+
+
+def length_for_search(
+    values: Floats, benchmark: Floats, sign: float, horizon: int, bootstrap: str, workers: int
+) -> float:
+    """Choose longer blocks, as a maximum over models magnifies any dependence that they miss."""
+    dates = len(values)
+    usual = max(horizon, _core.optimal_block_length(values, benchmark, sign, bootstrap, workers))
+    length = round(max(_SEARCH_STRETCH * usual, dates ** (1 / 3)), 9)
+    return checked_length(min(length, dates - 1), bootstrap, dates)
 
 
 def optimal_block_length(x: Any, *, bootstrap: str = "stationary") -> float:

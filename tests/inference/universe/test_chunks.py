@@ -50,6 +50,32 @@ def test_chunks_may_be_returns_or_frames_that_each_carry_the_benchmark():
     assert_same(oos.step_m(data, "m0", **OPTIONS), oos.step_m(oos.Losses(frame), "m0", **OPTIONS))
 
 
+def test_chunks_take_a_threshold():
+    options = OPTIONS | {"threshold": 0.3}
+    assert_same(oos.spa(chunked(), 0, **options), oos.spa(oos.Losses(VALUES), 0, **options))
+
+
+def sharpe_ratios(returns):
+    return oos.Losses.from_returns(returns, measure="sharpe")
+
+
+@pytest.mark.parametrize("by_values", [False, True])
+def test_chunks_of_sharpe_ratios_equal_one_table(by_values):
+    returns = VALUES - 2
+    returns[:, 200] = 3 * returns[:, 0]
+    benchmark = returns[:, 0] if by_values else 0
+    result = oos.step_m(chunked(sharpe_ratios, returns), benchmark, **OPTIONS)
+    whole = oos.step_m(sharpe_ratios(returns), benchmark, **OPTIONS)
+    assert dict(result.pvalues) == dict(whole.pvalues) and result.pvalues[200] == 1
+    assert result.notes == whole.notes and "identical" in result.notes[0]
+
+
+def test_chunks_warn_of_too_little_evidence():
+    with pytest.warns(oos.ValidityWarning, match="only 5 independent windows") as caught:
+        result = oos.spa(oos.Losses.from_chunks(lambda _: VALUES, [0], horizon=30), 0, **OPTIONS)
+    assert result.notes == (str(caught[0].message),)
+
+
 def test_the_automatic_block_length_comes_from_the_first_chunk():
     data = oos.Losses.from_chunks(lambda first: VALUES[:, first : first + 200], [0, 200])
     alone = oos.spa(oos.Losses(VALUES[:, :200]), VALUES[:, 300], **samples.DRAWS)
@@ -90,6 +116,7 @@ def test_other_tests_refuse_chunks(test):
         (lambda key: {"a": VALUES[:, 0], "b": VALUES[:, 1]}, "a", "'b' twice"),
         (lambda key: {f"a{key}": VALUES[:, 0]}, "a", "no model named 'a'"),
         (lambda key: [oos.Losses, oos.Losses.from_returns][key](VALUES), 0, "mixes returns"),
+        (lambda key: [oos.Losses.from_returns, sharpe_ratios][key](VALUES), 0, "Sharpe ratio"),
     ],
 )
 def test_chunks_that_do_not_fit_together_are_refused(load, benchmark, message):

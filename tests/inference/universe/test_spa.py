@@ -48,13 +48,12 @@ def test_spa_and_step_m_equal_numpy_on_the_same_draws(n, models, length, student
     check_against_reference(samples.losses(n, models), studentize, bootstrap, length)
 
 
-@samples.ignore_validity
 @pytest.mark.parametrize("studentize", STUDENTIZE)
 @pytest.mark.parametrize("length", [1, 6])
 @pytest.mark.parametrize(
-    "kind", ["near copies", "wild scales", "outliers", "sparse", "falling", "float32"]
+    "kind", ["near copies", "wild scales", "outliers", "sparse", "falling", "float32", "mixed"]
 )
-def test_the_single_precision_screen_never_changes_an_answer(kind, length, studentize):
+def test_awkward_universes_equal_numpy_too(kind, length, studentize):
     rng = np.random.default_rng(5)
     values = rng.normal(size=(280, 200))
     if kind == "near copies":
@@ -68,6 +67,11 @@ def test_the_single_precision_screen_never_changes_an_answer(kind, length, stude
         values[0] = rng.normal(size=200)
     elif kind == "falling":
         values += np.linspace(-0.3, 2, 200)
+    elif kind == "mixed":
+        values[:, 0::4] = np.exp(0.5) - np.exp(values[:, 0::4])
+        values[:, 1::4] = np.exp(2 * values[:, 1::4]) - np.exp(2)
+        values[:, 2::4] **= 5
+        values[:, 3::4] *= rng.random((280, 50)) < np.linspace(0.02, 0.4, 50)
     values[:, 0] = 0
     check_against_reference(
         values.astype("f4" if kind == "float32" else "f8"), studentize, "stationary", length
@@ -146,15 +150,83 @@ def test_superior_models_are_those_with_small_adjusted_pvalues():
     assert result.pvalue == result.pvalues.min()
 
 
-def test_a_rule_that_seldom_trades_gets_a_warning_and_compare_works_round_it():
-    returns = np.zeros((500, 3))
-    returns[:, 1] = np.random.default_rng(1).normal(0.25, 1, 500)
-    returns[[50, 200, 400], 2] = [-3, -0.1, -0.2]
-    data = oos.Losses.from_returns(returns)
-    with pytest.warns(oos.ValidityWarning, match="2 differs from the benchmark on fewer than 10"):
-        assert oos.spa(data, 0, **samples.DRAWS).pvalue > 0.1
-    published = oos.spa(data, 0, studentize="sample", **samples.DRAWS)
-    assert oos.compare(data, 0, **samples.DRAWS).overall.pvalue == published.pvalue < 0.01
+@pytest.mark.parametrize("idle", [0, -1e-4], ids=["cash", "a cost when idle"])
+@pytest.mark.parametrize("test", [oos.spa, oos.step_m])
+def test_a_rule_that_seldom_trades_hides_no_winner(test, idle):
+    returns = np.full((500, 2), float(idle))
+    returns[:, 0] = np.random.default_rng(1).normal(0.25, 1, 500)
+    returns[[50, 200, 400], 1] = [-3, -0.1, -0.2]
+    result = test(oos.Losses.from_returns(returns), np.zeros(500), **samples.DRAWS)
+    assert result.pvalue <= 0.02 and not result.notes
+
+
+@pytest.mark.parametrize("test", [oos.spa, oos.step_m])
+def test_one_forecast_that_blows_up_hides_no_winner(test):
+    values = np.random.default_rng(1).normal(size=(300, 4)) ** 2
+    values[:, 1] *= 0.4
+    values[100, 2] = 1e6
+    assert test(oos.Losses(values), 0, **samples.DRAWS).pvalue <= 0.05
+
+
+@pytest.mark.parametrize("steady_gains", [False, True])
+def test_the_safeguards_see_only_the_differentials(steady_gains):
+    rng = np.random.default_rng(2)
+    gains = (
+        np.exp(0.5) - rng.lognormal(size=(60, 9)) if steady_gains else rng.normal(size=(60, 9)) ** 3
+    )
+    shared, cash = rng.lognormal(size=60), np.zeros(60)
+    expected = oos.spa(oos.Losses.from_returns(gains), cash, **samples.DRAWS)
+    for benchmark in (cash, cash + 3, shared):
+        result = oos.spa(oos.Losses(benchmark[:, None] - gains), benchmark, **samples.DRAWS)
+        assert_allclose(result.null_distribution, expected.null_distribution, atol=1e-9)
+
+
+@pytest.mark.parametrize("unit", [0.1, 0.7, 1 / 3])
+def test_rounding_does_not_decide_a_safeguard(unit):
+    hits = np.zeros((200, 2))
+    hits[0:160:20, 1], hits[5:125:20, 1] = 1, -1
+    whole, scaled = (
+        oos.spa(oos.Losses.from_returns(hits * k), 0, **samples.DRAWS) for k in (1, unit)
+    )
+    assert_allclose(scaled.null_distribution, whole.null_distribution, atol=1e-9)
+
+
+@pytest.mark.parametrize("test", [oos.spa, oos.reality_check, oos.step_m])
+def test_automatic_blocks_are_at_least_the_cube_root_and_outlast_the_horizon(test):
+    values = np.random.default_rng(0).normal(size=(1000, 5))
+    for horizon, bootstrap, length in [
+        (1, "stationary", 10),
+        (1, "moving", 10),
+        (15, "moving", 18),
+    ]:
+        result = test(oos.Losses(values, horizon=horizon), 0, bootstrap=bootstrap, **samples.DRAWS)
+        assert result.details["block_length"] == length
+
+
+@pytest.mark.parametrize("models", [8, 150])
+def test_the_threshold_sets_the_consistent_centring_alone(models):
+    values, options = (
+        samples.losses(models=models, spread=0.6),
+        {"block_length": 3, **samples.DRAWS},
+    )
+    data = oos.Losses(values)
+    default = oos.spa(data, 0, **options)
+    assert default.details["threshold"] == pytest.approx(np.sqrt(2 * np.log(np.log(120))))
+    assert oos.spa(data, 0, threshold=0, **options).pvalue == default.pvalues["lower"]
+    assert oos.spa(data, 0, threshold=1e6, **options).pvalue == default.pvalues["upper"]
+    result = oos.spa(data, 0, threshold=0.5, **options)
+    _, resampled = many_models.statistics(
+        values[:, :1] - values[:, 1:], "resample", "stationary", 3, 199, 1, threshold=0.5
+    )
+    assert_allclose(result.null_distribution, resampled["consistent"].max(axis=1, initial=0))
+    assert result.details["threshold"] == 0.5
+    assert all(result.pvalues[key] == default.pvalues[key] for key in ("lower", "upper"))
+
+
+@pytest.mark.parametrize("threshold", [-0.1, np.nan, np.inf, "2", True])
+def test_a_threshold_must_be_a_number_of_standard_errors(threshold):
+    with pytest.raises((TypeError, ValueError), match="threshold is"):
+        oos.spa(oos.Losses(samples.losses()), 0, threshold=threshold)
 
 
 def test_spa_with_adjusted_is_the_default_spa_and_its_step_down():

@@ -3,32 +3,48 @@
 #include <algorithm>
 #include <mutex>
 
+#include "outsample/inference/universe/step_m.hpp"
+
 namespace outsample {
+namespace {
+
+constexpr int kConsistent = 1;
+
+}  // namespace
 
 SpaScan spa(const Differentials& differentials, const BlockScheme& scheme, Studentize studentize,
-            const Draws& draws) {
+            double threshold, bool steps_down, const Draws& draws) {
     const Index models = differentials.table.models;
-    SpaScan scan{ModelStatistics(models), std::vector<double>(draws.count * kMostCentrings)};
+    SpaScan scan{ModelStatistics(models), std::vector<double>(draws.count * kMostCentrings), {}};
+    if (steps_down) scan.steps.emplace(draws.count);
     std::mutex merging;
     for_each_scan_task(scheme, models, draws, [&](const ScanTask& task) {
-        Scanner scanner(differentials, scheme, studentize,
-                        {Centring::lower, Centring::consistent, Centring::upper}, draws.seed, task);
-        std::vector<double> maxima(task.resamples * kMostCentrings);
-        for_each_panel(
-            task.first_model, task.end_model, [&](Index first, std::span<const Index> columns) {
-                const Panel& panel = scanner.load(columns);
-                if (task.first_resample == 0) scan.models.record(first, panel, studentize);
-                scanner.scan(maxima,
-                             [&](Index resample, int, const Scanner::Statistics& statistics) {
-                                 for (int centring = 0; centring < kMostCentrings; ++centring) {
-                                     double& maximum = maxima[resample * kMostCentrings + centring];
-                                     maximum = std::max(maximum, largest(statistics[centring]));
-                                 }
-                             });
-            });
+        Scanner scanner(differentials, scheme, studentize, {0, threshold, kInfinity}, draws.seed,
+                        task);
+        std::vector<double> maxima(task.resamples * kMostCentrings), thresholds;
+        PanelSteps steps(steps_down ? task.resamples : 0, studentize, 0);
+        const auto accept = [&](Index resample, int group, const Scanner::Statistics& resampled) {
+            for (int centring = 0; centring < kMostCentrings; ++centring) {
+                double& maximum = maxima[resample * kMostCentrings + centring];
+                maximum = std::max(maximum, largest(resampled[centring]));
+            }
+            if (steps_down) steps.add(resample, group, resampled[kConsistent]);
+        };
+        for_each_panel(task.first_model, task.end_model, [&](Index first, auto columns) {
+            const Panel& panel = scanner.load(columns);
+            if (task.first_resample == 0) scan.models.record(first, panel, studentize);
+            if (!steps_down) return scanner.scan(maxima, accept);
+            // The step-down's thresholds are never above the maxima, so they serve for both.
+            steps.start(panel);
+            thresholds = maxima;
+            for (Index resample = 0; const double lowered : steps.thresholds())
+                thresholds[kMostCentrings * resample++ + kConsistent] = lowered;
+            scanner.scan(thresholds, accept);
+        });
         const std::lock_guard lock(merging);
         double* merged = scan.maxima.data() + task.first_resample * kMostCentrings;
         for (std::size_t i = 0; i < maxima.size(); ++i) merged[i] = std::max(merged[i], maxima[i]);
+        if (steps_down) scan.steps->merge(steps.steps(), task.first_resample);
     });
     return scan;
 }

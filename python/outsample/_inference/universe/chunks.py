@@ -4,20 +4,27 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import message_of
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Labels, Name
+from outsample._data import evidence, sharpe
 from outsample._data.losses import Losses, checked_scores
 from outsample._data.records import Chunks, Scores
 from outsample._data.tables import DROP_MISSING, is_series
 from outsample._inference import requirements
-from outsample._inference.universe.scan import Recipe, Scan, beside_series
+from outsample._inference.universe.scan import (
+    Recipe,
+    Resampled,
+    Scan,
+    Summaries,
+    beside_series,
+    rivals_among,
+)
 
 Outcome = TypeVar("Outcome")
 
@@ -73,6 +80,11 @@ class _Loader(NamedTuple):
             )
         if losses.sign != reference.sign:
             raise ValueError(f"{place} mixes returns with losses; wrap every chunk the same way.")
+        if losses.measure != reference.measure:
+            raise ValueError(
+                f"{place} measures the {losses.measure}, and the benchmark's chunk the "
+                f"{reference.measure}; wrap every chunk the same way."
+            )
         return losses
 
     def _checked(self, chunk: Any) -> Scores:
@@ -107,19 +119,11 @@ def _settle_block_length(
 
 def _scan_chunk(
     loader: _Loader, key: object, reference: _Reference, recipe: Recipe
-) -> tuple[Sequence[Name], tuple[Floats, ...], Floats | _core.StepDown]:
-    table = loader(key, reference).table
-    return table.names, *recipe.run(table.values, reference.values, reference.sign, loader.stop)
-
-
-def _merged(
-    ours: Floats | _core.StepDown, theirs: Floats | _core.StepDown
-) -> Floats | _core.StepDown:
-    if isinstance(ours, _core.StepDown):
-        ours.merge(cast(_core.StepDown, theirs))
-        return ours
-    maxima: Floats = np.maximum(ours, cast(Floats, theirs))
-    return maxima
+) -> tuple[Sequence[Name], Summaries, Resampled]:
+    table, benchmark = loader(key, reference).table, reference.values
+    if reference.measure == sharpe.MEASURE:
+        benchmark = sharpe.twin(table.values, benchmark)
+    return table.names, *recipe.run(table.values, benchmark, reference.sign, loader.stop)
 
 
 def _numbered(names: Sequence[Name], first: int) -> Sequence[Name]:
@@ -161,7 +165,8 @@ def scan_chunks(data: Chunks, benchmark: Any, recipe: Recipe, label: str) -> Sca
     # Each chunk gets one thread, unless there are too few chunks to keep the workers busy.
     recipe = recipe._replace(draws=recipe.draws._replace(workers=max(1, workers // len(data.keys))))
     parts: list[Sequence[Name]] = []
-    summaries, resampled, count = [], None, 0
+    summaries, count = [], 0
+    resampled: Resampled | None = None
     try:
         reference, recipe = _find_benchmark(data, loader, benchmark, recipe, workers)
         with Progress(label, recipe.draws.progress) as progress:
@@ -170,13 +175,17 @@ def scan_chunks(data: Chunks, benchmark: Any, recipe: Recipe, label: str) -> Sca
                 parts.append(_numbered(names, count))
                 summaries.append(summary)
                 count += len(names)
-                resampled = drawn if resampled is None else _merged(resampled, drawn)
+                if resampled is None:
+                    resampled = drawn
+                else:
+                    resampled.take_in(drawn)
                 progress(len(parts) / len(calls))
     finally:
         loader.stop.requested.set()
 
     assert resampled is not None
-    gains, errors, statistics, active_dates = np.concatenate(summaries, axis=1)
+    whole = Summaries(*np.concatenate(summaries, axis=1))
+    summaries.clear()
     name = None if is_series(benchmark) else benchmark
     everyone: Sequence[Name] = range(count)
     own = [] if name is None else [name]
@@ -184,25 +193,22 @@ def scan_chunks(data: Chunks, benchmark: Any, recipe: Recipe, label: str) -> Sca
         everyone = [model for part in parts for model in part]
         # The benchmark may come with every chunk; any other name may come only once.
         own = [
-            i for i, model in enumerate(everyone) if model == name and gains[i] == errors[i] == 0
+            i
+            for i, model in enumerate(everyone)
+            if model == name and whole.gains[i] == whole.errors[i] == 0
         ]
         copies = set(own[1:])
         checks.name_list("load", [model for i, model in enumerate(everyone) if i not in copies])
     requirements.require_rivals(count - len(own))
     mean = float((reference.values / len(reference.values)).sum())
     return Scan(
-        everyone,
-        gains,
-        errors,
-        statistics,
-        active_dates,
+        *rivals_among(everyone, whole, own),
         resampled,
-        own,
         name,
         mean,
         recipe,
         len(reference.values),
         reference.sign,
         reference.measure,
-        (),
+        evidence.warnings(evidence.few_windows(len(reference.values), data.horizon)),
     )

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -14,60 +14,99 @@ from outsample._base.draws import Draws
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Name
 from outsample._data import tables
-from outsample._data.dated import require_dates
+from outsample._data.benchmark import matched
 from outsample._data.loss_functions import LossLike, evaluate
 from outsample._data.records import Predictions, Scores
-from outsample._data.tables import Table
 from outsample._inference import blocks, requirements
+from outsample._inference.adjusted import Rivals
+
+Goal = Literal["spa", "step_m", "spa and its step-down"]
+
+
+class Summaries(NamedTuple):
+    """One number of each kind for each model."""
+
+    gains: Floats  # mean differentials
+    errors: Floats
+    statistics: Floats
+
+
+class Resampled(NamedTuple):
+    """What a scan keeps of its resamples, as far as its goal needs."""
+
+    maxima: Floats | None  # resamples x SPA's three centrings
+    steps: _core.StepDown | None
+
+    def take_in(self, others: Resampled) -> None:
+        """Add more models, scanned on the same resamples."""
+        if self.maxima is not None and others.maxima is not None:
+            np.maximum(self.maxima, others.maxima, out=self.maxima)
+        if self.steps is not None and others.steps is not None:
+            self.steps.merge(others.steps)
 
 
 class Recipe(NamedTuple):
-    """What to compute. Without a `centring` it is SPA's three maxima, and with one a step-down."""
+    """What to compute."""
 
-    studentize: str
-    centring: str | None
-    bootstrap: str
-    block_length: float | None
+    goal: Goal
     draws: Draws
+    studentize: str = "resample"
+    bootstrap: str = "stationary"
+    block_length: float | None = None
+    threshold: float | None = None
 
     def with_block_length(
         self, values: Floats, benchmark: Floats, sign: float, horizon: int
     ) -> Recipe:
         if self.block_length is None:
-            length = blocks.chosen_length(
+            length = blocks.length_for_search(
                 values, benchmark, sign, horizon, self.bootstrap, self.draws.workers
             )
         else:
             length = blocks.checked_length(self.block_length, self.bootstrap, len(values))
         return self._replace(block_length=length)
 
+    def threshold_for(self, dates: int) -> float:
+        if self.threshold is not None:
+            return self.threshold
+        return math.sqrt(2 * max(0.0, math.log(math.log(dates))))
+
     def run(
         self, values: Floats, benchmark: Floats, sign: float, progress: Callable[[float], None]
-    ) -> tuple[tuple[Floats, Floats, Floats, Floats], Floats | _core.StepDown]:
+    ) -> tuple[Summaries, Resampled]:
         scheme = _core.BlockScheme(self.bootstrap, len(values), self.block_length or 1)
         job = _core.Job(self.draws.n_resamples, self.draws.seed, self.draws.workers, progress)
-        if self.centring is None:
-            return _core.spa(values, benchmark, sign, scheme, self.studentize, job)
-        return _core.step_m(values, benchmark, sign, scheme, self.studentize, self.centring, job)
+        if self.goal == "step_m":
+            summaries, steps = _core.step_m(values, benchmark, sign, scheme, self.studentize, job)
+            return Summaries(*summaries), Resampled(None, steps)
+        threshold, steps_down = self.threshold_for(len(values)), self.goal != "spa"
+        summaries, maxima, stepped = _core.spa(
+            values, benchmark, sign, scheme, self.studentize, threshold, steps_down, job
+        )
+        return Summaries(*summaries), Resampled(maxima, stepped)
 
 
 def checked_recipe(
-    studentize: str, centring: str | None, bootstrap: str, block_length: float | None, draws: Draws
+    goal: Goal,
+    draws: Draws,
+    studentize: str,
+    bootstrap: str,
+    block_length: float | None,
+    threshold: float | None = None,
 ) -> Recipe:
     checks.choice("studentize", studentize, ("resample", "sample", "none"))
-    return Recipe(studentize, centring, blocks.checked_bootstrap(bootstrap), block_length, draws)
+    blocks.checked_bootstrap(bootstrap)
+    if threshold is not None:
+        threshold = checks.number("threshold", threshold, 0)
+    return Recipe(goal, draws, studentize, bootstrap, block_length, threshold)
 
 
 class Scan(NamedTuple):
-    """Summaries of every column. The benchmark's own columns are among them, and change nothing."""
+    """Every rival against the benchmark."""
 
-    names: Sequence[Name]
-    gains: Floats  # mean differentials
-    errors: Floats
-    statistics: Floats
-    active_dates: Floats  # on which a model differs from the benchmark
-    resampled: Floats | _core.StepDown  # SPA's maxima, or the state of a step-down
-    own_columns: list[int]
+    rivals: Rivals
+    summaries: Summaries
+    resampled: Resampled
     benchmark: Name  # None if it was given by its values
     benchmark_mean: float
     recipe: Recipe
@@ -77,23 +116,20 @@ class Scan(NamedTuple):
     notes: Sequence[str]
 
 
+def rivals_among(
+    names: Sequence[Name], summaries: Summaries, own_columns: list[int]
+) -> tuple[Rivals, Summaries]:
+    """Leave out the benchmark's own columns, which changed nothing in the scan."""
+    columns = np.delete(np.arange(len(names)), own_columns)
+    return Rivals(names, columns), Summaries(*(values[columns] for values in summaries))
+
+
 def beside_series(data: Scores | Predictions, series: Any, loss: LossLike) -> tuple[Scores, Floats]:
     """Match a benchmark's own values with the table's rows, and score both."""
-    given = tables.read(series, "benchmark", one_column=True)
-    if len(given.names) > 1:
-        raise ValueError("benchmark must be a model's name, or one series of its own values.")
-    whole, values = tables.beside(data.table, given, "benchmark")
-    column = Table(values, ["benchmark"], whole.labels, 0)
-    parts = [column] if whole is data.table else [column, whole]
-    rows = tables.complete_rows(parts, data.missing)
-    table, column = whole.take(rows), column.take(rows)
-    dropped = data.dropped + len(data.table.labels) - len(table.labels)
-    require_dates(len(table.labels), data.horizon, dropped)
+    data, column = matched(data, series)
     if isinstance(data, Scores):
-        return replace(data, table=table, dropped=dropped), column.values[:, 0].astype(np.float64)
-    actual, _ = tables.beside(data.table._replace(values=data.actual[:, None]), given, "benchmark")
-    matched = replace(data, table=table, dropped=dropped, actual=actual.take(rows).values[:, 0])
-    return matched.scored(loss), evaluate(loss, matched.actual, column)[:, 0]
+        return data, column.values[:, 0].astype(np.float64)
+    return data.scored(loss), evaluate(loss, data.actual, column)[:, 0]
 
 
 def scan_table(
@@ -111,10 +147,8 @@ def scan_table(
     with Progress(label, recipe.draws.progress) as progress:
         summaries, resampled = recipe.run(table.values, reference, sign, progress)
     return Scan(
-        table.names,
-        *summaries,
+        *rivals_among(table.names, summaries, own),
         resampled,
-        own,
         name,
         float((reference / len(reference)).sum()),
         recipe,

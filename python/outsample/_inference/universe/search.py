@@ -4,19 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from outsample._base import checks, validity
+from outsample._base import checks
 from outsample._base.types import Flags, Floats
 from outsample._data.loss_functions import LossLike
 from outsample._data.records import Chunks, Predictions, Scores
+from outsample._display import text
 from outsample._display.charts import RankingChart
 from outsample._inference import requirements
-from outsample._inference.adjusted import Rivals
 from outsample._inference.hypotheses import benchmark_text, search_words
 from outsample._inference.result import Words
 from outsample._inference.universe.chunks import scan_chunks
 from outsample._inference.universe.scan import Recipe, Scan, scan_table
-
-_FEWEST_ACTIVE_DATES = 10
 
 
 class Search:
@@ -36,10 +34,8 @@ class Search:
             scan = scan_table(data, benchmark, loss, recipe, test)
         self.scan: Scan = scan
         self.horizon = data.horizon
-        self.rivals = Rivals(scan.names, np.delete(np.arange(len(scan.names)), scan.own_columns))
-        self.gains, self.errors, self.statistics = (
-            values[self.rivals.columns] for values in (scan.gains, scan.errors, scan.statistics)
-        )
+        self.rivals = scan.rivals
+        self.gains, self.errors, self.statistics = scan.summaries
         self.constant = self.errors == 0
         self.leader = int(
             np.argmax(np.where(self.constant & (self.gains == 0), -np.inf, self.statistics))
@@ -48,21 +44,12 @@ class Search:
         self.notes += requirements.warn_if_recursive(
             data, test, "recursive_reality_check or nested_test"
         )
-        active = scan.active_dates[self.rivals.columns]
-        self.sparse = np.flatnonzero(
-            ~self.constant & (active < min(_FEWEST_ACTIVE_DATES, scan.dates / 4))
-        )
-        if len(self.sparse) and recipe.studentize == "resample":
-            message = (
-                f"{self.sparse_text()}, and studentizing each resample is erratic for so few. Use "
-                "studentize='sample', or leave out the models that seldom differ."
-            )
-            self.notes.append(validity.warn(message))
 
-    def sparse_text(self) -> str:
-        name, others = checks.shown(self.rivals.name(self.sparse[0])), len(self.sparse) - 1
-        who = f"{name} and {others:,} more differ" if others else f"{name} differs"
-        return f"{who} from the benchmark on fewer than {_FEWEST_ACTIVE_DATES} dates"
+    def stepped_down(self) -> Floats:
+        """Return adjusted p-values, in which a constant differential counts only if positive."""
+        assert self.scan.resampled.steps is not None
+        inert = self.constant & (self.gains <= 0)
+        return self.scan.resampled.steps.pvalues(np.where(inert, np.nan, self.statistics))
 
     def _constant_notes(self) -> list[str]:
         benchmark = benchmark_text(self.scan.benchmark)
@@ -74,7 +61,8 @@ class Search:
             rivals = np.flatnonzero(self.constant & found)
             if len(rivals):
                 others = f" and {len(rivals) - 1:,} more are" if len(rivals) > 1 else " is"
-                notes.append(f"{checks.shown(self.rivals.name(rivals[0]))}{others} {what}.")
+                name = text.capital(checks.model_name(self.rivals.name(rivals[0])))
+                notes.append(f"{name}{others} {what}.")
         return notes
 
     def words(self) -> Words:

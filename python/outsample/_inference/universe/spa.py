@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,7 +20,6 @@ from outsample._inference.adjusted import Rivals
 from outsample._inference.result import Result, simulated
 from outsample._inference.universe.scan import Recipe, checked_recipe
 from outsample._inference.universe.search import Search
-from outsample._inference.universe.step_m import stepped_down
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,8 +50,9 @@ class SpaResult(Result):
 
 def _result(search: Search, method: str, centring: str) -> SpaResult:
     scan = search.scan
+    assert scan.resampled.maxima is not None
     statistic = max(0.0, float(search.statistics[search.leader]))
-    nulls = dict(zip(_CENTRINGS, np.ascontiguousarray(cast(Floats, scan.resampled).T), strict=True))
+    nulls = dict(zip(_CENTRINGS, np.ascontiguousarray(scan.resampled.maxima.T), strict=True))
     pvalues = FrozenDict({key: _core.simulated_pvalue(statistic, nulls[key]) for key in nulls})
     return SpaResult(
         statistic=statistic,
@@ -61,7 +61,7 @@ def _result(search: Search, method: str, centring: str) -> SpaResult:
         best=search.rivals.name(np.argmax(search.gains)),
         method=method,
         nobs=scan.dates,
-        details=search.details(),
+        details=search.details() | {"threshold": scan.recipe.threshold_for(scan.dates)},
         notes=tuple(search.notes),
         _words=search.words(),
         _charts={"ranking": search.ranking()},
@@ -88,6 +88,7 @@ def spa(
     rng: Seed = None,
     workers: int = -1,
     progress: bool | None = None,
+    threshold: float | None = None,
 ) -> SpaResult:
     """Test whether any of many models beats a benchmark, allowing for the search (Hansen, 2005).
 
@@ -102,11 +103,13 @@ def spa(
     loss : loss
         How to score `Forecasts`; see `Forecasts.losses`.
     studentize : {"resample", "sample", "none"}
-        "resample" divides each resample by its own standard error, and holds its size on dependent
-        data. "sample" is the test as published.
+        "resample" divides each resample by its own standard error, which holds the size on
+        dependent data, with safeguards for outliers and for models that seldom differ from the
+        benchmark. "sample" is the test as published.
     bootstrap : {"stationary", "circular", "moving"}
     block_length : float, optional
-        By default from `optimal_block_length`, and at least the horizon.
+        By default 1.2 times the larger of `optimal_block_length` and the horizon, and at least the
+        cube root of the number of dates.
     n_resamples : int
     rng : int, Generator or None
         The result keeps the seed, and a seed gives the same bits with any number of workers.
@@ -114,6 +117,10 @@ def spa(
         Threads to use; -1 means all the cores.
     progress : bool, optional
         By default a bar appears on a terminal or in a notebook, after about a second.
+    threshold : float, optional
+        The consistent p-value treats a model as truly worse than the benchmark when it trails by
+        more than this many standard errors. By default sqrt(2 ln ln n), as in the paper; 0 gives
+        the lower p-value, and a large number the upper one.
 
     Examples
     --------
@@ -124,7 +131,7 @@ def spa(
     (7, True)
     """
     draws = checked_draws(n_resamples, rng, workers, progress)
-    recipe = checked_recipe(studentize, None, bootstrap, block_length, draws)
+    recipe = checked_recipe("spa", draws, studentize, bootstrap, block_length, threshold)
     record = requirements.require_universe(data, "spa", loss)
     search = Search(record, benchmark, loss, recipe, "spa")
     return _result(search, _SPA, "consistent")
@@ -133,13 +140,11 @@ def spa(
 def spa_with_adjusted(losses: Scores, benchmark: int, draws: Draws) -> tuple[SpaResult, Floats]:
     """Return the default `spa` against a column, and each rival's step-down adjusted p-value."""
     name = losses.table.names[benchmark]
-    recipe = Recipe("resample", None, "stationary", None, draws)
-    search = Search(losses, name, "squared", recipe, "spa")
+    search = Search(losses, name, "squared", Recipe("spa and its step-down", draws), "spa")
     result = _result(search, _SPA, "consistent")
     # Stepping down with SPA's own centring and floor makes the smallest p-value SPA's.
-    recipe = search.scan.recipe._replace(centring="consistent")
-    steps = stepped_down(Search(losses, name, "squared", recipe, "Adjusted p-values"))
-    adjusted = np.where(search.statistics > 0, np.maximum(steps, result.pvalue), 1.0)
+    steps = np.maximum(search.stepped_down(), result.pvalue)
+    adjusted = np.where(search.statistics > 0, steps, 1.0)
     adjusted[search.leader] = result.pvalue
     return result, adjusted
 
@@ -167,7 +172,7 @@ def reality_check(
     True
     """
     draws = checked_draws(n_resamples, rng, workers, progress)
-    recipe = checked_recipe("none", None, bootstrap, block_length, draws)
+    recipe = checked_recipe("spa", draws, "none", bootstrap, block_length)
     record = requirements.require_universe(data, "reality_check", loss)
     search = Search(record, benchmark, loss, recipe, "reality_check")
     return _result(search, "White's reality check", "upper")

@@ -1,14 +1,11 @@
 """Romano and Wolf's stepwise test: which models beat the benchmark."""
 
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
-import numpy as np
-
-from outsample import _core
 from outsample._base import checks
 from outsample._base.draws import checked_draws
-from outsample._base.types import Floats, Name, Seed
+from outsample._base.types import Name, Seed
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
@@ -32,13 +29,6 @@ class StepMResult(AdjustedResult):
 
     def _extra_fields(self) -> dict[str, object]:
         return super()._extra_fields() | {"superior": self.superior}
-
-
-def stepped_down(search: Search) -> Floats:
-    """Return the adjusted p-values, in which a constant differential counts only if positive."""
-    inert = search.constant & (search.gains <= 0)
-    steps = cast(_core.StepDown, search.scan.resampled)
-    return steps.pvalues(np.where(inert, np.nan, search.statistics))
 
 
 def step_m(
@@ -69,10 +59,11 @@ def step_m(
     """
     alpha = checks.fraction("alpha", alpha)
     draws = checked_draws(n_resamples, rng, workers, progress)
-    recipe = checked_recipe(studentize, "upper", bootstrap, block_length, draws)
+    recipe = checked_recipe("step_m", draws, studentize, bootstrap, block_length)
     record = requirements.require_universe(data, "step_m", loss)
     search = Search(record, benchmark, loss, recipe, "step_m")
-    scan, pvalues = search.scan, stepped_down(search)
+    scan, pvalues = search.scan, search.stepped_down()
+    assert scan.resampled.steps is not None
     superior = pvalues <= alpha
     count = int(superior.sum())
     benchmark = benchmark_text(scan.benchmark)
@@ -92,5 +83,5 @@ def step_m(
         _charts={"ranking": search.ranking(superior, ("Beats the benchmark", "Could be luck"))},
         _rivals=search.rivals,
         _pvalues=pvalues,
-        **simulated(cast(_core.StepDown, scan.resampled).maxima(), draws.seed),
+        **simulated(scan.resampled.steps.maxima(), draws.seed),
     )
