@@ -26,8 +26,8 @@ def squared(rng, n, models, horizon=1):
     return sum(shocks[lag : lag + n] for lag in range(horizon)) ** 2
 
 
-def heavy_tails(rng, n, models):
-    return rng.standard_t(4, size=(n, models)) ** 2
+def heavy_tails(rng, n, models, degrees=4):
+    return rng.standard_t(degrees, size=(n, models)) ** 2
 
 
 def common_volatility(rng, n, models):
@@ -50,8 +50,8 @@ def skewed_returns(rng, n, models):
     return returns
 
 
-def rare_trades(rng, n, models):
-    returns = rng.normal(size=(n, models)) * (rng.random((n, models)) < 3 / n)
+def rare_trades(rng, n, models, trades=3):
+    returns = rng.normal(size=(n, models)) * (rng.random((n, models)) < trades / n)
     returns[:, 0] = 0
     return returns
 
@@ -101,4 +101,62 @@ DESIGNS = {
     "rare": Design("About 3 trades a rule", rare_trades, 1000, 1, returns=True),
     "rare many": Design("About 3 trades a rule", rare_trades, 1000, 20, returns=True),
     "quantiles": Design("1% pinball loss", noisy_quantiles, 500, 10),
+}
+
+
+def light_benchmark(rng, n, models):
+    losses = 0.6 * rng.standard_t(5, size=(n, models)) ** 2
+    losses[:, 0] = rng.normal(size=n) ** 2
+    return losses
+
+
+def heavy_benchmark(rng, n, models):
+    losses = rng.normal(size=(n, models)) ** 2
+    losses[:, 0] = 0.5 * rng.standard_t(4, size=n) ** 2
+    return losses
+
+
+def constant_benchmark(rng, n, models):
+    losses = rng.normal(size=(n, models)) ** 2
+    losses[:, 0] = 1
+    return losses
+
+
+def skewed_against_market(rng, n, models):
+    returns = skewed_returns(rng, n, models)
+    returns[:, 0] = rng.normal(size=n)
+    return returns
+
+
+def crashes(rng, n, models):
+    returns = rng.normal(0.25, 0.5, (n, models)) - 5 * (rng.random((n, models)) < 0.05)
+    returns[:, 0] = 0
+    return returns
+
+
+def skewed_trades(rng, n, models):
+    return skewed_returns(rng, n, models) * (rng.random((n, models)) < 20 / n)
+
+
+def trading(trades, n, m):
+    return Design(
+        f"About {trades} trades a rule", partial(rare_trades, trades=trades), n, m, returns=True
+    )
+
+
+# The same kinds in other forms, for the tests against a benchmark.
+VARIATIONS = {
+    "very short": Design("Independent dates", squared, 20, 5),
+    "t3": Design("t(3) errors", partial(heavy_tails, degrees=3), 300, 50, factor=0.3),
+    "h8": overlapping(8, 100, 20, 0.3),
+    "light benchmark": Design("Normal benchmark, t(5) rivals", light_benchmark, 200, 30),
+    "heavy benchmark": Design(
+        "t(4) benchmark, normal rivals", heavy_benchmark, 200, 30, factor=0.6
+    ),
+    "constant benchmark": Design("A constant loss as benchmark", constant_benchmark, 100, 30),
+    "market": Design("Skewed returns, normal market", skewed_against_market, 60, 50, returns=True),
+    "crashes": Design("Crashes on 5% of dates", crashes, 120, 30, returns=True),
+    "10 trades": trading(10, 500, 1),
+    "25 trades": trading(25, 1000, 20),
+    "skewed trades": Design("About 20 skewed trades a rule", skewed_trades, 500, 10, returns=True),
 }
