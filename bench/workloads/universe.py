@@ -1,85 +1,93 @@
 """Many models against a benchmark"""
 
-import functools
 import hashlib
 import os
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
-from arch.bootstrap import SPA
 
 import outsample as oos
 from bench import baselines
 from bench.workloads import OURS, Workload, losses
+from bench.workloads._universes import hansen_subsets, moving_average_rules
 
 
-def arch_spa(values, length, resamples, **options):
-    test = SPA(values[:, 0], values[:, 1:], block_size=length, reps=resamples, seed=0, **options)
-    test.compute()
-    return test.pvalues
+def by_arch(values, length, resamples, **options):
+    from arch.bootstrap import SPA
+
+    benchmark, models = values[:, 0], values[:, 1:]
+    return lambda: SPA(benchmark, models, length, resamples, seed=0, **options).compute()
 
 
-def our_spa(values, length, resamples, test=oos.spa, **options):
-    options = {"studentize": "sample", "workers": 1} | options
-    return test(oos.Losses(values), 0, block_length=length, n_resamples=resamples, rng=0, **options)
+def by_sharpebench(values, length, resamples):
+    from sharpebench import spa_consistent_pvalue
+
+    gains = np.ascontiguousarray((values[:, :1] - values[:, 1:]).T)
+    return partial(spa_consistent_pvalue, gains, seed=0, n_boot=resamples, block_prob=1 / length)
 
 
-def spa(n, models, resamples, length, packaged=True):
-    import sharpebench
+def by_blas(values, length, resamples):
+    return partial(baselines.spa_by_blas, values[:, 0], values[:, 1:], length, resamples)
 
-    values = losses(n, models)
+
+def by_us(test, values, length, resamples, studentize="sample", workers=1):
+    options = {"block_length": length, "n_resamples": resamples, "studentize": studentize}
+    return lambda: test(oos.Losses(values), 0, rng=0, workers=workers, **options)
+
+
+def with_no_options(data, with_report=False):
+    """The baseline is given our block length, and has the lighter task of the published test."""
+
+    def call(test):
+        return partial(test, data, data.names[0], rng=0, workers=1)
+
+    length = call(oos.spa)(n_resamples=9).details["block_length"]
+    calls = {OURS: call(oos.spa), "outsample step_m": call(oos.step_m)}
+    if with_report:
+        calls["outsample compare"] = call(oos.compare)
+    return calls | {"NumPy and BLAS": by_blas(data.values, length, 9999)}
+
+
+def as_published(n, models, resamples, length, packaged=True):
+    work = (losses(n, models), length, resamples)
     calls = {
-        OURS: lambda: our_spa(values, length, resamples),
-        "outsample, default studentizing": lambda: our_spa(
-            values, length, resamples, studentize="resample"
-        ),
-        "outsample step_m": lambda: our_spa(values, length, resamples, oos.step_m),
-        "NumPy and BLAS": lambda: baselines.spa_by_blas(
-            values[:, 0], values[:, 1:], length, resamples
-        ),
+        OURS: by_us(oos.spa, *work),
+        "outsample, default studentizing": by_us(oos.spa, *work, "resample"),
+        "outsample step_m": by_us(oos.step_m, *work),
+        "NumPy and BLAS": by_blas(*work),
     }
     if packaged:
-        gains = np.ascontiguousarray((values[:, :1] - values[:, 1:]).T)
-        calls["arch"] = lambda: arch_spa(values, length, resamples, studentize=False)
-        calls["sharpebench"] = lambda: sharpebench.spa_consistent_pvalue(
-            gains, seed=0, n_boot=resamples, block_prob=1 / length
-        )
+        calls |= {"arch": by_arch(*work, studentize=False), "sharpebench": by_sharpebench(*work)}
     return calls
 
 
-def spa_defaults():
-    values = losses(160, 3656)
-    return {
-        OURS: lambda: our_spa(values, 4, 10_000, studentize="resample"),
-        "arch": lambda: arch_spa(values, 4, 10_000),
-    }
+def each_with_its_own_studentizing():
+    work = (losses(160, 3656), 4, 10_000)
+    return {OURS: by_us(oos.spa, *work, "resample"), "arch": by_arch(*work)}
 
 
-def spa_memory_map():
-    file = tempfile.TemporaryFile()  # noqa: SIM115
-    values, rng = (
-        np.memmap(file, np.float32, "w+", shape=(250, 1_000_001)),
-        np.random.default_rng(0),
-    )
+def memory_map():
+    with tempfile.TemporaryFile() as file:
+        values = np.memmap(file, np.float32, "w+", shape=(250, 1_000_001))
+    rng = np.random.default_rng(0)
     for row in values:
         row[:] = rng.standard_normal(len(row), np.float32) ** 2
-    return {
-        OURS: lambda: our_spa(values, 5, 1000),
-        "outsample step_m": lambda: our_spa(values, 5, 1000, oos.step_m),
-    }
+    work = (values, None, 1000, "resample")
+    return {OURS: by_us(oos.spa, *work), "outsample step_m": by_us(oos.step_m, *work)}
 
 
 def threads():
-    values, block = losses(160, 3656), os.urandom(30_000)
+    work, block = (losses(1000, 5000), None, 9999, "resample"), os.urandom(30_000)
 
     def hashing(workers):
         with ThreadPoolExecutor(workers) as pool:
             list(pool.map(lambda _: hashlib.pbkdf2_hmac("sha512", block, b"", 40_000), range(2)))
 
     return {
-        OURS: lambda: our_spa(values, 4, 10_000, workers=2),
-        "outsample, one thread": lambda: our_spa(values, 4, 10_000),
+        OURS: by_us(oos.spa, *work, workers=2),
+        "outsample, one thread": by_us(oos.spa, *work),
         "compute-bound loop, two threads": lambda: hashing(2),
         "compute-bound loop, one thread": lambda: hashing(1),
     }
@@ -93,34 +101,50 @@ def scaling(test):
         "10x resamples": (500, 5000, 10_000),
     }
     return {
-        name: functools.partial(our_spa, losses(n, m), 5, b, test)
-        for name, (n, m, b) in shapes.items()
+        name: by_us(test, losses(n, m), 5, resamples, "resample")
+        for name, (n, m, resamples) in shapes.items()
     }
 
 
 WORKLOADS = {
+    "spa": Workload(
+        "`spa` with no options: n = 2,500, m = 10,000, uncorrelated dates",
+        lambda: with_no_options(oos.Losses(losses(2500, 10_000)), with_report=True),
+    ),
+    "spa-subsets": Workload(
+        "The same on Hansen's subsets for US inflation: n = 157, m = 3,303",
+        lambda: with_no_options(hansen_subsets()),
+    ),
+    "spa-rules": Workload(
+        "The same on a grid of moving-average rules: n = 2,500, m = 6,240",
+        lambda: with_no_options(moving_average_rules()),
+    ),
     "spa-short": Workload(
-        "SPA: n = 160, m = 3,656, B = 10,000, blocks of 4", lambda: spa(160, 3656, 10_000, 4)
+        "SPA as published: n = 160, m = 3,656, B = 10,000, blocks of 4",
+        lambda: as_published(160, 3656, 10_000, 4),
     ),
     "spa-medium": Workload(
-        "SPA: n = 2,500, m = 10,000, B = 1,000, blocks of 10", lambda: spa(2500, 10_000, 1000, 10)
+        "The same: n = 2,500, m = 10,000, B = 1,000, blocks of 10",
+        lambda: as_published(2500, 10_000, 1000, 10),
     ),
     "spa-long": Workload(
-        "SPA: n = 27,000, m = 7,846, B = 500, blocks of 10",
-        lambda: spa(27_000, 7846, 500, 10, False),
+        "The same: n = 27,000, m = 7,846, B = 500, blocks of 10",
+        lambda: as_published(27_000, 7846, 500, 10, packaged=False),
     ),
     "spa-iid": Workload(
-        "SPA: n = 200, m = 1,000, B = 10,000, blocks of 1", lambda: spa(200, 1000, 10_000, 1, False)
+        "The same: n = 200, m = 1,000, B = 10,000, blocks of 1",
+        lambda: as_published(200, 1000, 10_000, 1, packaged=False),
     ),
-    "spa-defaults": Workload(
-        "SPA as in the first row, each with its default studentizing", spa_defaults
+    "spa-studentized": Workload(
+        "Each with its default studentizing: n = 160, m = 3,656, B = 10,000, blocks of 4",
+        each_with_its_own_studentizing,
     ),
     "spa-million": Workload(
-        "SPA: n = 250, m = 1,000,000 (float32 memory map), B = 1,000, blocks of 5", spa_memory_map
+        "`spa`: n = 250, m = 1,000,000 (float32 memory map), B = 1,000", memory_map
     ),
-    "threads": Workload("SPA as in the first row, on two threads", threads),
+    "threads": Workload("`spa` with no options on two threads: n = 1,000, m = 5,000", threads),
     "spa-scaling": Workload(
-        "Growth of spa from n = 500, m = 5,000, B = 1,000", lambda: scaling(oos.spa)
+        "Growth of `spa` from n = 500, m = 5,000, B = 1,000, blocks of 5", lambda: scaling(oos.spa)
     ),
-    "step-m-scaling": Workload("Growth of step_m from the same", lambda: scaling(oos.step_m)),
+    "step-m-scaling": Workload("Growth of `step_m` from the same", lambda: scaling(oos.step_m)),
 }
