@@ -33,7 +33,7 @@ def size(design, tests=(DM, GW, FLUCTUATION, OWN, MISSED), quick=False):
 def power(design, least, quick=False):
     """The floors are a little under what these tests give, so that a loss of power shows."""
     name = f"Power: {design.label}, n = {design.n:,}, losses x {design.factor}"
-    targets = {test: at_least(rate) for test, rate in least.items()} | {MISSED: at_most(0.09)}
+    targets = {test: at_least(rate) for test, rate in least.items()} | {MISSED: at_most(0.075)}
     return Row(name, partial(trial, design, True), targets, quick=quick)
 
 

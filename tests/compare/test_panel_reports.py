@@ -73,7 +73,11 @@ def test_across_series_is_a_t_test_about_this_period():
     test = stats.ttest_rel(means["naive"], means["other"], alternative="greater")
     interval = stats.ttest_rel(means["naive"], means["other"]).confidence_interval()
     row = found.table.loc["other"]
-    assert_allclose(row[["pvalue", "gain_lower", "gain_upper"]].tolist(), [test.pvalue, *interval])
+    reach = stats.t.ppf(0.975, 39)
+    skew = stats.skew(means["naive"] - means["other"]) / 40**0.5 * (2 * reach**2 + 1) / 6
+    stretch = skew * (interval.high - interval.low) / (2 * reach)
+    ends = [interval.low + min(stretch, 0), interval.high + max(stretch, 0)]
+    assert_allclose(row[["pvalue", "gain_lower", "gain_upper"]].tolist(), [test.pvalue, *ends])
     verdict = found.to_dict()["verdict"]
     assert "this period" in verdict and "independent" in verdict and found.overall.nobs == 40
     forced = report(frame, across="time").to_dict()

@@ -77,9 +77,11 @@ def test_pairwise_tests_and_intervals_are_the_cosine_t_test(dates, horizon, cosi
         test = {"hac": oos.HAC("cosine", bandwidth=cosines), "alternative": "greater"}
         direct = oos.diebold_mariano(oos.Losses(values), 0, model, **test)
         gain, error = direct.details["mean_differential"], direct.details["standard_error"]
-        margin = error * stats.t.ppf(0.975, cosines)
-        row = table.loc[model, ["pvalue", "gain_lower", "gain", "gain_upper"]].tolist()
-        assert row == pytest.approx([direct.pvalue, gain - margin, gain, gain + margin])
+        reach = stats.t.ppf(0.975, cosines)
+        skew = stats.skew(values[:, 0] - values[:, model]) * np.sqrt(horizon / dates)
+        ends = sorted([0, skew * (2 * reach**2 + 1) / 6]) + np.array([-reach, reach])
+        row = table.loc[model, ["pvalue", "gain", "gain_lower", "gain_upper"]].tolist()
+        assert row == pytest.approx([direct.pvalue, gain, *(gain + ends * error)])
 
 
 def test_without_a_benchmark_the_report_is_the_confidence_set(figures):

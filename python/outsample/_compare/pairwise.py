@@ -22,7 +22,7 @@ class Pairwise(NamedTuple):
 
     pvalues: Floats  # one-sided
     gains: Floats  # over the benchmark
-    margins: Floats  # half the width of the gains' intervals
+    intervals: Floats  # the gains' lower ends, then their upper ends
     notes: list[str]
 
 
@@ -55,20 +55,37 @@ def less_estimation_noise(
     return replace(losses, table=losses.table._replace(values=values))
 
 
-def _mean_gains(losses: Scores, benchmark: int, workers: int) -> tuple[Floats, Floats, int]:
-    """Return each model's mean gain, its standard error, and their degrees of freedom."""
+class _Gains(NamedTuple):
+    means: Floats
+    errors: Floats
+    skews: Floats
+    degrees: int
+
+
+def _mean_gains(losses: Scores, benchmark: int, workers: int) -> _Gains:
     values, rows = losses.table.values, len(losses.table.values)
-    if losses.independent:
-        plain = variances.compiled(variances.with_lags("truncated", 0), rows)
-        tests = [
-            _core.mean_test(_core.differential(values, benchmark, model, losses.sign)[0], plain)
-            for model in range(values.shape[1])
-        ]
-        gains, errors = np.array(tests)[:, :2].T
-        return gains, errors * math.sqrt(rows / (rows - 1)), rows - 1
-    degrees = variances.cosines(variances.cosines_for_overlap(rows, losses.horizon), rows)
     reference = values[:, benchmark].astype(np.float64)
-    return (*_core.cosine_errors(values, reference, losses.sign, degrees, workers), degrees)
+    if not losses.independent:
+        degrees = variances.cosines(variances.cosines_for_overlap(rows, losses.horizon), rows)
+        return _Gains(
+            *_core.cosine_errors(values, reference, losses.sign, degrees, workers), degrees
+        )
+    means, _, skews = _core.cosine_errors(values, reference, losses.sign, 1, workers)
+    plain = variances.compiled(variances.with_lags("truncated", 0), rows)
+    errors = [
+        _core.mean_test(_core.differential(values, benchmark, model, losses.sign)[0], plain)[1]
+        for model in range(values.shape[1])
+    ]
+    return _Gains(means, np.array(errors) * math.sqrt(rows / (rows - 1)), skews, rows - 1)
+
+
+def _intervals(gains: _Gains, windows: float, alpha: float) -> Floats:
+    """Student's interval, longer on the side of the skew by Cornish and Fisher's first term."""
+    reach = tails.t_quantile(1 - alpha / 2, gains.degrees)
+    stretch = gains.skews / math.sqrt(windows) * (2 * reach**2 + 1) / 6
+    ends = np.array([np.minimum(stretch, 0) - reach, np.maximum(stretch, 0) + reach])
+    intervals: Floats = gains.means + ends * gains.errors
+    return intervals
 
 
 def pairwise_tests(
@@ -80,11 +97,13 @@ def pairwise_tests(
     workers: int,
 ) -> Pairwise:
     names = losses.table.names
-    gains, errors, degrees = _mean_gains(losses, benchmark, workers)
+    measured = _mean_gains(losses, benchmark, workers)
+    gains, errors, _, degrees = measured
     copies = (gains == 0) & (errors == 0)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         pvalues = _one_sided(gains / errors, degrees, copies)
-        margins = errors * tails.t_quantile(1 - alpha / 2, degrees)
+        intervals = _intervals(measured, len(losses.table.values) / losses.horizon, alpha)
+    intervals[:, benchmark] = np.nan
     if clark_west and isinstance(data, Predictions):
         pvalues[list(clark_west)] = _clark_west(data, benchmark, copies, workers)[list(clark_west)]
     elif clark_west:
@@ -95,4 +114,4 @@ def pairwise_tests(
         "interval and its pairwise p-value is 1."
         for model in np.flatnonzero(np.isnan(errors))[:1]
     ]
-    return Pairwise(pvalues, gains, margins, notes)
+    return Pairwise(pvalues, gains, intervals, notes)

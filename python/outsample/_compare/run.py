@@ -110,10 +110,9 @@ def against_benchmark(
         columns["in_confidence_set"], asides = _membership(
             losses, benchmark, bool(winners.any()), alpha, draws
         )
-    margins = with_benchmark(np.delete(pairs.margins, benchmark))
     columns["gain"] = pairs.gains
-    columns["gain_lower"], columns["gain_upper"] = pairs.gains - margins, pairs.gains + margins
-    if (pairs.gains < margins)[winners].any():
+    columns["gain_lower"], columns["gain_upper"] = lower, upper = pairs.intervals
+    if (lower[winners] < 0).any():
         asides.append(story.SPANS_ZERO)
     if losses.measure == "squared loss" and means[benchmark] > 0:
         columns["out_of_sample_r2"] = 1 - means / means[benchmark]
@@ -121,8 +120,10 @@ def against_benchmark(
     # The verdict tells of a shortfall, so the notes need not.
     overall_notes = [note for note in overall.notes if not (shortfall and shortfall in note)]
     best = order[:MOST_RANKED]
-    leaders = [names[model] for model in best], pairs.gains[best], margins[best], winners[best]
-    ranking = GainChart(*leaders, len(names), names[benchmark], losses.measure, alpha)
+    leaders = [names[model] for model in best], pairs.gains[best], lower[best], upper[best]
+    ranking = GainChart(
+        *leaders, winners[best], len(names), names[benchmark], losses.measure, alpha
+    )
     return Findings(
         overall=overall,
         alpha=alpha,

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 class GainChart(NamedTuple):
     names: Sequence[Name]  # of the leaders, best first
     gains: Floats
-    margins: Floats  # NaN for the benchmark
+    lower: Floats  # NaN for the benchmark
+    upper: Floats
     winners: Flags
     total: int  # of all the models
     benchmark: Name
@@ -28,19 +29,16 @@ class GainChart(NamedTuple):
 
     def _limits(self) -> tuple[float, float]:
         """A dreadful model must not squeeze the contenders into a line."""
-        margins = np.nan_to_num(self.margins)
-        reach = np.abs(self.gains) + margins
-        contenders = reach[(reach > 0) & (self.gains + margins >= 0)]
-        far = 4 * contenders.max() if len(contenders) else np.inf
-        low = max(min((self.gains - margins).min(), 0.0), -far)
-        high = max((self.gains + margins).max(), 0.0)
+        lower, upper = np.fmin(self.lower, self.gains), np.fmax(self.upper, self.gains)
+        reach = np.maximum(-lower, upper)[upper >= 0].max(initial=0)
+        low, high = max(lower.min(initial=0), -4 * reach or -np.inf), upper.max(initial=0)
         pad = 0.05 * (high - low) or 1.0
         return float(low - pad), float(high + pad)
 
     def draw(self, ax: Axes) -> None:
         rows, (low, high) = np.arange(len(self.names)), self._limits()
-        rivals, beyond = ~np.isnan(self.margins), self.gains < low
-        bars = ax.hlines(rows, self.gains - self.margins, self.gains + self.margins, GREY)
+        rivals, beyond = ~np.isnan(self.lower), self.gains < low
+        bars = ax.hlines(rows, self.lower, self.upper, GREY)
         entries: list[tuple[Artist, str]] = []
         for chosen, face, label in (
             (self.winners, BLUE, "Beats the benchmark"),

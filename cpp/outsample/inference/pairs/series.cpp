@@ -17,12 +17,23 @@ ForecastPair::ForecastPair(const Vector& actual, const Vector& benchmark, const 
 
 Gains cosine_errors(const Table& values, Series benchmark, double sign, Index cosines,
                     int workers) {
-    Gains gains{std::vector<double>(values.models), std::vector<double>(values.models)};
+    const std::vector<double> zeros(values.models);
+    Gains gains{zeros, zeros, zeros};
     const auto record = [&](const CosineColumn& column) {
         const Summary& summary = column.summary;
         const double variance =
             as_vector(column.coefficients).squaredNorm() / static_cast<double>(cosines);
         const double error = std::sqrt(variance / static_cast<double>(values.dates)) * summary.unit;
+        double squares = 0, cubes = 0;
+        for (Index date = 0; date < values.dates; ++date) {
+            const double x = column.sum_before(date + 1) - column.sum_before(date);
+            squares += x * x;
+            cubes += x * x * x;
+        }
+        if (squares > 0) {
+            gains.skews[column.model] =
+                cubes / squares * std::sqrt(static_cast<double>(values.dates) / squares);
+        }
         gains.means[column.model] = summary.mean;
         gains.errors[column.model] =
             variance < 1e-13 * summary.deviation * summary.deviation ? kNaN : error;

@@ -23,6 +23,7 @@ struct ForecastPair {
 struct Gains {
     std::vector<double> means;
     std::vector<double> errors;  // zero for a constant, and NaN if the cosines see no variance
+    std::vector<double> skews;
 };
 
 // The mean of each sign * (benchmark - column), and its standard error from so many cosines.
