@@ -1,6 +1,7 @@
 #include "bindings/convert.hpp"
 #include "outsample/inference/mean_test.hpp"
 #include "outsample/inference/pairs/fluctuation.hpp"
+#include "outsample/inference/pairs/multi_horizon.hpp"
 #include "outsample/inference/pairs/series.hpp"
 
 namespace outsample::bindings {
@@ -49,7 +50,15 @@ void register_pairs(py::module_& module) {
         const Series reference = as_series(benchmark);
         const Gains gains =
             released([&] { return cosine_errors(table, reference, sign, cosines, workers); });
-        return py::make_tuple(to_array(gains.means), to_array(gains.errors));
+        return py::make_tuple(to_array(gains.means), to_array(gains.errors), to_array(gains.skews));
+    });
+    module.def("step_ratios", [](const py::array& gains, const BlockScheme& scheme,
+                                 const Job& job) {
+        const Table table = as_table(gains);
+        const StepRatios ratios =
+            released([&] { return step_ratios(table, scheme, job.draws); }, job.progress);
+        return py::make_tuple(to_array(ratios.sample),
+                              to_array(ratios.resampled).reshape({table.models, job.draws.count}));
     });
     module.def("adjusted_ratios", [](const py::array& forecasts, Index benchmark,
                                      const Array& actual, const Hac& hac, int workers) {

@@ -20,6 +20,7 @@ from outsample._inference.pairs.clark_west import chong_hendry, clark_west
 from outsample._inference.pairs.diebold_mariano import diebold_mariano
 from outsample._inference.pairs.fluctuation import fluctuation
 from outsample._inference.pairs.giacomini_white import giacomini_white
+from outsample._inference.pairs.multi_horizon import multi_horizon
 from outsample._inference.refitting.ccs import chao_corradi_swanson
 from outsample._inference.refitting.icm import icm
 from outsample._inference.refitting.nested import nested_test
@@ -63,6 +64,7 @@ __all__ = [
     "icm",
     "long_run_variance",
     "model_confidence_set",
+    "multi_horizon",
     "nested_test",
     "optimal_block_length",
     "processes",
