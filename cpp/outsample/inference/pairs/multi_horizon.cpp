@@ -26,7 +26,7 @@ StepRatios step_ratios(const Table& gains, const BlockScheme& scheme, const Draw
     const auto dates = static_cast<double>(gains.dates);
     StepRatios out{std::vector<double>(gains.models),
                    std::vector<double>(gains.models * draws.count)};
-    Panel panel({gains, zero, -1}, scheme, Coarse::none);
+    Panel panel({gains, zero, -1}, scheme);
     for_each_panel(0, gains.models, [&](Index first, std::span<const Index> columns) {
         panel.load(columns);
         for (int slot = 0; slot < panel.width; ++slot)
