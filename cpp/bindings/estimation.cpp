@@ -1,10 +1,13 @@
 #include "bindings/convert.hpp"
 #include "outsample/estimation/backtest.hpp"
+#include "outsample/estimation/curve.hpp"
+#include "outsample/estimation/selection.hpp"
 
 namespace outsample::bindings {
 namespace {
 
-using ModelParts = std::tuple<std::vector<int>, bool, int, double, Loss>;
+using ModelParts = std::tuple<std::vector<int>, bool, int, double, std::variant<Loss, Traced>>;
+using Nodes = std::vector<std::tuple<std::string, Operands, double>>;
 
 Design make_design(const Columns& series, bool cumulative, const Schedule& schedule,
                    const std::vector<std::pair<int, Index>>& terms,
@@ -12,7 +15,12 @@ Design make_design(const Columns& series, bool cumulative, const Schedule& sched
     Design design{as_matrix(series), cumulative, schedule, {}, {}};
     for (const auto& [variable, lag] : terms) design.terms.push_back({variable, lag});
     for (auto& [positions, intercept, offset, ridge, loss] : models) {
-        design.models.push_back({std::move(positions), intercept, offset, ridge, loss});
+        Model& model = design.models.emplace_back(
+            Model{std::move(positions), intercept, offset, ridge, {}, {}});
+        if (const Loss* built_in = std::get_if<Loss>(&loss))
+            model.loss = *built_in;
+        else
+            model.traced = std::make_shared<Traced>(std::get<Traced>(std::move(loss)));
     }
     return design;
 }
@@ -21,7 +29,10 @@ Design make_design(const Columns& series, bool cumulative, const Schedule& sched
 py::tuple run_backtest(const Design& design, int workers, bool with_coefficients) {
     const Index origins = design.schedule.forecasts();
     Columns forecasts({origins, std::ssize(design.models)});
-    Array coefficients({with_coefficients ? origins : 0, std::ssize(design.models[0].terms) + 1});
+    const auto width = [](const Model& model) {
+        return is_nonlinear(model) ? std::ssize(model.traced->start) : std::ssize(model.terms) + 1;
+    };
+    Array coefficients({origins, with_coefficients ? width(design.models[0]) : 0});
     double* forecast_cells = forecasts.mutable_data();
     double* coefficient_cells = with_coefficients ? coefficients.mutable_data() : nullptr;
     py::list dropped;
@@ -40,12 +51,39 @@ py::tuple run_backtest(const Design& design, int workers, bool with_coefficients
     return py::make_tuple(forecasts, coefficients, dropped, py::none());
 }
 
+Formula formula_of(const Nodes& nodes) {
+    Formula formula;
+    for (const auto& [name, operands, value] : nodes) {
+        const auto operation = choice<Operation>(
+            name,
+            {"constant", "input",    "add", "subtract", "multiply", "divide", "power", "greater",
+             "equal",    "select",   "abs", "exp",      "expm1",    "log",    "log1p", "sqrt",
+             "tanh",     "logistic", "sin", "cos",      "arctan",   "erfc"});
+        formula.push_back({operation, operands, value});
+    }
+    return formula;
+}
+
+void register_formulas(py::module_& module) {
+    py::class_<Traced>(module, "Traced")
+        .def(py::init([](const Nodes& forecast, const Nodes& loss, std::vector<double> start) {
+            return Traced{formula_of(forecast), formula_of(loss), std::move(start)};
+        }));
+    module.def("is_curved", [](const Nodes& loss) { return is_curved(formula_of(loss)); });
+    module.def("formula_values", [](const Nodes& nodes, const Columns& inputs) {
+        const Formula formula = formula_of(nodes);
+        const auto columns = as_matrix(inputs);
+        return to_array(released([&] { return values_of(formula, columns); }));
+    });
+}
+
 }  // namespace
 
 void register_estimation(py::module_& module) {
+    register_formulas(module);
     py::class_<Loss>(module, "Loss").def(py::init([](std::string_view kind, double parameter) {
         return Loss{choice<LossKind>(kind, {"squared", "absolute", "qlike", "linex", "expectile",
-                                            "pinball", "mape", "smape", "brier", "log"}),
+                                            "pinball", "mape", "smape", "brier", "log", "huber"}),
                     parameter};
     }));
     py::class_<Schedule>(module, "Schedule")
@@ -60,12 +98,18 @@ void register_estimation(py::module_& module) {
         });
     py::class_<Design>(module, "Design")
         .def(py::init(&make_design))
-        .def("actual", [](const Design& design) {
-            return to_array(Vector(released([&] {
-                                       return design.response(kNone);
-                                   }).tail(design.schedule.forecasts())));
+        .def("response", [](const Design& design) {
+            return to_array(released([&] { return design.response(kNone); }));
         });
     module.def("backtest", &run_backtest);
+    module.def("select_lags", [](const Design& design, const std::vector<int>& groups,
+                                 std::string_view criterion, int workers) {
+        py::array_t<std::int64_t> counts({design.schedule.forecasts(), std::ssize(groups)});
+        std::int64_t* cells = counts.mutable_data();
+        const auto kind = choice<Criterion>(criterion, {"bic", "aic"});
+        released([&] { select_lags(design, groups, kind, workers, cells); });
+        return counts;
+    });
     module.def("losses", [](const Loss& loss, const Array& actual, const py::array& forecasts,
                             Index reference) {
         const Table table = as_table(forecasts);

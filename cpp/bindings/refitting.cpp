@@ -3,6 +3,7 @@
 #include "outsample/inference/refitting/ccs.hpp"
 #include "outsample/inference/refitting/icm.hpp"
 #include "outsample/inference/refitting/nested.hpp"
+#include "outsample/inference/refitting/recursive_coefficients.hpp"
 #include "outsample/inference/refitting/recursive_reality_check.hpp"
 
 namespace outsample::bindings {
@@ -70,6 +71,7 @@ void register_nested(py::module_& module) {
 void register_ccs(py::module_& module) {
     using Out = CcsOutcome;
     py::class_<Out>(module, "CcsOutcome")
+        .def_readonly("linearised", &Out::linearised)
         .def_readonly("statistic", &Out::statistic)
         .def_readonly("rank", &Out::rank)
         .def_readonly("bandwidth", &Out::bandwidth)
@@ -88,6 +90,7 @@ void register_ccs(py::module_& module) {
 void register_icm(py::module_& module) {
     using Out = IcmOutcome;
     py::class_<Out>(module, "IcmOutcome")
+        .def_readonly("linearised", &Out::linearised)
         .def_readonly("statistic", &Out::statistic)
         .def_property_readonly("points", array_of(&Out::points))
         .def_property_readonly("moments", array_of(&Out::moments))
@@ -96,9 +99,18 @@ void register_icm(py::module_& module) {
         .def_readonly("block_length", &Out::block_length)
         .def_readonly("var_lags", &Out::var_lags);
     module.def("icm", [](const Design& design, std::vector<int> terms, const Columns& grid,
-                         bool logistic, bool standardize, std::string_view functional,
-                         std::string_view method, Index block_length, const Job& job) {
-        const IcmWeights family{std::move(terms), as_matrix(grid), logistic, standardize};
+                         const py::object& weight, bool standardize, const Array& density,
+                         std::string_view functional, std::string_view method, Index block_length,
+                         const Job& job) {
+        IcmWeights family{std::move(terms), as_matrix(grid),    weight.equal(py::str("logistic")),
+                          standardize,      to_vector(density), {}};
+        if (!py::isinstance<py::str>(weight)) {
+            family.custom = [&weight](const Matrix& z) {
+                const py::gil_scoped_acquire gil;
+                return Matrix(
+                    as_matrix(weight(Columns({z.rows(), z.cols()}, z.data())).cast<Columns>()));
+            };
+        }
         const auto summary = choice<Functional>(functional, {"mean-square", "mean-abs", "sup"});
         const auto kind = choice<IcmMethod>(method, {"recursive-block", "conditional", "bound",
                                                      "kilian", "standard-block", "no-refit-block"});
@@ -110,6 +122,7 @@ void register_icm(py::module_& module) {
 void register_recursive(py::module_& module) {
     using Out = RecursiveOutcome;
     py::class_<Out>(module, "RecursiveOutcome")
+        .def_readonly("linearised", &Out::linearised)
         .def_property_readonly("statistics", array_of(&Out::statistics))
         .def_property_readonly("pvalues", array_of(&Out::pvalues))
         .def_property_readonly("null_distribution", array_of(&Out::null_distribution))
@@ -120,6 +133,13 @@ void register_recursive(py::module_& module) {
         return released(
             [&] { return recursive_reality_check(design, evaluate, block_length, job.draws); },
             job.progress);
+    });
+    module.def("bootstrap_coefficients", [](const Design& design, Index block_length,
+                                            const Job& job) {
+        const auto [values, length, linearised] = released(
+            [&] { return bootstrap_coefficients(design, block_length, job.draws); }, job.progress);
+        return py::make_tuple(Columns({values.rows(), values.cols()}, values.data()), length,
+                              linearised);
     });
 }
 

@@ -10,7 +10,7 @@ from outsample._base.validity import ValidityWarning
 from outsample._compare.compare import compare
 from outsample._compare.report import Report
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import Expectile, Linex, Pinball, Scaled
+from outsample._data.loss_functions import Expectile, Huber, Linex, Pinball, Scaled
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
 from outsample._files.table import read_table
@@ -22,6 +22,7 @@ from outsample._inference.pairs.fluctuation import fluctuation
 from outsample._inference.pairs.giacomini_white import giacomini_white
 from outsample._inference.pairs.multi_horizon import multi_horizon
 from outsample._inference.refitting.ccs import chao_corradi_swanson
+from outsample._inference.refitting.coefficients import bootstrap_coefficients
 from outsample._inference.refitting.icm import icm
 from outsample._inference.refitting.nested import nested_test
 from outsample._inference.refitting.recursive_reality_check import recursive_reality_check
@@ -30,7 +31,9 @@ from outsample._inference.universe.confidence_set import model_confidence_set
 from outsample._inference.universe.spa import reality_check, spa
 from outsample._inference.universe.step_m import step_m
 from outsample._models.backtest import Backtest, backtest
+from outsample._models.estimator import Estimator
 from outsample._models.linear import Average, Linear, subsets
+from outsample._models.nonlinear import Nonlinear
 from outsample._simulation import Simulation, simulate
 
 __version__ = "0.1.0"
@@ -39,11 +42,14 @@ __all__ = [
     "HAC",
     "Average",
     "Backtest",
+    "Estimator",
     "Expectile",
     "Forecasts",
+    "Huber",
     "Linear",
     "Linex",
     "Losses",
+    "Nonlinear",
     "Panel",
     "Pinball",
     "Report",
@@ -52,6 +58,7 @@ __all__ = [
     "Simulation",
     "ValidityWarning",
     "backtest",
+    "bootstrap_coefficients",
     "bootstrap_indices",
     "chao_corradi_swanson",
     "chong_hendry",

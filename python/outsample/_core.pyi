@@ -57,6 +57,14 @@ def sharpe_twin(influences: Floats, benchmark: Floats, /) -> int: ...
 class Loss:
     def __init__(self, kind: str, parameter: float, /) -> None: ...
 
+_Tape: TypeAlias = Sequence[tuple[str, Sequence[int], float]]
+
+class Traced:
+    def __init__(self, forecast: _Tape, loss: _Tape, start: Sequence[float], /) -> None: ...
+
+def is_curved(loss: _Tape, /) -> bool: ...
+def formula_values(tape: _Tape, inputs: Floats, /) -> Floats: ...
+
 class Schedule:
     def __init__(
         self, scheme: str, rows: int, first_rows: int, window: int, horizon: int, /
@@ -70,14 +78,17 @@ class Design:
         cumulative: bool,
         schedule: Schedule,
         terms: Sequence[tuple[int, int]],
-        models: Sequence[tuple[list[int], bool, int, float, Loss]],
+        models: Sequence[tuple[list[int], bool, int, float, Loss | Traced]],
         /,
     ) -> None: ...
-    def actual(self) -> Floats: ...
+    def response(self) -> Floats: ...
 
 def backtest(
     design: Design, workers: int, with_coefficients: bool, /
 ) -> tuple[Floats, Floats, list[tuple[int, int, int]], tuple[int, int, bool] | None]: ...
+def select_lags(
+    design: Design, groups: Sequence[int], criterion: str, workers: int, /
+) -> Positions: ...
 def losses(loss: Loss, actual: Floats, forecasts: Floats, reference: int, /) -> Floats: ...
 def panel_totals(
     actual: Floats,
@@ -144,6 +155,7 @@ def model_confidence_set(
 ) -> tuple[Positions, Floats, Floats, float, Floats]: ...
 
 class RecursiveOutcome:
+    linearised: int
     statistics: Floats
     pvalues: Floats
     null_distribution: Floats
@@ -159,6 +171,7 @@ class NestedOutcome:
     bandwidths: dict[str, float]
 
 class CcsOutcome:
+    linearised: int
     statistic: float
     rank: int
     bandwidth: float
@@ -167,6 +180,7 @@ class CcsOutcome:
     var_lags: int
 
 class IcmOutcome:
+    linearised: int
     statistic: float
     points: Positions
     moments: Floats
@@ -204,14 +218,18 @@ def icm(
     design: Design,
     terms: Sequence[int],
     grid: Floats,
-    logistic: bool,
+    weight: str | Callable[[Floats], Floats],
     standardize: bool,
+    density: Floats,
     functional: str,
     method: str,
     block_length: int,
     job: Job,
     /,
 ) -> IcmOutcome: ...
+def bootstrap_coefficients(
+    design: Design, block_length: int, job: Job, /
+) -> tuple[Floats, int, int]: ...
 def recursive_reality_check(
     design: Design, loss: Loss | Callable[[Floats, Floats], Floats], block_length: int, job: Job, /
 ) -> RecursiveOutcome: ...

@@ -32,8 +32,11 @@ from outsample._inference.universe.spa import SpaResult
 from outsample._inference.universe.step_m import StepMResult
 from outsample._models.backtest import Backtest
 from outsample._models.design import Design
+from outsample._models.estimator import Learner
 from outsample._models.fits import Fits
+from outsample._models.fitting_losses import TracedLoss
 from outsample._models.linear import Average, Linear, Regression
+from outsample._models.nonlinear import Curve
 
 # Every private class that a pickle can hold. Never rename one, and give new fields defaults.
 RECORDS: list[type] = [
@@ -41,7 +44,7 @@ RECORDS: list[type] = [
     *(Table, Scores, Predictions, Chunks),
     *(Cells, Key, Roles, Timing, PanelScores, Shape),
     *(by_group.SeriesChart, by_group.StepChart),
-    *(Design, Regression, Fits),
+    *(Design, Regression, Curve, Learner, TracedLoss, Fits),
     *(Words, Rivals, AdjustedResult, SpaResult, StepMResult, ConfidenceSetResult, Findings),
     *(charts.ChiSquaredChart, charts.CumulativeChart, charts.ForecastChart),
     *(charts.MomentsChart, charts.PathChart, charts.RankingChart, GainChart),

@@ -37,6 +37,23 @@ def run(loss="squared", **options):
     return oos.backtest(macro(), "y", models, train=45, **options)
 
 
+class Median:
+    def fit(self, x, y):
+        self.level = np.median(y)
+
+    def predict(self, x):
+        return np.full(len(x), self.level)
+
+
+def curve():
+    return oos.Nonlinear(
+        lambda t, x: t[0] + np.tanh(t[1] * x[0]),
+        ["y"],
+        start=[0, 0.5],
+        loss=lambda y, f: np.log(np.cosh(y - f)),
+    )
+
+
 def loss_values(models=4):
     return (_noise(1, 80, models) + _noise(2, 80, 1)) ** 2 * np.linspace(1, 0.7, models)
 
@@ -181,6 +198,16 @@ OBJECTS = {
     "expectile": lambda: oos.Expectile(0.7),
     "pinball": lambda: oos.Pinball(0.3),
     "linear": lambda: oos.Linear({"y": 2, "x": [2]}, offset="w", ridge=0.5, loss=oos.Linex(0.2)),
+    "huber": lambda: oos.Huber(1.5),
+    "selecting": lambda: oos.Linear({"y": 3}, select="bic", known=["w"]),
+    "nonlinear": curve,
+    "estimator": lambda: oos.Estimator(Median(), ["y"], offset="x", refit_every=50),
+    "mixed_backtest": lambda: oos.backtest(
+        macro(),
+        "y",
+        {name: OBJECTS[name]() for name in ("selecting", "nonlinear", "estimator")},
+        train=45,
+    ),
     "subset": lambda: oos.subsets(["x", "w"], 2)["x+w"],
     "average": lambda: oos.Average(["small", "large"]),
     "warning": lambda: oos.ValidityWarning("text"),

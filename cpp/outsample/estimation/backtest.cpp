@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <optional>
 
+#include "outsample/estimation/curve_path.hpp"
+
 namespace outsample {
 namespace {
 
@@ -36,7 +38,7 @@ public:
         std::fill_n(constant_.begin() + kLanes, schedule_.rows, 1.0);
         for (Index model = 0; model < std::ssize(design.models); ++model) {
             if (model % 4096 == 4095) checkpoint();
-            if (design.models[model].loss.kind == LossKind::squared) enrol(model);
+            if (design.models[model].least_squares()) enrol(model);
         }
         for (Pool& pool : pools_) describe_models(pool);
     }
@@ -176,16 +178,28 @@ private:
     std::vector<Pool> pools_;
 };
 
-void write_coefficients(const Regression& regression, const Vector& scaled, double* out) {
-    out[0] = regression.response.shift;
-    double* slope = out + 1;
-    for (int j = 0; j < regression.columns(); ++j) {
-        const double value = scaled[j] * regression.response.unit / regression.scalings[j].unit;
-        if (regression.terms[j] == Regression::kConstant)
-            out[0] += value;
-        else
-            out[0] -= (*slope++ = value) * regression.scalings[j].shift;
+void write_coefficients(const Regression& regression, const Model& model, const Matrix& path,
+                        double* out) {
+    Eigen::Map<Matrix> all(out, std::ssize(model.terms) + 1, path.cols());
+    all = regression.to_data_units(model) * path;
+    all.row(0).array() += regression.response.shift;
+}
+
+std::optional<FitFailure> traced_path(const Design& design, Index index, int workers,
+                                      double* forecasts, double* coefficients, Dropped& dropped) {
+    const Model& model = design.models[index];
+    const Regression regression(design, model);
+    const CurvePath path = curve_path({design, model, regression}, design.schedule, workers);
+    if (path.status != FitStatus::converged) return FitFailure{index, path.failed_at, path.status};
+    std::ranges::copy(path.forecasts, forecasts);
+    dropped = path.doubt;
+    if (is_nonlinear(model)) {
+        if (coefficients) std::copy_n(path.parameters.data(), path.parameters.size(), coefficients);
+    } else {
+        dropped.predictor -= model.intercept;
+        if (coefficients) write_coefficients(regression, model, path.parameters, coefficients);
     }
+    return std::nullopt;
 }
 
 std::optional<FitFailure> m_estimator_path(const Design& design, Index index, double* forecasts,
@@ -195,12 +209,8 @@ std::optional<FitFailure> m_estimator_path(const Design& design, Index index, do
     const Regression regression(design, model);
     NewtonFitter fitter(regression.rows(), regression.columns(), regression.loss);
     fitter.rows() << regression.x, regression.y;
-    for (int j = model.intercept; j < regression.columns(); ++j) {
-        const double unit = regression.scalings[j].unit;
-        if (model.ridge > 0)
-            fitter.penalties[j] =
-                std::min(model.ridge / unit / unit / regression.loss.value_unit, 1e200);
-    }
+    fitter.penalties = regression.penalties(model, regression.loss.value_unit);
+    Matrix path(regression.columns(), coefficients ? schedule.forecasts() : 0);
     for (Index origin = 0; origin < schedule.forecasts(); ++origin) {
         checkpoint();
         if (origin == 0 || schedule.scheme != Scheme::fixed) {
@@ -213,10 +223,9 @@ std::optional<FitFailure> m_estimator_path(const Design& design, Index index, do
         forecasts[origin] =
             regression.response.undo(regression.x.row(row).dot(fitter.coefficients));
         if (model.offset != kNone) forecasts[origin] += design.column({model.offset, 1})[row];
-        if (coefficients)
-            write_coefficients(regression, fitter.coefficients,
-                               coefficients + origin * (std::ssize(model.terms) + 1));
+        if (coefficients) path.col(origin) = fitter.coefficients;
     }
+    if (coefficients) write_coefficients(regression, model, path, coefficients);
     return std::nullopt;
 }
 
@@ -230,15 +239,23 @@ std::vector<Dropped> backtest(const Design& design, int workers, double* forecas
 
     std::vector<Index> iterative;
     for (Index model = 0; model < models; ++model) {
-        if (design.models[model].loss.kind != LossKind::squared) iterative.push_back(model);
+        if (!design.models[model].least_squares()) iterative.push_back(model);
     }
     std::vector<std::optional<FitFailure>> failures(iterative.size());
     const double cycles = 10.0 * static_cast<double>(std::ssize(iterative) * origins) *
                           static_cast<double>(design.schedule.rows);
-    parallel_for(std::ssize(iterative), threads_for(workers, cycles), [&](Index i, int) {
+    // With few models, a traced one shares out its own origins instead.
+    const bool by_origin =
+        std::ssize(iterative) < 4 * workers &&
+        std::ranges::any_of(design.models, [](const Model& model) { return bool(model.traced); });
+    const int threads = by_origin ? 1 : threads_for(workers, cycles);
+    parallel_for(std::ssize(iterative), threads, [&](Index i, int) {
         const Index model = iterative[i];
-        failures[i] = m_estimator_path(design, model, forecasts + model * origins, coefficients,
-                                       dropped[model]);
+        double* const column = forecasts + model * origins;
+        failures[i] = design.models[model].traced
+                          ? traced_path(design, model, by_origin ? workers : 1, column,
+                                        coefficients, dropped[model])
+                          : m_estimator_path(design, model, column, coefficients, dropped[model]);
     });
     for (const auto& failure : failures) {
         if (failure) throw *failure;

@@ -7,15 +7,9 @@
 
 namespace outsample {
 
-// Thrown with the earliest model that cannot be fitted, for the caller to name.
-struct FitFailure {
-    Index model;
-    Index origin;
-    FitStatus status;
-};
-
 // Writes models x origins forecasts and, for a design of one model and unless null, its
-// origins x (intercept, terms) coefficients. Returns what each model dropped.
+// origins x coefficients. Returns what each linear model dropped, and where the data first failed
+// to pin down a nonlinear one.
 std::vector<Dropped> backtest(const Design& design, int workers, double* forecasts,
                               double* coefficients);
 

@@ -1,6 +1,8 @@
 // A backtest's data and models, and the regression rows that they imply.
 #pragma once
 
+#include <memory>
+
 #include "outsample/estimation/loss.hpp"
 #include "outsample/estimation/schedule.hpp"
 #include "outsample/runtime/matrix.hpp"
@@ -9,11 +11,13 @@ namespace outsample {
 
 inline constexpr int kNone = -1;
 
-// Lag 1 is the newest value known at the origin.
+// Lag 1 is the newest value known at the origin. One known in advance has a lag below that.
 struct Term {
     int variable;
     Index lag;
 };
+
+struct Traced;
 
 struct Model {
     std::vector<int> terms;  // positions in Design::terms
@@ -21,6 +25,10 @@ struct Model {
     int offset = kNone;  // the variable whose newest value has coefficient one
     double ridge = 0;
     Loss loss;
+    std::shared_ptr<const Traced>
+        traced;  // if set, the model is fitted as a Curve and not by `loss`
+
+    bool least_squares() const { return loss.kind == LossKind::squared && !traced; }
 };
 
 struct Design {

@@ -22,6 +22,12 @@ public:
         for (Doubles& cell : cells_) cell = Doubles{};
     }
 
+    // Takes another factor's rows from `first` on.
+    void copy_from(const Factor& other, int first) {
+        for (Index cell = start(first) + first; cell < std::ssize(cells_); ++cell)
+            store(cells_[cell], other.cells_[cell]);
+    }
+
     // Adds a row that is zero before column `first`, and overwrites it.
     OUTSAMPLE_INLINE void add(Doubles* x, Doubles weight, int first = 0) {
         const int columns = size();

@@ -25,13 +25,24 @@ void LaneSample::refit(const FittingLoss& loss, const Schedule& schedule, const 
                        std::vector<Lanes>& errors) {
     errors.resize(schedule.forecasts());
     if (loss.kind != LossKind::squared && columns_.size() > 1)
-        return refit_by_newton(loss, schedule, mean_scores, errors);
+        return refit_by_newton(loss, schedule, mean_scores, errors, nullptr);
     least_squares_kernels().forecast_errors(view(columns_, mean_scores), schedule, 0, errors.data(),
                                             nullptr);
 }
 
+void LaneSample::sum_coefficients(const FittingLoss& loss, const Schedule& schedule,
+                                  const double* mean_scores, std::vector<Lanes>& totals) {
+    totals.assign(columns_.size() - 1, Lanes{});
+    if (loss.kind == LossKind::squared)
+        return least_squares_kernels().sum_coefficients(view(columns_, mean_scores), schedule,
+                                                        totals.data());
+    std::vector<Lanes> errors(schedule.forecasts());
+    refit_by_newton(loss, schedule, mean_scores, errors, totals.data());
+}
+
 void LaneSample::refit_by_newton(const FittingLoss& loss, const Schedule& schedule,
-                                 const double* mean_scores, std::vector<Lanes>& errors) {
+                                 const double* mean_scores, std::vector<Lanes>& errors,
+                                 Lanes* totals) {
     const int predictors = static_cast<int>(columns_.size()) - 1;
     NewtonFitter fitter(schedule.rows, predictors, loss);
     for (int lane = 0; lane < kLanes; ++lane) {
@@ -52,6 +63,8 @@ void LaneSample::refit_by_newton(const FittingLoss& loss, const Schedule& schedu
             errors[origin].lane[lane] =
                 fitted ? newest[predictors] - newest.head(predictors).dot(fitter.coefficients)
                        : kNaN;
+            for (int j = 0; totals && j < predictors; ++j)
+                totals[j].lane[lane] += fitted ? fitter.coefficients[j] : kNaN;
         }
     }
 }

@@ -25,9 +25,13 @@ public:
     void refit(const FittingLoss& loss, const Schedule& schedule, const double* mean_scores,
                std::vector<Lanes>& errors);
 
+    // The same fits, but for each coefficient's sum over the origins.
+    void sum_coefficients(const FittingLoss& loss, const Schedule& schedule,
+                          const double* mean_scores, std::vector<Lanes>& totals);
+
 private:
     void refit_by_newton(const FittingLoss& loss, const Schedule& schedule,
-                         const double* mean_scores, std::vector<Lanes>& errors);
+                         const double* mean_scores, std::vector<Lanes>& errors, Lanes* totals);
 
     std::vector<int> columns_;
     std::vector<Lanes> cells_;

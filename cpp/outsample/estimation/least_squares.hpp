@@ -26,6 +26,10 @@ struct LeastSquaresKernels {
     // sum of squares that each predictor explains. `residuals`, unless null, gets rows x columns.
     void (*decompose)(const LaneRegression& regression, Index rows, Lanes* sizes, Lanes* explained,
                       Lanes* residuals);
+
+    // Adds each origin's coefficients to `totals`.
+    void (*sum_coefficients)(const LaneRegression& regression, const Schedule& schedule,
+                             Lanes* totals);
 };
 
 OUTSAMPLE_DECLARE_KERNELS(LeastSquaresKernels, least_squares_kernels)

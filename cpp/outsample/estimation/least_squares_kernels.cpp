@@ -89,9 +89,26 @@ void decompose(const LaneRegression& regression, Index row_count, Lanes* sizes, 
     }
 }
 
+void sum_coefficients(const LaneRegression& regression, const Schedule& schedule, Lanes* totals) {
+    const int predictors = static_cast<int>(regression.columns.size()) - 1;
+    const LaneRows<0> rows{regression};
+    Window<0> window(predictors + 1, kRedundantSize, 1);
+    std::vector<Doubles> slopes(predictors);
+    for (Index origin = 0; origin < schedule.forecasts(); ++origin) {
+        const Index begin = schedule.begin(origin), end = schedule.end(origin);
+        const auto& factor = window.cover(rows, begin, end);
+        orthogonal_slopes(factor, predictors, regression.mean_scores + origin * predictors,
+                          end - begin, slopes.data());
+        for (int j = predictors - 1; j >= 0; --j) {
+            for (int i = j + 1; i < predictors; ++i) slopes[j] -= factor.row(j)[i] * slopes[i];
+            store(totals[j], load(totals[j]) + slopes[j]);
+        }
+    }
+}
+
 }  // namespace
 
-const LeastSquaresKernels least_squares_kernels_table{forecast_errors, decompose};
+const LeastSquaresKernels least_squares_kernels_table{forecast_errors, decompose, sum_coefficients};
 
 }  // namespace outsample::OUTSAMPLE_TARGET
 

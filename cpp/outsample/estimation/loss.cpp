@@ -49,6 +49,11 @@ void evaluate_loss(const Loss& loss, Series actual, Series forecasts, std::span<
                 if (!is_event_with_probability(y, f)) return kNaN;
                 return y == 1 ? -std::log(f) : -std::log1p(-f);
             });
+        case LossKind::huber:
+            return apply([delta = loss.parameter](double y, double f) {
+                const double size = std::abs(y - f);
+                return size > delta ? delta * (size - delta / 2) : size * size / 2;
+            });
         case LossKind::linex:
             apply([&](double y, double f) { return loss.parameter * (y - f); });
             return newton_kernels().linex_in_place(losses);

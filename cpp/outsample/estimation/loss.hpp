@@ -15,12 +15,13 @@ enum class LossKind {
     mape,
     smape,
     brier,
-    log
+    log,
+    huber
 };
 
 struct Loss {
     LossKind kind = LossKind::squared;
-    double parameter = 0;  // linex's a, or the level
+    double parameter = 0;  // linex's a, Huber's delta, or the level
 };
 
 // A loss that is undefined for a pair, as qlike is at zero, is not finite there.

@@ -120,29 +120,38 @@ void NewtonFitter::expand(Index begin, Index end, const FittingLoss& loss, const
     }
 }
 
-// Solves for the step over the active predictors by L D L'. Eigen's version pivots, and so would
-// not drop the later of two copies.
 bool NewtonFitter::newton_step(bool may_drop) {
-    const Index size = coefficients.size();
     factor_ = here_.hessian;
     step_ = -here_.gradient;
+    return solve_in_order(factor_, step_, active_, may_drop) > 0;
+}
+
+// Eigen's L D L' pivots, and so would not drop the later of two copies.
+double solve_in_order(Matrix& matrix, Vector& vector, std::span<char> active, bool may_drop) {
+    const Index size = vector.size();
+    // The last column has no use for its upper part, which keeps the diagonal as it was given.
+    const auto given = [&](Index j) -> double& { return matrix(j - 1, size - 1); };
+    for (Index j = 1; j < size; ++j) given(j) = matrix(j, j);
+    double least_share = 1;
     for (Index j = 0; j < size; ++j) {
-        if (active_[j] && !(factor_(j, j) > 1e-13 * here_.hessian(j, j))) {
-            if (!may_drop) return false;
-            active_[j] = false;
+        const double pivot = matrix(j, j), whole = j > 0 ? given(j) : pivot;
+        if (active[j] && !(pivot > 0 && pivot > 1e-13 * whole)) {
+            if (!may_drop) return 0;
+            active[j] = false;
         }
-        if (!active_[j]) continue;
+        if (!active[j]) continue;
+        least_share = std::min(least_share, pivot / whole);
         for (Index i = size - 1; i > j; --i) {
-            const double multiplier = factor_(i, j) / factor_(j, j);
-            for (Index l = j + 1; l <= i; ++l) factor_(i, l) -= multiplier * factor_(l, j);
-            step_[i] -= multiplier * step_[j];
+            const double multiplier = matrix(i, j) / pivot;
+            for (Index l = j + 1; l <= i; ++l) matrix(i, l) -= multiplier * matrix(l, j);
+            vector[i] -= multiplier * vector[j];
         }
     }
     for (Index j = size - 1; j >= 0; --j) {
-        for (Index i = j + 1; i < size; ++i) step_[j] -= factor_(i, j) * step_[i];
-        step_[j] = active_[j] ? step_[j] / factor_(j, j) : 0;
+        for (Index i = j + 1; i < size; ++i) vector[j] -= matrix(i, j) * vector[i];
+        vector[j] = active[j] ? vector[j] / matrix(j, j) : 0;
     }
-    return true;
+    return least_share;
 }
 
 }  // namespace outsample

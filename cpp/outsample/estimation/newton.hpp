@@ -28,6 +28,18 @@ OUTSAMPLE_DECLARE_KERNELS(NewtonKernels, newton_kernels)
 
 enum class FitStatus { converged, overflow, diverged };
 
+// Thrown with the earliest model that cannot be fitted, for the caller to name.
+struct FitFailure {
+    Index model;
+    Index origin;
+    FitStatus status;
+};
+
+// Solves a system, given by its lower triangle, in place over the active unknowns. An unknown whose
+// pivot is not clearly positive is made inactive if that is allowed, and otherwise the result is
+// zero. It is else the least share of a diagonal entry that the earlier unknowns leave.
+double solve_in_order(Matrix& matrix, Vector& vector, std::span<char> active, bool may_drop);
+
 class NewtonFitter {
 public:
     NewtonFitter(Index rows, int predictors, const FittingLoss& loss);

@@ -1,22 +1,10 @@
 #include "outsample/estimation/design.hpp"
 #include "outsample/estimation/pool.hpp"
 // Last, as it switches the instruction set.
-#include "outsample/estimation/factor.hpp"
+#include "outsample/estimation/pool_window.hpp"
 
 namespace outsample::OUTSAMPLE_TARGET {
 namespace {
-
-// Lane i sees the sample i rows later, so the lanes hold eight consecutive origins.
-struct PoolRows {
-    std::span<const PoolColumn> pool;
-    bool staggered;
-
-    OUTSAMPLE_INLINE void read(Index t, Doubles* x) const {
-        for (std::size_t j = 0; j < pool.size(); ++j) {
-            x[j] = staggered ? load(pool[j].values + t) : broadcast(pool[j].values[t]);
-        }
-    }
-};
 
 // Fits any subset of a pool by modified Gram-Schmidt on the few rows of the pool's factor.
 class SubsetSolver {
@@ -215,14 +203,10 @@ private:
 
 void fit_pool(std::span<const PoolColumn> pool, std::span<const PoolModel> models,
               const Schedule& schedule, Index begin, Index end, Dropped* dropped) {
-    const PoolRows rows{pool, schedule.scheme != Scheme::fixed};
-    // Starting in the padding lets every staggered lane of a recursive fit see the first row.
-    const Index lead_in = schedule.scheme == Scheme::recursive ? kLanes : 0;
-    Window<0> window(static_cast<int>(pool.size()), 1e-290, kLanes);
+    PoolWindow window(pool, schedule, 1e-290);
     SubsetSolver solver(pool);
     for (Index first = begin; first < end; first += kLanes) {
-        solver.set_origins(window.cover(rows, schedule.begin(first) - lead_in, schedule.end(first)),
-                           schedule.forecast_row(first));
+        solver.set_origins(window.cover(first), schedule.forecast_row(first));
         for (std::size_t i = 0; i < models.size(); ++i) {
             if (i % 1024 == 0) checkpoint();
             solver.fit(models[i], first, std::min<Index>(kLanes, end - first), dropped[i]);

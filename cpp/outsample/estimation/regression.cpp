@@ -66,6 +66,27 @@ Vector Regression::column(const Design& design, int j, Index ahead) const {
            scalings[j].unit;
 }
 
+Matrix Regression::to_data_units(const Model& model) const {
+    Matrix map = Matrix::Zero(std::ssize(model.terms) + 1, own_columns);
+    for (int j = 0; j < own_columns; ++j) {
+        const double ratio = response.unit / scalings[j].unit;
+        map(0, j) = terms[j] == kConstant ? ratio : -ratio * scalings[j].shift;
+        if (terms[j] != kConstant)
+            map(std::ranges::find(model.terms, terms[j]) - model.terms.begin() + 1, j) = ratio;
+    }
+    return map;
+}
+
+Vector Regression::penalties(const Model& model, double loss_unit) const {
+    Vector values = Vector::Zero(own_columns);
+    for (int j = 0; model.ridge > 0 && j < own_columns; ++j) {
+        const double unit = scalings[j].unit;
+        if (terms[j] != kConstant)
+            values[j] = std::min(model.ridge / unit / unit / loss_unit, 1e200);
+    }
+    return values;
+}
+
 void Regression::refill(const Design& design) {
     y = (design.response(offset).array() - response.shift) / response.unit;
     x.resize(rows(), columns());

@@ -41,6 +41,13 @@ public:
     // Column j on the rows `ahead` dates later.
     Vector column(const Design& design, int j, Index ahead = 0) const;
 
+    // Turns coefficients of the own columns into the model's intercept, less the response's shift,
+    // and its slopes, all in the data's units.
+    Matrix to_data_units(const Model& model) const;
+
+    // The ridge on each own column, for a loss that is the user's over loss_unit * response.unit^2.
+    Vector penalties(const Model& model, double loss_unit) const;
+
     std::vector<int> terms;
     int own_columns;  // those that come from the model
     int offset;

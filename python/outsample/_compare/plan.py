@@ -53,6 +53,10 @@ _ERROR_FADES = (
     "Hansen's theory does not cover recursive estimation. Here each model is fitted by the loss "
     "that scores it, so the error in its coefficients fades in large samples."
 )
+_NOT_REFITTED = (
+    "{} is an Estimator, which cannot be refitted in each resample, so SPA takes the forecasts as "
+    "given. Its theory covers a backtest with scheme='rolling', and not this recursive one."
+)
 _SET_IGNORES_FITS = (
     "The confidence set takes the forecasts as given. Its theory does not cover recursive "
     "estimation, and between nested models it tends to favour the smaller."
@@ -107,6 +111,9 @@ def overall_test(facts: Situation) -> Overall:
         return Overall("nested", _NESTED, caveats)
     if facts.declared_larger and facts.loss == "squared":
         return Overall("adjusted spa", _ADJUSTED_SPA)
+    if facts.recursive and facts.estimators:
+        name = checks.shown(facts.names[facts.estimators[0]])
+        return Overall("spa", _SPA, (_NOT_REFITTED.format(name),))
     if facts.recursive and facts.fitted_by_another_loss:
         if facts.obstacle:
             return Overall("spa", _SPA, (_RECURSIVE_BARRED.format(facts.obstacle),))
@@ -177,6 +184,15 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
         caveats.append(
             f"The benchmark is nested with {checks.listed([facts.names[i] for i in doubtful], 3)}, "
             "where Diebold-Mariano tends to favour the smaller model."
+        )
+    if unsure := [facts.names[i] for i in facts.perhaps_larger if i not in facts.declared_larger]:
+        caveats.append(
+            Message(
+                f"All the benchmark's predictors are in {checks.listed(unsure, 3)}. If such a "
+                "model can reduce to the benchmark, these tests are too cautious: name it in ",
+                Setting("nested"),
+                ".",
+            )
         )
     caveats += _too_few_resamples(n_resamples, alpha)
     if not with_set:

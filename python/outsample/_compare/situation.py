@@ -8,8 +8,11 @@ from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.totals import Across, PanelScores, Shape
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
+from outsample._models.estimator import Learner
 from outsample._models.fits import Fits
+from outsample._models.fitting_losses import is_same_loss
 from outsample._models.linear import Regression
+from outsample._models.nonlinear import Curve
 
 
 class Situation(NamedTuple):
@@ -29,6 +32,10 @@ class Situation(NamedTuple):
     crowded: bool = False  # with too many predictors for one regression on them all
     obstacle: str = ""  # to refitting
     refitting_cost: float = 0  # of one resample, in rows fitted by least squares
+    perhaps_larger: Sequence[
+        int
+    ] = ()  # formulas and estimators with all the benchmark's predictors
+    estimators: Sequence[int] = ()
 
 
 def situation_of(
@@ -45,15 +52,19 @@ def situation_of(
         return known
     everyone, rows = range(len(data.models)), data.design.rows
     rivals = [model for model in everyone if model != benchmark]
-    fitted = [model for model in data.models if isinstance(model, Regression)]
+    fitted = [model for model in data.models if isinstance(model, Regression | Curve)]
+    losses = {model.loss for model in fitted if model.size}
+    direct = sum(isinstance(model, Regression) and model.loss == "squared" for model in fitted)
     newton_passes = len(data.actual) / 4
     return known._replace(
         larger=[rival for rival in rivals if data.nests(rival, benchmark)],
         smaller=[rival for rival in rivals if data.nests(benchmark, rival)],
         all_contain_benchmark=all(data.contains(rival, benchmark) for rival in rivals),
         least_squares=getattr(data.models[benchmark], "loss", None) == "squared",
-        fitted_by_another_loss=any(model.size and model.loss != known.loss for model in fitted),
+        fitted_by_another_loss=not all(is_same_loss(fitting, known.loss) for fitting in losses),
         crowded=2 * len({term for model in fitted for term in model.terms}) > rows,
         obstacle=next(filter(None, (conditions.obstacle(data, model) for model in everyone)), ""),
-        refitting_cost=rows * sum(1 if m.loss == "squared" else newton_passes for m in fitted),
+        refitting_cost=rows * (direct + newton_passes * (len(fitted) - direct)),
+        perhaps_larger=[rival for rival in rivals if data.may_contain(rival, benchmark)],
+        estimators=[model for model in everyone if isinstance(data.models[model], Learner)],
     )

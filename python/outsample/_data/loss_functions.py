@@ -81,6 +81,27 @@ class Linex(_ParametricLoss):
 
 
 @dataclass(frozen=True)
+class Huber(_ParametricLoss):
+    """Half the squared error up to a size of `delta`, and a straight line beyond.
+
+    A fit by it resists outliers. `delta` is in the data's own units, and 1.345 standard deviations
+    of the errors is the usual choice.
+
+    Examples
+    --------
+    >>> oos.Huber(1.0)([0.5, -3.0], [0.0, 0.0])
+    array([0.125, 2.5  ])
+    """
+
+    delta: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "delta", checks.number("delta", self.delta))
+        if self.delta <= 0:
+            raise ValueError(checks.refusal("delta", self.delta, "use a positive number"))
+
+
+@dataclass(frozen=True)
 class _LevelLoss(_ParametricLoss):
     level: float
 
@@ -174,8 +195,8 @@ def checked_loss(loss: Any) -> LossLike:
         return function
     names = checks.listed(LOSS_NAMES, len(LOSS_NAMES))
     raise (ValueError if isinstance(loss, str) else TypeError)(
-        f"loss is {checks.shown(loss)}; use {names}, Linex(a), "
-        "Expectile(level), Pinball(level), or a function of (actual, forecast)."
+        f"loss is {checks.shown(loss)}; use {names}, Linex(a), Expectile(level), Pinball(level), "
+        "Huber(delta), or a function of (actual, forecast)."
     )
 
 
@@ -198,6 +219,8 @@ def compiled(loss: LossLike) -> _core.Loss:
         return _NAMED[str(name)]
     if isinstance(loss, Linex):
         return _core.Loss("linex", loss.a)
+    if isinstance(loss, Huber):
+        return _core.Loss("huber", loss.delta)
     assert isinstance(loss, _LevelLoss)
     return _core.Loss("expectile" if isinstance(loss, Expectile) else "pinball", loss.level)
 
@@ -210,6 +233,8 @@ def loss_name(loss: LossLike) -> str:
         return "MASE" if is_mase else f"scaled {loss_name(loss.loss)}"
     if isinstance(loss, Linex):
         return f"linex({loss.a:g}) loss"
+    if isinstance(loss, Huber):
+        return f"Huber({loss.delta:g}) loss"
     if isinstance(loss, _LevelLoss):
         return f"{type(loss).__name__.lower()}({loss.level:g}) loss"
     return "loss"

@@ -15,7 +15,7 @@ from outsample._data.panels.scoring import Scoring, scoring
 from outsample._data.panels.totals import Across, PanelScores, Totals, pair_scoring, require_windows
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
 from outsample._display.text import capital
-from outsample._models.fits import Fits
+from outsample._models.fits import Fits, fits_itself
 from outsample._models.linear import Regression
 
 
@@ -132,9 +132,12 @@ def warn_if_recursive(
 ) -> list[str]:
     if not _estimates_recursively(data, positions):
         return []
+    way_out = f"Use {instead}, or backtest"
+    if isinstance(data, Fits) and positions is None and any(map(fits_itself, data.models)):
+        way_out = "The tests that do would have to refit every model, so backtest"
     message = (
-        f"The theory of {test} does not cover models that are estimated recursively. Use "
-        f"{instead}, or backtest with scheme='rolling'."
+        f"The theory of {test} does not cover models that are estimated recursively. {way_out} "
+        "with scheme='rolling'."
     )
     return [validity.warn(message)]
 

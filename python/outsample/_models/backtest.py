@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import graphlib
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from outsample import _core
 from outsample._base import checks, machine, validity
-from outsample._base.nouns import opened
-from outsample._base.types import Floats, Name
+from outsample._base.nouns import Noun, opened
+from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
 from outsample._data.tables import Table
+from outsample._models import fitting
 from outsample._models.design import Design, first_origin, read_source
-from outsample._models.fits import Fits
+from outsample._models.estimator import Estimator, Learner
+from outsample._models.fits import Fits, Fitted
 from outsample._models.gaps import gap_text
-from outsample._models.linear import Average, Linear, Regression, term_name
+from outsample._models.learning import Effort
+from outsample._models.linear import Average, Linear
+from outsample._models.nonlinear import Nonlinear
+from outsample._models.terms import KNOWN
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,7 +55,8 @@ class Backtest(Forecasts):
     def coefficients(self, name: Name) -> pd.DataFrame:
         """Return the coefficients behind each of a model's forecasts, dated like the forecasts.
 
-        A predictor that was dropped as redundant has coefficient zero.
+        A lag that was not selected, or a predictor dropped as redundant, has coefficient zero. A
+        `known` predictor is labelled as lag 0, and a `Nonlinear`'s parameters by their numbers.
 
         Examples
         --------
@@ -60,17 +65,19 @@ class Backtest(Forecasts):
         >>> list(run.coefficients("ar"))
         ['intercept', 'infl[1]', 'infl[2]']
         """
-        import pandas as pd
-
         model = self._record.models[self._record.position("name", name)]
         if isinstance(model, Average):
             raise ValueError(
                 f"{checks.shown(name)} is an Average, which has no coefficients. Ask for those of "
                 f"its members: {checks.listed(model.models)}."
             )
-        values = _core.backtest(self._record.design.compiled([model]), 1, True)[1]
-        frame = pd.DataFrame(values, self.index, ["intercept", *map(term_name, model.terms)])
-        return frame if model.intercept else frame.iloc[:, 1:]
+        if isinstance(model, Learner):
+            raise ValueError(
+                f"{checks.shown(name)} is an Estimator, whose fitted copies are not kept. For a "
+                "model with coefficients, use Linear or Nonlinear."
+            )
+        values = fitting.coefficients(self._record.design, model)
+        return fitting.coefficient_frame(model, values, self.index)
 
     def nests(self, larger: Name, smaller: Name) -> bool:
         """Tell whether `larger` is `smaller` with more predictors, fitted by the same loss.
@@ -86,23 +93,28 @@ class Backtest(Forecasts):
         return fits.nests(fits.position("larger", larger), fits.position("smaller", smaller))
 
 
-def _linear_models(models: Any) -> dict[Name, Regression]:
+def _fitted_models(models: Any) -> dict[Name, Fitted]:
     if not isinstance(models, Mapping) or not models:
         raise TypeError(
             f"models is {checks.shown(models)}; give a mapping from names to models, such as "
             "{'ar': oos.Linear({'y': 2})}."
         )
-    linear = {name: opened(model) for name, model in models.items() if isinstance(model, Linear)}
-    for name in models.keys() - linear.keys():
-        if not isinstance(models[name], Average):
+    fitted: dict[Name, Fitted] = {}
+    for name, model in models.items():
+        if isinstance(model, (Linear, Nonlinear, Estimator)):
+            fitted[name] = opened(cast("Noun[Fitted]", model))
+        elif not isinstance(model, Average):
+            way_out = "To test forecasts made elsewhere, wrap them in Forecasts."
+            if hasattr(model, "fit"):
+                way_out = "Wrap it with the lags that it should see: Estimator(model, lags)."
             raise TypeError(
-                f"Model {checks.shown(name)} is a {type(models[name]).__name__}; use Linear or "
-                "Average. To test forecasts made elsewhere, wrap them in Forecasts."
+                f"Model {checks.shown(name)} is a {type(model).__name__}; use Linear, Nonlinear, "
+                f"Estimator or Average. {way_out}"
             )
-    return linear
+    return fitted
 
 
-def _averages(models: Mapping[Name, Linear | Average]) -> dict[Name, tuple[Name, ...]]:
+def _averages(models: Mapping[Name, object]) -> dict[Name, tuple[Name, ...]]:
     """Return each average's members, with an average after any others that it includes."""
     needs = {name: model.models for name, model in models.items() if isinstance(model, Average)}
     for name, members in needs.items():
@@ -115,50 +127,10 @@ def _averages(models: Mapping[Name, Linear | Average]) -> dict[Name, tuple[Name,
         raise ValueError(f"Average {checks.shown(cycle.args[1][0])} includes itself.") from None
 
 
-def _check_sizes(design: Design, linear: Mapping[Name, Regression], models: int) -> None:
-    for name, model in linear.items():
-        if model.size > design.window and model.ridge == 0:
-            raise ValueError(
-                f"Model {checks.shown(name)} has {model.size} coefficients, but the first fit has "
-                f"only {design.window} rows. Use a larger train or window, fewer lags, or a ridge."
-            )
-    widest = max(len(model.terms) for model in linear.values()) + 2
-    machine.require_memory(
-        16 * models * len(design.labels) + 320 * widest**2 + 24 * widest * design.rows,
-        f"A backtest of {checks.counted(models, 'model')} with up to {widest - 2:,} predictors",
-        "Backtest a part at a time, and test the parts together with Losses.from_chunks.",
-    )
-
-
-def _fit(design: Design, linear: Mapping[Name, Regression], workers: int) -> tuple[Floats, Floats]:
-    compiled = design.compiled(list(linear.values()))
-    values, _, dropped, failure = _core.backtest(compiled, workers, False)
-    if failure is not None:
-        position, forecast, overflowed = failure
-        raise ValueError(
-            f"The fit of model {checks.shown(list(linear)[position])} "
-            f"{'overflows' if overflowed else 'does not converge'} at the origin "
-            f"{design.origin_text(forecast)}. Look for a wild value there, rescale the data, or "
-            "use a milder fitting loss."
-        )
-    if dropped:
-        position, forecast, predictor = dropped[0]
-        name = list(linear)[position]
-        others = ""
-        if len(dropped) > 1:
-            others = f" So it is in {checks.counted(len(dropped) - 1, 'other model')}."
-        validity.warn(
-            f"In model {checks.shown(name)}, {term_name(linear[name].terms[predictor])} is "
-            "constant or duplicates other predictors at the origin "
-            f"{design.origin_text(forecast)}, and is dropped wherever it is redundant.{others}"
-        )
-    return compiled.actual(), values
-
-
 def backtest(
     data: Any,
     target: Name,
-    models: Mapping[Any, Linear | Average],
+    models: Mapping[Any, Linear | Nonlinear | Estimator | Average],
     *,
     train: Any,
     horizon: int = 1,
@@ -166,6 +138,7 @@ def backtest(
     window: int | None = None,
     cumulative: bool = False,
     workers: int = -1,
+    progress: bool | None = None,
 ) -> Backtest:
     """Forecast `target` out of sample with every model, at every origin from `train` on.
 
@@ -178,7 +151,7 @@ def backtest(
         Missing values at either end are trimmed, with a note; one in the middle is an error, and
         absent dates bring a warning.
     target : column name
-    models : mapping from name to Linear or Average
+    models : mapping from name to Linear, Nonlinear, Estimator or Average
     train : int or date
         The first origin: a row of `data` counted from 1, or its date.
     horizon : int
@@ -190,7 +163,10 @@ def backtest(
     cumulative : bool
         Whether to forecast the sum of the next `horizon` values.
     workers : int
-        Threads to use; -1 means all the cores.
+        Threads to use, or processes for an `Estimator`; -1 means all the cores.
+    progress : bool, optional
+        Whether to show a bar while estimators are fitted. By default it appears after a second in a
+        terminal or notebook.
 
     Examples
     --------
@@ -205,38 +181,47 @@ def backtest(
         raise ValueError("window is given, but a recursive sample grows. Pass scheme='rolling'.")
     # The sum of one value is that value, and the bootstraps should treat it so.
     cumulative = checks.flag("cumulative", cumulative) and horizon > 1
-    workers = machine.worker_count(workers)
+    threads = machine.worker_count(workers)
+    progress = None if progress is None else checks.flag("progress", progress)
     if not isinstance(target, Name):
         raise TypeError(f"target is a {type(target).__name__}; give the name of a column of data.")
-    linear = _linear_models(models)
-    averages = _averages(models) if len(linear) < len(models) else {}
+    fitted = _fitted_models(models)
+    averages = _averages(models) if len(fitted) < len(models) else {}
 
-    terms = {term: None for model in linear.values() for term in model.terms}
-    terms |= {(model.offset, 1): None for model in linear.values() if model.offset is not None}
+    terms = {term: None for model in fitted.values() for term in model.terms}
+    terms |= {(model.offset, 1): None for model in fitted.values() if model.offset is not None}
+    if (target, KNOWN) in terms:
+        raise ValueError(
+            f"known has {checks.shown(target)}, which is the target, so the forecasts would see "
+            "what they forecast. Put it in lags."
+        )
     source = read_source(data, [target, *(column for column, _ in terms)])
     whole = Design(source, target, first_origin(source, train), horizon, scheme, cumulative, window)
     design = whole.covering(terms, "models")
-    _check_sizes(design, linear, len(models))
+    fitting.check_sizes(design, fitted, len(models))
     notes = design.lost_dates(terms, whole)
     if gap := gap_text(source.labels[design.start : design.stop]):
         notes.append(validity.warn(gap))
-    actual, values = _fit(design, linear, workers)
+    effort = Effort(threads, workers == -1, progress)
+    actual, values, doubts = fitting.forecasts(design, fitted, effort)
 
     if averages:
         position = {name: column for column, name in enumerate(models)}
-        fitted, values = values, np.empty((len(actual), len(models)), order="F")
-        values[:, [position[name] for name in linear]] = fitted
+        members_values, values = values, np.empty((len(actual), len(models)), order="F")
+        values[:, [position[name] for name in fitted]] = members_values
         for name, members in averages.items():
             columns = [position[member] for member in members]
             values[:, position[name]] = values[:, columns].mean(axis=1)
 
+    # Without its estimator, a backtest can be pickled whatever that holds.
+    records: list[Any] = [fitted.get(name, model) for name, model in models.items()]
     return Backtest(
         Fits(
             table=Table(values, list(models), design.labels, len(actual)),
             actual=actual,
             horizon=horizon,
-            notes=tuple(notes),
+            notes=(*notes, *doubts),
             design=design,
-            models=[opened(m) if isinstance(m, Linear) else m for m in models.values()],
+            models=[m._replace(estimator=None) if type(m) is Learner else m for m in records],
         )
     )

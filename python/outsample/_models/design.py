@@ -9,10 +9,16 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import checks
-from outsample._base.types import Labels, Name
+from outsample._base.types import Floats, Labels, Name
 from outsample._data import dates, frames, loss_functions, tables
+from outsample._data.loss_functions import Expectile, Linex
 from outsample._data.tables import Table
-from outsample._models.linear import Regression, Term
+from outsample._models import fitting_losses
+from outsample._models.linear import Regression
+from outsample._models.nonlinear import Curve
+from outsample._models.terms import KNOWN, Term
+
+_SQUARED = loss_functions.compiled("squared")
 
 
 def read_source(data: Any, needed: Iterable[Name]) -> Table:
@@ -53,6 +59,16 @@ def first_origin(source: Table, train: Any) -> int:
     return int(np.max(rows))
 
 
+def _compiled_loss(model: Regression | Curve) -> _core.Loss | _core.Traced:
+    if isinstance(model, Curve):
+        return _core.Traced(model.tape, fitting_losses.tape_of(model.loss), model.start)
+    if model.loss == "squared":
+        return _SQUARED
+    if isinstance(model.loss, Linex | Expectile):
+        return loss_functions.compiled(model.loss)
+    return _core.Traced((), fitting_losses.tape_of(model.loss), ())
+
+
 class Design(NamedTuple):
     source: Table
     target: Name
@@ -85,6 +101,12 @@ class Design(NamedTuple):
     def origin_text(self, forecast: int) -> str:
         return dates.label_text(self.source.labels, self.origin + forecast)
 
+    def _columns(self, names: list[Name]) -> Floats:
+        source = self.source
+        if names == source.names:  # as in most simulations, where even a small copy counts
+            return source.values
+        return source.values[:, [source.names.index(name) for name in names]]
+
     def covering(self, terms: Iterable[Term], argument: str) -> Design:
         """Narrow the rows to those where these terms exist as well."""
         source, terms = self.source, [(self.target, 1), *terms]
@@ -94,7 +116,7 @@ class Design(NamedTuple):
                 place = "target" if column == self.target else argument
                 raise checks.unknown_name(place, column, source.names, "numeric column")
         start, stop = self.start, self.stop or len(source.labels)
-        values = source.values[:, [source.names.index(column) for column in columns]]
+        values = self._columns(columns)
         if _core.first_non_finite(values) is not None:
             present = ~np.isnan(values)
             for column in np.flatnonzero(~present.any(axis=0)):
@@ -157,8 +179,16 @@ class Design(NamedTuple):
     def schedule(self) -> _core.Schedule:
         return _core.Schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
 
+    def _from_origin(self, lag: int) -> int:
+        return 1 - self.horizon if lag == KNOWN else lag
+
+    def column(self, term: Term) -> Floats:
+        """Return a term's value in each regression row."""
+        first = self.start + self.depth - self._from_origin(term[1])
+        return self.source.values[first : first + self.rows, self.source.names.index(term[0])]
+
     def compiled(
-        self, models: Sequence[Regression], first_terms: Sequence[Term] = ()
+        self, models: Sequence[Regression | Curve], first_terms: Sequence[Term] = ()
     ) -> _core.Design:
         """Return the core's form, with only the columns in use. `first_terms` come first."""
         terms = {term: position for position, term in enumerate(first_terms)}
@@ -169,11 +199,13 @@ class Design(NamedTuple):
                 model.intercept,
                 -1 if model.offset is None else variables.setdefault(model.offset, len(variables)),
                 model.ridge,
-                loss_functions.compiled(model.loss),
+                _compiled_loss(model),
             )
             for model in models
         ]
-        numbered = [(variables.setdefault(column, len(variables)), lag) for column, lag in terms]
-        columns = [self.source.names.index(column) for column in variables]
-        series = self.source.values[self.start : self.stop, columns]
+        numbered = [
+            (variables.setdefault(column, len(variables)), self._from_origin(lag))
+            for column, lag in terms
+        ]
+        series = self._columns(list(variables))[self.start : self.stop]
         return _core.Design(series, self.cumulative, self.schedule(), numbered, parts)

@@ -5,10 +5,28 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 from outsample._data.records import Predictions
 from outsample._models.design import Design
+from outsample._models.estimator import Learner
 from outsample._models.linear import Average, Regression
+from outsample._models.nonlinear import Curve
+
+Fitted: TypeAlias = Regression | Curve | Learner
+
+
+def fits_itself(model: Fitted | Average) -> bool:
+    """Whether a model's fit involves choices that no bootstrap here repeats."""
+    return isinstance(model, Learner) or (isinstance(model, Regression) and model.selects)
+
+
+def _may_contain(larger: Fitted | Average, smaller: Fitted | Average) -> bool:
+    if isinstance(larger, Average) or isinstance(smaller, Average):
+        return False
+    if isinstance(larger, Regression):
+        return isinstance(smaller, Regression) and larger.contains(smaller)
+    return set(smaller.terms) <= set(larger.terms)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -16,7 +34,7 @@ class Fits(Predictions):
     """Forecasts, with the models and the rows that made them."""
 
     design: Design
-    models: Sequence[Regression | Average]  # one for each column
+    models: Sequence[Fitted | Average]  # one for each column
 
     @cached_property
     def _averages(self) -> dict[int, dict[int, float]]:
@@ -56,6 +74,16 @@ class Fits(Predictions):
         if isinstance(first, Regression) and isinstance(second, Regression):
             return first.contains(second)
         return False
+
+    def may_contain(self, larger: int, smaller: int) -> bool:
+        """Whether a formula or an estimator, whose form is not judged, has the other's columns."""
+        if isinstance(self.models[larger], Regression):
+            return False
+        return not self.contains(larger, smaller) and all(
+            _may_contain(self.models[first], self.models[second])
+            for first in self.members(larger)
+            for second in self.members(smaller)
+        )
 
     def nests(self, larger: int, smaller: int) -> bool:
         return self.contains(larger, smaller) and not self.contains(smaller, larger)

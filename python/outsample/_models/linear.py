@@ -6,40 +6,25 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from outsample._base import checks, machine
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._data.loss_functions import Expectile, Linex
+from outsample._data.loss_functions import LossLike
+from outsample._models.fitting_losses import FittingLoss, checked_fitting_loss
+from outsample._models.terms import (
+    Lags,
+    Term,
+    checked_offset,
+    known_of,
+    known_terms,
+    lags_of,
+    term_name,
+    terms_of,
+)
 
-Term: TypeAlias = tuple[Name, int]  # a column and a lag
-Lags: TypeAlias = Mapping[Any, int | Iterable[int]] | Iterable[Name]
-
-_MOST_LAGS = 100_000
 _BYTES_PER_MODEL = 600
-
-
-def terms_of(lags: Any, argument: str) -> tuple[Term, ...]:
-    if not isinstance(lags, Mapping):
-        return tuple((column, 1) for column in checks.name_list(argument, lags))
-    terms: list[Term] = []
-    for column, wanted in lags.items():
-        place = f"{argument}[{column!r}]"
-        if isinstance(wanted, Iterable):
-            chosen = [checks.integer(f"A lag in {place}", lag) for lag in wanted]
-            if len(set(chosen)) < len(chosen):
-                raise ValueError(f"{place} is {chosen}; list each lag once.")
-        elif checks.integer(place, wanted, 0) > _MOST_LAGS:
-            raise ValueError(f"{place} is {wanted:,}; use at most {_MOST_LAGS:,} lags.")
-        else:
-            chosen = list(range(1, wanted + 1))
-        terms += [(column, lag) for lag in chosen]
-    return tuple(terms)
-
-
-def term_name(term: Term) -> str:
-    return f"{term[0]}[{term[1]}]"
 
 
 class Regression(NamedTuple):
@@ -49,12 +34,17 @@ class Regression(NamedTuple):
     intercept: bool = True
     offset: Name = None
     ridge: float = 0.0
-    loss: str | Linex | Expectile = "squared"
+    loss: FittingLoss = "squared"
+    select: str | None = None
 
     @property
     def size(self) -> int:
-        """The number of coefficients."""
+        """The number of coefficients, or the most that may be selected."""
         return len(self.terms) + self.intercept
+
+    @property
+    def selects(self) -> bool:
+        return self.select is not None and bool(lags_of(self.terms))
 
     def contains(self, other: Regression) -> bool:
         """Whether some choice of this model's coefficients gives each forecast that `other` can."""
@@ -64,6 +54,15 @@ class Regression(NamedTuple):
             self.loss == other.loss
             and self.intercept >= other.intercept
             and needed <= set(self.terms)
+            and (self.select is None or self._selects_like(other, offsets))
+        )
+
+    def _selects_like(self, other: Regression, offsets: set[Name]) -> bool:
+        """A criterion may drop any lag, so it nests only the same choice among fewer columns."""
+        ours, theirs = lags_of(self.terms), lags_of(other.terms)
+        return not offsets and (
+            not theirs
+            or (self.select == other.select and all(set(ours[c]) == set(theirs[c]) for c in theirs))
         )
 
 
@@ -81,14 +80,23 @@ class Linear(Noun[Regression]):
         A column whose newest value enters with coefficient one.
     ridge : float
         Adds `ridge` times the squared coefficients, but not the intercept, to the summed loss.
-    loss : "squared", Linex or Expectile
-        What the fit minimises.
+    loss : "squared", "qlike", Linex, Expectile, Huber or a function
+        What the fit minimises. A function `(actual, forecast) -> losses` must be smooth, and
+        written as that of `Nonlinear` is.
+    select : {"bic", "aic"}, optional
+        Chooses anew at each origin how many of each column's lags to use, from none to all and
+        shortest first. It needs least squares with no ridge.
+    known : list of column names
+        Predictors whose value at the date forecast is known in advance, such as a holiday. They
+        come after the lags, and are never selected away.
 
     Examples
     --------
     >>> oos.Linear({"infl": 2, "unemp": [1, 4]})
     Linear({'infl': [1, 2], 'unemp': [1, 4]})
     >>> random_walk = oos.Linear({}, intercept=False, offset="infl")
+    >>> oos.Linear({"sales": 7}, select="bic", known=["holiday"]).known
+    ('holiday',)
     """
 
     def __init__(
@@ -98,35 +106,38 @@ class Linear(Noun[Regression]):
         intercept: bool = True,
         offset: Name = None,
         ridge: float = 0.0,
-        loss: str | Linex | Expectile = "squared",
+        loss: LossLike = "squared",
+        select: str | None = None,
+        known: Iterable[Name] = (),
     ) -> None:
         if isinstance(lags, Regression):
             self._record = lags
             return
-        if not isinstance(loss, Linex | Expectile) and not (
-            isinstance(loss, str) and loss == "squared"
-        ):
-            raise ValueError(
-                f"loss is {checks.shown(loss)}, but a model can be fitted only by 'squared', "
-                "Linex(a) or Expectile(level). Any loss can score it: pass that one to the test."
-            )
-        if not isinstance(offset, Name):
-            raise TypeError(f"offset is {checks.shown(offset)}; give the name of one column.")
-        self._record = Regression(
-            terms=terms_of(lags, "lags"),
+        model = Regression(
+            terms=terms_of(lags, "lags") + known_terms(known),
             intercept=checks.flag("intercept", intercept),
-            offset=offset,
+            offset=checked_offset(offset),
             ridge=checks.number("ridge", ridge, 0),
-            loss=loss,
+            loss=checked_fitting_loss(loss),
+            select=None if select is None else checks.choice("select", select, ("bic", "aic")),
         )
+        if model.loss == "log":
+            raise ValueError(
+                "loss='log' scores probabilities, and a linear forecast need not be one. For a "
+                "logit use Nonlinear(lambda t, x: 1 / (1 + np.exp(-t[0] - t[1:] @ x)), lags, "
+                "start=..., loss='log')."
+            )
+        if model.select and (model.ridge or model.loss != "squared"):
+            raise ValueError(
+                f"select={select!r} compares least-squares fits, so it cannot go with a ridge or "
+                "another loss. Leave those out, or fix the lags."
+            )
+        self._record = model
 
     @property
     def lags(self) -> dict[Name, list[int]]:
         """Each column's lags."""
-        lags: dict[Name, list[int]] = {}
-        for column, lag in self._record.terms:
-            lags.setdefault(column, []).append(lag)
-        return lags
+        return lags_of(self._record.terms)
 
     @property
     def intercept(self) -> bool:
@@ -144,9 +155,19 @@ class Linear(Noun[Regression]):
         return self._record.ridge
 
     @property
-    def loss(self) -> str | Linex | Expectile:
+    def loss(self) -> LossLike:
         """What the fit minimises."""
         return self._record.loss
+
+    @property
+    def select(self) -> str | None:
+        """The criterion that chooses the lags, or None."""
+        return self._record.select
+
+    @property
+    def known(self) -> tuple[Name, ...]:
+        """The columns that enter at the date that is forecast."""
+        return known_of(self._record.terms)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Linear) and self._record == opened(other)
@@ -159,6 +180,8 @@ class Linear(Noun[Regression]):
         changed = [
             f", {key}={settings[key]!r}" for key in defaults if settings[key] != defaults[key]
         ]
+        if self.known:
+            changed.append(f", known={list(self.known)!r}")
         return f"Linear({self.lags!r}{''.join(changed)})"
 
 
@@ -176,7 +199,7 @@ class Average:
 
     def __init__(self, models: Iterable[Name]) -> None:
         names = checks.name_list("models", models)
-        if not names or any(isinstance(name, Linear | Average) for name in names):
+        if not names or any(isinstance(name, Noun | Average) for name in names):
             raise ValueError("Average takes the names of one or more models in the same backtest.")
         vars(self).update(models=tuple(names))
 

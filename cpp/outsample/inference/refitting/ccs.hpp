@@ -14,6 +14,7 @@ struct CcsOutcome {
     double bandwidth = 0;
     std::vector<double> null_distribution;
     Index block_length = 0;
+    Index linearised = 0;  // as RecursiveBootstrap counts them
     Index var_lags = 0;
 };
 

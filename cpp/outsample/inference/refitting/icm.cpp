@@ -24,23 +24,52 @@ Matrix squashed(Matrix z) {
     return z;
 }
 
-// Rows x points. `points` gets the positions in the grid of the columns that are kept.
-Matrix weights_of(const Regression& regression, const IcmWeights& family,
-                  std::vector<Index>& points) {
-    const Matrix z = squashed(regression.extras());
-    const Matrix basis = family.standardize ? orthonormal_basis(regression.own()) : Matrix();
-    Matrix weights(z.rows(), family.grid.rows());
-    Vector weight(z.rows());
-    points.clear();
+void bounded_weight(const Matrix& z, const IcmWeights& family, Index point, Vector& weight) {
+    weight.noalias() = z * family.grid.row(point).transpose();
+    if (family.logistic) weight = 1 - weight.array();
+    newton_kernels().expm1_in_place(as_span(weight));
+    if (family.logistic)
+        weight = 1 / (weight.array() + 2);
+    else
+        weight.array() += 1;
+}
+
+// The variables to test, in the data's units. Kilian's samples have only their scaled values.
+Matrix variables_of(const Regression& regression) {
+    Matrix z = regression.extras();
+    for (Index j = 0; j < z.cols(); ++j) {
+        const Scaling& scaling = regression.scalings[regression.own_columns + j];
+        z.col(j) = z.col(j).array() * scaling.unit + scaling.shift;
+    }
+    return z;
+}
+
+Matrix variables_of(const Design& design, const IcmWeights& family) {
+    Matrix z(design.schedule.rows, std::ssize(family.terms));
+    for (Index j = 0; j < z.cols(); ++j) z.col(j) = design.column(design.terms[family.terms[j]]);
+    return z;
+}
+
+struct Weights {
+    Matrix columns;             // rows x points, each times its share
+    std::vector<Index> points;  // the positions in the grid of those that are kept
+    Vector shares;              // with which an even mean over the points follows the density
+};
+
+Weights weights_of(const FittedModel& model, const Matrix& variables, const IcmWeights& family,
+                   Functional functional) {
+    const Matrix z = family.custom ? Matrix() : squashed(model.regression.extras());
+    const Matrix basis = family.standardize ? orthonormal_basis(model.gradients()) : Matrix();
+    const Index rows = variables.rows();
+    Weights out{
+        family.custom ? family.custom(variables) : Matrix(rows, family.grid.rows()), {}, {}};
+    Vector weight(rows);
     for (Index point = 0; point < family.grid.rows(); ++point) {
-        if (weights.size() > 1'000'000) checkpoint();
-        weight.noalias() = z * family.grid.row(point).transpose();
-        if (family.logistic) weight = 1 - weight.array();
-        newton_kernels().expm1_in_place(as_span(weight));
-        if (family.logistic)
-            weight = 1 / (weight.array() + 2);
+        if (out.columns.size() > 1'000'000) checkpoint();
+        if (family.custom)
+            weight = out.columns.col(point);
         else
-            weight.array() += 1;
+            bounded_weight(z, family, point, weight);
         const double size = weight.squaredNorm();
         if (!(size < 1e200)) {
             throw std::invalid_argument(
@@ -55,13 +84,20 @@ Matrix weights_of(const Regression& regression, const IcmWeights& family,
             // Without an intercept a constant weight survives, and has no variance to scale by.
             const double spread = (weight.array() - weight.mean()).square().sum();
             weight *=
-                std::sqrt(static_cast<double>(z.rows()) / (spread > 1e-20 * left ? spread : left));
+                std::sqrt(static_cast<double>(rows) / (spread > 1e-20 * left ? spread : left));
         }
-        weights.col(std::ssize(points)) = weight;
-        points.push_back(point);
+        out.columns.col(std::ssize(out.points)) = weight;
+        out.points.push_back(point);
     }
-    weights.conservativeResize(Eigen::NoChange, std::ssize(points));
-    return weights;
+    out.columns.conservativeResize(Eigen::NoChange, std::ssize(out.points));
+    out.shares.setOnes(out.columns.cols());
+    if (family.density.size() == 0 || functional == Functional::sup || out.points.empty())
+        return out;
+    out.shares = family.density(out.points);
+    out.shares /= out.shares.mean();
+    if (functional == Functional::mean_square) out.shares = out.shares.cwiseSqrt();
+    out.columns = out.columns * out.shares.asDiagonal();
+    return out;
 }
 
 // The mean of K(gamma, gamma): each moment's variance, with the estimation error in it.
@@ -85,34 +121,37 @@ IcmOutcome icm(const Design& design, const IcmWeights& family, Functional functi
     const Schedule& schedule = design.schedule;
     Regression regression(design, design.models[0], family.terms);
     regression.drop_redundant(regression.own_columns);
-    const Vector errors = forecast_errors(regression, schedule);
+    const auto model = fit_model(design, design.models[0], regression, draws.workers);
     IcmOutcome out;
-    if (fits_exactly(errors, regression)) return out;
-    const Matrix weights = weights_of(regression, family, out.points);
+    if (model->fits_exactly()) return out;
+    auto [weights, points, shares] =
+        weights_of(*model, variables_of(design, family), family, functional);
+    out.points = std::move(points);
     if (out.points.empty()) return out;
-    const Vector slopes = regression.loss.slopes(errors), moments = sample_moments(weights, slopes);
+    Vector moments = sample_moments(weights, model->slopes);
     out.statistic = summarise(functional, moments);
     if (!std::isfinite(out.statistic)) {
         throw std::invalid_argument(
             "The slope of the fitting loss overflows at one of the forecast errors. Look for a "
             "wild value, or use a milder loss.");
     }
+    moments.array() /= shares.array();
     out.moments.assign(moments.begin(), moments.end());
-    out.unit = regression.loss.value_unit * regression.response.unit;
+    out.unit = model->slope_unit;
 
     if (method == kilian) {
-        const KilianModel model(design);
-        out.var_lags = model.lags();
-        out.null_distribution = kilian_null(
-            design, model, regression, draws, 10.0 * static_cast<double>(weights.size()),
-            [&](const Regression& drawn, const Vector& drawn_errors) {
-                std::vector<Index> points;
-                return summarise(functional, sample_moments(weights_of(drawn, family, points),
-                                                            drawn.loss.slopes(drawn_errors)));
+        const KilianModel null(design);
+        out.var_lags = null.lags();
+        out.null_distribution = kilian_statistics(
+            design, null, regression, draws, 10.0 * static_cast<double>(weights.size()),
+            [&](const FittedModel& drawn) {
+                const Matrix z = variables_of(drawn.regression);
+                const Weights anew = weights_of(drawn, z, family, functional);
+                return summarise(functional, sample_moments(anew.columns, drawn.slopes));
             });
         return out;
     }
-    const Matrix terms = slopes.asDiagonal() * forecast_rows(weights, schedule);
+    const Matrix terms = model->slopes.asDiagonal() * forecast_rows(weights, schedule);
     const bool resamples_rows = method != conditional && method != bound;
     out.block_length = block_length > 0
                            ? block_length
@@ -122,15 +161,14 @@ IcmOutcome icm(const Design& design, const IcmWeights& family, Functional functi
         const Refit refit = method == recursive_block  ? Refit::recentred
                             : method == standard_block ? Refit::standard
                                                        : Refit::none;
-        out.null_distribution = block_bootstrap_moments({regression, schedule}, refit, weights,
-                                                        functional, out.block_length, draws);
+        out.null_distribution = block_bootstrap_moments(*model, refit, weights, functional,
+                                                        out.block_length, draws, out.linearised);
     } else if (method == conditional) {
-        out.null_distribution = conditional_moments_null(terms, {regression, schedule, weights},
-                                                         functional, out.block_length, draws);
+        out.null_distribution =
+            conditional_moments_null(terms, {*model, weights}, functional, out.block_length, draws);
     } else {
         if (out.statistic > 0)
-            out.statistic /=
-                mean_variance(terms, {regression, schedule, weights}, out.block_length);
+            out.statistic /= mean_variance(terms, {*model, weights}, out.block_length);
         out.null_distribution = icm_bound(draws);
     }
     return out;

@@ -19,6 +19,9 @@ struct IcmWeights {
     Matrix grid;             // points x terms
     bool logistic;
     bool standardize;
+    Vector density;  // at each point, and positive; empty if even
+    // If set, it gives the rows x points weights from the rows x terms variables.
+    std::function<Matrix(const Matrix&)> custom;
 };
 
 struct IcmOutcome {
@@ -28,6 +31,7 @@ struct IcmOutcome {
     std::vector<double> null_distribution;
     double unit = 1;  // of the moments
     Index block_length = 0;
+    Index linearised = 0;  // as RecursiveBootstrap counts them
     Index var_lags = 0;
 };
 

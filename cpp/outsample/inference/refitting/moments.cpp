@@ -11,7 +11,7 @@ namespace {
 // Draws of functional(weights' multipliers / root - centre). fill(workspace, first, multipliers)
 // adds eight resamples' multipliers to zeros, and costs roughly `cycles`.
 template <class Workspace, class Fill>
-std::vector<double> simulate_moments(const Matrix& weights, double root, const Vector& centre,
+std::vector<double> simulate_moments(Matrix weights, double root, Vector centre,
                                      Functional functional, const Draws& draws, double cycles,
                                      Fill fill) {
     struct Scratch {
@@ -65,43 +65,41 @@ Vector sample_moments(const Matrix& weights, const Vector& slopes) {
            std::sqrt(static_cast<double>(slopes.size()));
 }
 
-std::vector<double> block_bootstrap_moments(const RecursiveBootstrap& bootstrap, Refit refit,
+std::vector<double> block_bootstrap_moments(const FittedModel& model, Refit refit,
                                             const Matrix& weights, Functional functional,
-                                            Index block_length, const Draws& draws) {
-    const Schedule& schedule = bootstrap.schedule();
+                                            Index block_length, const Draws& draws,
+                                            Index& linearised) {
+    const Schedule& schedule = model.schedule;
+    const auto bootstrap = model.bootstrap();
     const double root = std::sqrt(static_cast<double>(schedule.forecasts()));
-    Vector centre = sample_moments(weights, bootstrap.loss().slopes(bootstrap.errors()));
+    Vector centre = sample_moments(weights, model.slopes);
     if (refit == Refit::recentred) {
         Vector totals = Vector::Zero(schedule.rows);
-        bootstrap.for_each_origin([&](Vector& residuals) {
-            bootstrap.loss().slopes_in_place(as_span(residuals));
-            totals += residuals;
-        });
+        bootstrap->for_each_origin(Yield::slopes, [&](const Vector& slopes) { totals += slopes; });
         centre = weights.transpose() * totals / (root * static_cast<double>(schedule.rows));
     }
     using Workspace = RecursiveBootstrap::Workspace;
-    return simulate_moments<Workspace>(
-        weights, root, centre, functional, draws, bootstrap.cycles(),
+    auto null_distribution = simulate_moments<Workspace>(
+        weights, root, centre, functional, draws, bootstrap->cycles(),
         [&](Workspace& work, Index first, std::vector<Lanes>& multipliers) {
-            work.dates.draw(moving_blocks(schedule.rows, block_length), draws.seed, first);
-            bootstrap.resample(refit, work);
-            bootstrap.loss().slopes_in_place(as_span(work.errors));
+            work.draw(schedule.rows, block_length, draws, first);
+            bootstrap->resample(refit, Yield::slopes, work);
             for (Index origin = 0; origin < schedule.forecasts(); ++origin) {
                 const std::int64_t* drawn = work.dates[schedule.forecast_row(origin)];
                 for (int lane = 0; lane < kLanes; ++lane)
-                    multipliers[drawn[lane]].lane[lane] += work.errors[origin].lane[lane];
+                    multipliers[drawn[lane]].lane[lane] += work.values[origin].lane[lane];
             }
         });
+    linearised = bootstrap->linearised();
+    return null_distribution;
 }
 
-EstimationEffect::EstimationEffect(const Regression& regression, const Schedule& schedule,
-                                   const Matrix& weights) {
-    const Vector errors = regression.y - regression.own() * full_sample_coefficients(regression);
-    const Vector roots =
-        errors.unaryExpr([&](double error) { return std::sqrt(regression.loss.curvature(error)); });
-    scores = -(forecast_rows(regression.loss.slopes(errors), schedule).asDiagonal() *
-               forecast_rows(regression.own(), schedule));
-    loadings = least_squares(roots.asDiagonal() * regression.own(), roots.asDiagonal() * weights);
+EstimationEffect::EstimationEffect(const FittedModel& model, const Matrix& weights) {
+    const Schedule& schedule = model.schedule;
+    const Linearisation fit = model.at_full_sample();
+    scores = -(forecast_rows(fit.slopes, schedule).asDiagonal() *
+               forecast_rows(fit.gradients, schedule));
+    loadings = fit.loadings(weights);
     const EstimationWeights lambda = estimation_weights(schedule.scheme, schedule.ratio());
     cross = lambda.cross;
     apart = std::sqrt(lambda.own - cross * cross);

@@ -1,7 +1,7 @@
 // Weighted sums of a loss's slopes, and their null distributions.
 #pragma once
 
-#include "outsample/inference/refitting/recursive_bootstrap.hpp"
+#include "outsample/inference/refitting/fitted_model.hpp"
 #include "outsample/runtime/isa.hpp"
 
 namespace outsample {
@@ -13,13 +13,14 @@ double summarise(Functional functional, const Vector& moments);
 // P^-1/2 times the sum of slope * weight over the forecasts. `weights` has every regression row.
 Vector sample_moments(const Matrix& weights, const Vector& slopes);
 
-std::vector<double> block_bootstrap_moments(const RecursiveBootstrap& bootstrap, Refit refit,
+std::vector<double> block_bootstrap_moments(const FittedModel& model, Refit refit,
                                             const Matrix& weights, Functional functional,
-                                            Index block_length, const Draws& draws);
+                                            Index block_length, const Draws& draws,
+                                            Index& linearised);
 
 // What the estimation of the coefficients adds to each term of the moments is scores * loadings.
 struct EstimationEffect {
-    EstimationEffect(const Regression& regression, const Schedule& schedule, const Matrix& weights);
+    EstimationEffect(const FittedModel& model, const Matrix& weights);
 
     Matrix scores;    // forecasts x predictors, at the full-sample fit
     Matrix loadings;  // predictors x weights

@@ -4,60 +4,95 @@
 #include "outsample/variance/block_length.hpp"
 
 namespace outsample {
+namespace {
 
-RecursiveBootstrap::RecursiveBootstrap(const Regression& regression, const Schedule& schedule)
-    : schedule_(schedule),
-      loss_(regression.loss),
-      rows_(regression.rows(), regression.own_columns + 1),
-      coefficients_(coefficient_path(regression, schedule)),
-      mean_scores_(mean_scores(regression, coefficients_, regression.own_columns)),
-      errors_(forecast_errors(regression, schedule)) {
-    rows_ << regression.own(), regression.y;
-}
-
-void RecursiveBootstrap::for_each_origin(const std::function<void(Vector&)>& visit) const {
-    const Matrix columns = rows_;
-    const Index predictors = coefficients_.rows();
-    Vector residuals;
-    for (Index origin = 0; origin < schedule_.forecasts(); ++origin) {
-        if (origin % 16 == 15) checkpoint();
-        residuals = columns.col(predictors);
-        for (Index j = 0; j < predictors; ++j)
-            residuals -= coefficients_(j, origin) * columns.col(j);
-        visit(residuals);
+class LinearBootstrap final : public RecursiveBootstrap {
+public:
+    LinearBootstrap(const Regression& regression, const Schedule& schedule)
+        : schedule_(schedule),
+          loss_(regression.loss),
+          rows_(regression.rows(), regression.own_columns + 1),
+          coefficients_(coefficient_path(regression, schedule)),
+          mean_scores_(mean_scores(regression, coefficients_, regression.own_columns)) {
+        rows_ << regression.own(), regression.y;
     }
-}
 
-void RecursiveBootstrap::resample(Refit refit, Workspace& work) const {
-    const Index predictors = coefficients_.rows();
-    if (refit == Refit::none) {
-        work.errors.resize(schedule_.forecasts());
+    void for_each_origin(Yield yield, const std::function<void(Vector&)>& visit) const override {
+        const Matrix columns = rows_;
+        const Index predictors = coefficients_.rows();
+        Vector residuals;
+        for (Index origin = 0; origin < schedule_.forecasts(); ++origin) {
+            if (origin % 16 == 15) checkpoint();
+            residuals = columns.col(predictors);
+            for (Index j = 0; j < predictors; ++j)
+                residuals -= coefficients_(j, origin) * columns.col(j);
+            if (yield == Yield::slopes) loss_.slopes_in_place(as_span(residuals));
+            visit(residuals);
+        }
+    }
+
+    void resample(Refit refit, Yield yield, Workspace& work) const override {
+        const double* scores = refit == Refit::recentred ? mean_scores_.data() : nullptr;
+        if (refit == Refit::none) {
+            keep_coefficients(work);
+        } else if (yield == Yield::parameters) {
+            gather(work).sum_coefficients(loss_, schedule_, scores, work.values);
+            for (Index j = 0; j < coefficients_.rows(); ++j) {
+                const double total = coefficients_.row(j).sum();
+                for (double& value : work.values[j].lane) value -= total;
+            }
+        } else {
+            gather(work).refit(loss_, schedule_, scores, work.values);
+        }
+        if (yield == Yield::slopes) loss_.slopes_in_place(as_span(work.values));
+    }
+
+    double cycles() const override {
+        const double passes =
+            loss_.kind == LossKind::squared ? 1 : 2.0 * static_cast<double>(schedule_.forecasts());
+        return passes *
+               static_cast<double>(schedule_.rows * (20 + 4 * rows_.cols() * rows_.cols()));
+    }
+
+private:
+    void keep_coefficients(Workspace& work) const {
+        const Index predictors = coefficients_.rows();
+        work.values.resize(schedule_.forecasts());
         for (Index origin = 0; origin < schedule_.forecasts(); ++origin) {
             for (int lane = 0; lane < kLanes; ++lane) {
                 const auto row = rows_.row(work.dates[schedule_.forecast_row(origin)][lane]);
-                work.errors[origin].lane[lane] =
+                work.values[origin].lane[lane] =
                     row[predictors] - row.head(predictors).dot(coefficients_.col(origin));
             }
         }
-        return;
     }
-    work.sample.reshape(schedule_.rows, static_cast<int>(predictors));
-    for (Index t = 0; t < schedule_.rows; ++t) {
-        const double* drawn[kLanes];
-        for (int lane = 0; lane < kLanes; ++lane) drawn[lane] = &rows_(work.dates[t][lane], 0);
-        Lanes* cells = work.sample.row(t);
-        for (Index j = 0; j <= predictors; ++j) {
-            for (int lane = 0; lane < kLanes; ++lane) cells[j].lane[lane] = drawn[lane][j];
-        }
-    }
-    work.sample.refit(loss_, schedule_, refit == Refit::recentred ? mean_scores_.data() : nullptr,
-                      work.errors);
-}
 
-double RecursiveBootstrap::cycles() const {
-    const double passes =
-        loss_.kind == LossKind::squared ? 1 : 2.0 * static_cast<double>(schedule_.forecasts());
-    return passes * static_cast<double>(schedule_.rows * (20 + 4 * rows_.cols() * rows_.cols()));
+    LaneSample& gather(Workspace& work) const {
+        const Index predictors = coefficients_.rows();
+        work.sample.reshape(schedule_.rows, static_cast<int>(predictors));
+        for (Index t = 0; t < schedule_.rows; ++t) {
+            const double* drawn[kLanes];
+            for (int lane = 0; lane < kLanes; ++lane) drawn[lane] = &rows_(work.dates[t][lane], 0);
+            Lanes* cells = work.sample.row(t);
+            for (Index j = 0; j <= predictors; ++j) {
+                for (int lane = 0; lane < kLanes; ++lane) cells[j].lane[lane] = drawn[lane][j];
+            }
+        }
+        return work.sample;
+    }
+
+    Schedule schedule_;
+    FittingLoss loss_;
+    RowMatrix rows_;  // the predictors, then the response
+    Matrix coefficients_;
+    RowMatrix mean_scores_;
+};
+
+}  // namespace
+
+std::unique_ptr<RecursiveBootstrap> linear_bootstrap(const Regression& regression,
+                                                     const Schedule& schedule) {
+    return std::make_unique<LinearBootstrap>(regression, schedule);
 }
 
 Index automatic_block_length(const Matrix& terms, Index horizon, Index limit) {

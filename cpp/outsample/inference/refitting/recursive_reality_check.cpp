@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "outsample/estimation/path.hpp"
-#include "outsample/inference/refitting/recursive_bootstrap.hpp"
+#include "outsample/inference/refitting/fitted_model.hpp"
 #include "outsample/inference/step_down.hpp"
 #include "outsample/runtime/batches.hpp"
 
@@ -12,15 +12,14 @@ namespace outsample {
 namespace {
 
 struct Contestant {
-    Contestant(const Regression& regression, const Schedule& schedule, const Vector& actual,
-               const LossFunction& loss)
-        : bootstrap(regression, schedule),
-          unit(regression.response.unit),
-          forecasts(forecast_rows(actual, schedule) - unit * bootstrap.errors()),
+    Contestant(const FittedModel& model, const Vector& actual, const LossFunction& loss)
+        : bootstrap(model.bootstrap()),
+          unit(model.error_unit),
+          forecasts(forecast_rows(actual, model.schedule) - unit * model.errors),
           losses(forecasts.size()) {
         loss(as_series(actual).last(forecasts.size()), as_series(forecasts), as_span(losses));
         Vector all_losses(actual.size());
-        bootstrap.for_each_origin([&](Vector& residuals) {
+        bootstrap->for_each_origin(Yield::errors, [&](Vector& residuals) {
             residuals = actual - unit * residuals;
             loss(as_series(actual), as_series(residuals), as_span(all_losses));
             expected_total += all_losses.mean();
@@ -28,13 +27,12 @@ struct Contestant {
         if (!std::isfinite(expected_total + losses.sum())) {
             throw std::invalid_argument(
                 "The recursive bootstrap also scores each fit on the training rows, and the loss "
-                "is not "
-                "finite there. Use a loss that is defined for all the data and fitted values, or "
-                "use spa.");
+                "is not finite there. Use a loss that is defined for all the data and fitted "
+                "values, or use spa.");
         }
     }
 
-    RecursiveBootstrap bootstrap;
+    std::unique_ptr<RecursiveBootstrap> bootstrap;
     double unit;
     Vector forecasts, losses;
     double expected_total = 0;  // of a resample's losses
@@ -47,8 +45,8 @@ struct Workspace {
 
 Eigen::Matrix<double, kLanes, 1> centred_totals(const Contestant& model, const LossFunction& loss,
                                                 Workspace& work) {
-    model.bootstrap.resample(Refit::recentred, work.drawn);
-    const auto errors = flattened(work.drawn.errors.data(), work.actual.size())
+    model.bootstrap->resample(Refit::recentred, Yield::errors, work.drawn);
+    const auto errors = flattened(work.drawn.values.data(), work.actual.size())
                             .reshaped(kLanes, work.actual.cols());
     work.forecasts = work.actual - model.unit * errors;
     work.losses.resizeLike(work.actual);
@@ -71,14 +69,15 @@ RecursiveOutcome recursive_reality_check(const Design& design, const LossFunctio
     parallel_for(rivals + 1, threads_for(draws.workers, set_up), [&](Index model, int) {
         Regression regression(design, design.models[model]);
         regression.drop_redundant(regression.columns());
-        models[model].emplace(regression, schedule, actual, loss);
+        models[model].emplace(*fit_model(design, design.models[model], regression, 1), actual,
+                              loss);
     });
 
     const Contestant& benchmark = *models[0];
     RecursiveOutcome out;
     Matrix differentials = Matrix::Zero(forecasts, rivals);
     std::vector<double> scales;
-    double cycles = benchmark.bootstrap.cycles();
+    double cycles = benchmark.bootstrap->cycles();
     for (Index rival = 0; rival < rivals; ++rival) {
         const Contestant& model = *models[rival + 1];
         const bool same = same_forecasts(as_series(model.forecasts), as_series(benchmark.forecasts),
@@ -86,7 +85,7 @@ RecursiveOutcome recursive_reality_check(const Design& design, const LossFunctio
         if (!same) differentials.col(rival) = benchmark.losses - model.losses;
         out.statistics.push_back(same ? kNaN : differentials.col(rival).sum() / root);
         scales.push_back(differentials.col(rival).cwiseAbs().mean());
-        cycles += model.bootstrap.cycles();
+        cycles += model.bootstrap->cycles();
     }
     out.block_length = block_length > 0
                            ? block_length
@@ -96,8 +95,7 @@ RecursiveOutcome recursive_reality_check(const Design& design, const LossFunctio
     for_each_batch(
         draws, kLanes, cycles, [] { return Workspace{}; },
         [&](Workspace& work, Index first) {
-            work.drawn.dates.draw(moving_blocks(schedule.rows, out.block_length), draws.seed,
-                                  first);
+            work.drawn.draw(schedule.rows, out.block_length, draws, first);
             work.actual.resize(kLanes, forecasts);
             for (Index origin = 0; origin < forecasts; ++origin) {
                 const std::int64_t* drawn = work.drawn.dates[schedule.forecast_row(origin)];
@@ -116,6 +114,8 @@ RecursiveOutcome recursive_reality_check(const Design& design, const LossFunctio
                 }
             }
         });
+    for (const auto& model : models)
+        out.linearised = std::max(out.linearised, model->bootstrap->linearised());
     out.pvalues = steps.pvalues(out.statistics);
     out.null_distribution = std::move(steps.maxima);
     return out;

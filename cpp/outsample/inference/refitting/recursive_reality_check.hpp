@@ -15,6 +15,7 @@ struct RecursiveOutcome {
     std::vector<double> statistics, pvalues;
     std::vector<double> null_distribution;  // of the largest statistic
     Index block_length = 0;
+    Index linearised = 0;  // as RecursiveBootstrap counts them
 };
 
 // The design's first model is the benchmark. A `block_length` of zero is chosen from the data.

@@ -15,13 +15,14 @@ from outsample._inference.pairs.pair import forecast_chart
 from outsample._inference.result import Result, Words
 from outsample._models.fits import Fits
 from outsample._models.linear import Regression
+from outsample._models.nonlinear import Curve
 
 
 def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
     benchmark, model = (checks.model_name(run.table.names[i]) for i in (smaller, larger))
     fitted = run.models[next(iter(run.members(larger)))]  # nested models share their loss
-    if run.contains(larger, smaller):
-        if isinstance(fitted, Regression) and fitted.loss == "squared":
+    if run.contains(larger, smaller) or run.may_contain(larger, smaller):
+        if not isinstance(fitted, Regression | Curve) or fitted.loss == "squared":
             return []
         problem = "are not fitted by least squares. Use chao_corradi_swanson"
     elif run.contains(smaller, larger):

@@ -13,6 +13,7 @@ from outsample._inference.pairs.pair import forecast_chart
 from outsample._inference.refitting import conditions
 from outsample._inference.result import Result, Words, counted_failures, simulated
 from outsample._models.backtest import Backtest
+from outsample._models.nonlinear import Curve
 
 _TEST = "chao_corradi_swanson"
 
@@ -39,7 +40,8 @@ def chao_corradi_swanson(
     ----------
     data : Backtest
     benchmark, model : names
-        `model` must nest `benchmark`. Any fitting loss will do.
+        `model` must nest `benchmark`. Any fitting loss will do. If either is `Nonlinear`, it is
+        enough that `model` has all the predictors of `benchmark`, and the same loss.
     method : {"asymptotic", "recursive-block", "kilian"}
         The chi-squared distribution, Corradi and Swanson's bootstrap (recursive scheme only), or
         Kilian's.
@@ -59,7 +61,13 @@ def chao_corradi_swanson(
     checks.choice("method", method, ("asymptotic", "recursive-block", "kilian"))
     smaller, larger = run.position("benchmark", benchmark), run.position("model", model)
     small, large = (conditions.refittable(run, position, _TEST) for position in (smaller, larger))
-    conditions.require_nested(run, smaller, larger, _TEST)
+    # Only the larger model's predictors are used, so a formula need not be shown to nest.
+    formula = isinstance(small, Curve) or isinstance(large, Curve)
+    if not (formula and small.loss == large.loss and set(small.terms) <= set(large.terms)):
+        conditions.require_nested(run, smaller, larger, _TEST)
+    if method == "kilian":
+        conditions.require_linear(run, smaller, "asymptotic")
+        conditions.require_lagged([large], method, "asymptotic")
     if method == "recursive-block":
         conditions.require_recursive(
             run, "method='recursive-block'", "method='asymptotic' or 'kilian'"
@@ -69,7 +77,7 @@ def chao_corradi_swanson(
         block_length, design.rows, method, method == "recursive-block"
     )
     draws = checked_draws(n_resamples, rng, workers, progress)
-    extras = large.size - small.size
+    extras = len(large.terms) - len(small.terms) if formula else large.size - small.size
     if extras >= dates:
         raise ValueError(
             f"{dates} forecasts are too few to test {extras} extra predictors at once."
@@ -118,7 +126,7 @@ def chao_corradi_swanson(
         method=f"Chao-Corradi-Swanson test ({method})",
         nobs=dates,
         details=details,
-        notes=(*run.caveats(), *notes),
+        notes=(*run.caveats(), *notes, *conditions.linearised_notes(outcome.linearised)),
         _words=Words(
             f"{predictors} are unrelated to {errors}", f"{predictors} help to predict {errors}"
         ),

@@ -1,6 +1,8 @@
 """Corradi and Swanson's integrated conditional moment test."""
 
+import functools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,20 +15,21 @@ from outsample._data.dated import require_dates
 from outsample._display.charts import MomentsChart
 from outsample._inference import requirements
 from outsample._inference.refitting import conditions
-from outsample._inference.refitting.icm_grid import checked_grid
+from outsample._inference.refitting.icm_grid import checked_density, checked_grid, own_weights
 from outsample._inference.result import Result, Words, counted_failures, simulated
 from outsample._models.backtest import Backtest
 from outsample._models.fits import Fits
-from outsample._models.linear import Lags, term_name, terms_of
+from outsample._models.terms import Lags, term_name, terms_of
 
 _BASELINES = ("standard-block", "no-refit-block")
 _METHODS = ("recursive-block", "conditional", "bound", "kilian", *_BASELINES)
 
 
-def _check_options(run: Fits, functional: str, method: str, weight: str) -> list[str]:
+def _check_options(run: Fits, functional: str, method: str, weight: object) -> list[str]:
     checks.choice("functional", functional, ("mean-square", "mean-abs", "sup"))
     checks.choice("method", method, _METHODS)
-    checks.choice("weight", weight, ("exponential", "logistic"))
+    if not callable(weight):
+        checks.choice("weight", weight, ("exponential", "logistic"))
     if method.endswith("-block"):
         conditions.require_recursive(run, f"method={method!r}", "method='conditional' or 'kilian'")
     if method == "bound" and functional != "mean-square":
@@ -50,9 +53,10 @@ def icm(
     *,
     functional: str = "mean-square",
     method: str = "recursive-block",
-    weight: str = "exponential",
+    weight: str | Callable[[Any, Any], Any] = "exponential",
     grid: Any = None,
     standardize: bool = True,
+    density: Any = None,
     block_length: float | None = None,
     n_resamples: int = 9999,
     rng: Seed = None,
@@ -75,12 +79,16 @@ def icm(
     method : {"recursive-block", "conditional", "bound", "kilian"}
         The default needs the recursive scheme, and "bound" is conservative. The paper's invalid
         baselines "standard-block" and "no-refit-block" are there too, and warn.
-    weight : {"exponential", "logistic"}
+    weight : {"exponential", "logistic"} or a function
+        `weight(z, gamma)` gives each row's weight, where `z` is rows x variables in the data's own
+        units and `gamma` is one point of the grid. The theory wants weights that are bounded.
     grid : array of points x variables, optional
         By default 0, 0.5, ..., 5 in each of one or two variables, and 256 points for more.
     standardize : bool
         Whether to take the benchmark's predictors out of each weight and scale it to unit
         variance, which adds power. False gives the test as printed.
+    density : array with a value for each point, or a function of one point, optional
+        How much each point counts in the mean, in any units. One with zero is left out.
     block_length, n_resamples, rng, workers, progress
         As in `spa`.
 
@@ -99,7 +107,16 @@ def icm(
     if not terms:
         raise ValueError("on is empty; name the variables that might help, such as ['x'].")
     points, standardize = checked_grid(grid, len(terms)), checks.flag("standardize", standardize)
+    points, shares = checked_density(density, points)
     draws = checked_draws(n_resamples, rng, workers, progress)
+    if method == "kilian":
+        conditions.require_linear(run, position, "conditional")
+        conditions.require_lagged([model], method, "conditional")
+    if density is not None and functional == "sup":
+        notes.append("The largest moment depends on density only where that is zero.")
+    weigh = functools.partial(own_weights, weight, points) if callable(weight) else weight
+    if callable(weight) and method == "kilian":
+        draws = draws._replace(workers=1)  # a Python function would hold the GIL anyway
     design = run.design.covering(terms, "on")
     dates = len(design.labels)
     require_dates(dates, run.horizon)
@@ -123,8 +140,9 @@ def icm(
             compiled,
             range(len(terms)),
             points,
-            weight == "logistic",
+            weigh,
             standardize,
+            shares,
             functional,
             method,
             length,
@@ -137,6 +155,7 @@ def icm(
         outcome.null_distribution if len(points) else np.zeros(1)
     )
     pvalue = _core.simulated_pvalue(statistic, null)
+    notes += conditions.linearised_notes(outcome.linearised)
     if not len(points):
         notes.append(
             "Either the benchmark fits exactly or it spans every weight, so nothing is left to "
@@ -163,7 +182,7 @@ def icm(
             "horizon": run.horizon,
             "functional": functional,
             "method": method,
-            "weight": weight,
+            "weight": getattr(weight, "__name__", "function") if callable(weight) else weight,
             "standardize": standardize,
             "grid": read_only(points),
             "moments": read_only(moments),

@@ -1,11 +1,12 @@
-"""The points at which the ICM test evaluates its weights."""
+"""The points at which the ICM test evaluates its weights, and a user's weights and density."""
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from outsample._base.types import Floats
+from outsample._base.types import Floats, read_only
 from outsample._data.numbers import as_floats
 
 _EDGE = 5.0
@@ -37,3 +38,41 @@ def checked_grid(grid: Any, variables: int) -> Floats:
     if not np.isfinite(points).all():
         raise ValueError("grid has a value that is not finite. Remove that point.")
     return points
+
+
+def checked_density(density: Any, points: Floats) -> tuple[Floats, Floats]:
+    """Return the points that have some density, and its values there: none if it is even."""
+    if density is None:
+        return points, np.zeros(0)
+    given = [density(point) for point in read_only(points)] if callable(density) else density
+    values = as_floats(given, "density").astype(np.float64)
+    if values.shape not in ((len(points),), (len(points), 1)):
+        raise ValueError(
+            f"density has shape {values.shape}. Give one number for each of the grid's "
+            f"{len(points):,} points, or a function from one point to one number."
+        )
+    values = values.ravel()
+    if not (np.isfinite(values).all() and values.min() >= 0 and values.max() > 0):
+        raise ValueError("density must be finite, never negative, and positive at some point.")
+    values /= values.max()
+    kept = values > 1e-200
+    return points[kept], values[kept]
+
+
+def own_weights(weight: Callable[[Any, Any], Any], points: Floats, variables: Floats) -> Floats:
+    """Return rows x points."""
+    weights, z = np.empty((len(variables), len(points)), order="F"), read_only(variables)
+    for column, point in enumerate(read_only(points)):
+        values = as_floats(weight(z, point), "The weight function's result")
+        if values.shape not in ((len(z),), (len(z), 1)):
+            raise ValueError(
+                f"The weight function returned shape {values.shape} for z of shape {z.shape}. It "
+                "must return one weight for each row, as np.tanh(z @ gamma) does."
+            )
+        if not np.isfinite(values).all():
+            raise ValueError(
+                f"The weight function is not finite at gamma = {point.tolist()}. Bound it, as "
+                "np.arctan or np.tanh would, or use another grid."
+            )
+        weights[:, column] = values.ravel()
+    return weights

@@ -86,6 +86,8 @@ def _check_backtest(run: Fits, family: Family, form: _Form) -> None:
         conditions.require_recursive(run, "statistic='wald'", "statistic='mse-f'")
     if form.method == "hybrid":
         conditions.require_recursive(run, "method='hybrid'", "method='residual-block'")
+    if form.method in ("hybrid", "kilian"):
+        conditions.require_lagged(family.models, form.method, "residual-block")
     if family.has_average and form.in_sample:
         way_out = "an Average has no in-sample fit of its own, so use 'mse-f'"
         raise ValueError(checks.refusal("statistic", form.statistic, way_out))

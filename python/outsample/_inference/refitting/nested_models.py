@@ -1,6 +1,6 @@
 """Which models of a backtest `nested_test` can take, and how it resamples their target."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -54,7 +54,8 @@ def checked_family(run: Fits, benchmark: int, rivals: list[int]) -> Family:
         raise ValueError(f"{reason}, which nested_test needs. Use chao_corradi_swanson or icm.")
     places = {position: place for place, position in enumerate(fitted)}
     return Family(
-        models, [[(places[m], weight) for m, weight in blend.items()] for blend in members]
+        cast(list[Regression], models),
+        [[(places[m], weight) for m, weight in blend.items()] for blend in members],
     )
 
 

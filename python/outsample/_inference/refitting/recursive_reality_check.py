@@ -78,6 +78,7 @@ def recursive_reality_check(
         draws = draws._replace(workers=1)  # a Python function would hold the GIL anyway
     with draws.job(_TEST) as job, np.errstate(all="ignore"):
         outcome = _core.recursive_reality_check(design.compiled(models), evaluate, length, job)
+    warnings += conditions.linearised_notes(outcome.linearised)
     maximum = Maximum(run, position, rivals, outcome, draws.seed)
     means = losses.means()
     ranking = RankingChart.of(

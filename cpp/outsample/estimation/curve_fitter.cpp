@@ -1,0 +1,269 @@
+#include "outsample/estimation/curve_fitter.hpp"
+
+#include <utility>
+
+#include "outsample/runtime/parallel.hpp"
+
+namespace outsample {
+namespace {
+
+// A gain below this share of the loss's scale is the last: the step that follows squares its error.
+constexpr double kTolerance = 1e-9;
+constexpr double kFirstDamping = 1e-4;
+// A parameter is in doubt when the others leave less than this share of its curvature.
+constexpr double kDoubtfulShare = 1e-7;
+
+}  // namespace
+
+CurveFitter::CurveFitter(const Curve& curve, const Matrix& table)
+    : tilt(Vector::Zero(curve.size())),
+      parameters(curve.start),
+      curve_(curve),
+      table_(table),
+      expansion_(curve.expansion),
+      least_squares_(curve.least_squares),
+      forecast_(curve.forecast),
+      linearisation_(curve.linearisation),
+      active_(curve.size(), true),
+      factor_(curve.size(), curve.size()),
+      metric_(factor_.rows(), factor_.cols()) {}
+
+void CurveFitter::recall(const Vector& fitted) {
+    parameters = fitted;
+    memory_ = Memory::parameters;
+}
+
+double CurveFitter::forecast(Index row) {
+    return forecast_.tabulate(parameters, table_, row, row + 1)(0, 0);
+}
+
+FitStatus CurveFitter::fit(Index begin, Index end, const Vector& fresh) {
+    last_begin_ = std::exchange(begin_, begin);
+    last_end_ = std::exchange(end_, end);
+    // Which predictors are redundant is settled afresh for as long as any is.
+    const bool warm = memory_ != Memory::none && !(curve_.linear && doubt_ != kNone);
+    FitStatus status = warm ? resume() : FitStatus::diverged;
+    if (status != FitStatus::converged || (curve_.linear && singular_)) {
+        status = restart(fresh);
+    } else if (doubt_ != kNone) {
+        // A fit can stay on a plateau or far down a valley after the data have come to favour
+        // another place.
+        const auto resumed = std::tuple{here_, parameters, doubt_};
+        const double to_beat = objective(here_) - kTolerance * here_.sums[Curve::kScale];
+        if (restart(fresh) != FitStatus::converged || objective(here_) > to_beat)
+            std::tie(here_, parameters, doubt_) = resumed;
+    }
+    memory_ = status == FitStatus::converged ? Memory::sums : Memory::none;
+    return status;
+}
+
+double CurveFitter::step_once(Index begin, Index end, const Vector& from, Index row) {
+    forget();
+    begin_ = begin;
+    end_ = end;
+    here_.parameters = from;
+    if (!expand(here_)) return kNaN;
+    gradient_at(here_, step_);
+    hessian_here(false);
+    std::ranges::fill(active_, true);
+    solve_in_order(factor_, step_, active_, true);
+    parameters = from - step_;
+    const auto there = linearisation_.tabulate(from, table_, row, row + 1);
+    return forecast_.tabulate(from, table_, row, row + 1)(0, 0) -
+           there.row(0).tail(curve_.size()).dot(step_);
+}
+
+FitStatus CurveFitter::resume() {
+    std::ranges::fill(active_, true);
+    if (memory_ == Memory::sums && predict()) return descend(0);
+    here_.parameters = parameters;
+    return expand(here_) ? descend(0) : FitStatus::overflow;
+}
+
+// Updates the last fit's sums by the rows that came and went, and takes a Newton step from those.
+// That is only a guess, since taking rows away loses digits, but it saves a pass over the rows.
+bool CurveFitter::predict() {
+    if (begin_ < last_begin_ || begin_ >= last_end_ || end_ < last_end_) return false;
+    expansion_.sum(here_.parameters, table_, last_end_, end_, extra_);
+    here_.sums += extra_;
+    if (begin_ > last_begin_) {
+        expansion_.sum(here_.parameters, table_, last_begin_, begin_, extra_);
+        here_.sums -= extra_;
+    }
+    gradient_at(here_, gradient_);
+    if (!here_.sums.allFinite() || solve(true, 0) == 0) return false;
+    there_.parameters = here_.parameters + step_;
+    if (!expand(there_) ||
+        !(objective(there_) <= objective(here_) + kTolerance * there_.sums[Curve::kScale]))
+        return false;
+    std::swap(here_, there_);
+    return true;
+}
+
+FitStatus CurveFitter::restart(const Vector& fresh) {
+    std::ranges::fill(active_, true);
+    here_.parameters = fresh;
+    if (!curve_.linear) return expand(here_) ? descend(10 * kFirstDamping) : FitStatus::overflow;
+
+    // Least squares gives the start, and also settles which predictors are redundant, which must
+    // not depend on the loss's weights.
+    here_.parameters.setZero();
+    least_squares_.sum(here_.parameters, table_, begin_, end_, extra_);
+    factor_ = curve_.penalties.asDiagonal();
+    add_triangle(extra_.data() + curve_.outer_at(), 1, factor_);
+    here_.parameters = extra_.segment(Curve::kGradient, curve_.size());
+    solve_in_order(factor_, here_.parameters, active_, true);
+    if (expand(here_)) return descend(0);
+    // Where the loss is not defined for some fitted value, it may be for the first column's fit.
+    here_.parameters.setZero();
+    if (curve_.size() > 0)
+        here_.parameters[0] = extra_[Curve::kGradient] / extra_[curve_.outer_at()];
+    return expand(here_) ? descend(0) : FitStatus::overflow;
+}
+
+FitStatus CurveFitter::descend(double damping) {
+    // Far from a minimum the forecast's second derivatives mislead. As in NL2SOL (Dennis, Gay and
+    // Welsch, 1981), each step has them if they would have predicted the last one better.
+    bool with_bend = damping == 0, measured = false, wary = !curve_.linear;
+    const double first_scale = here_.sums[Curve::kScale], first_size = here_.parameters.norm();
+    for (int steps = 0; steps < most_steps; ++steps) {
+        if (steps % 16 == 15) checkpoint();
+        if (saturated(first_scale, first_size)) return FitStatus::diverged;
+        const double tolerance =
+            kTolerance * here_.sums[Curve::kScale] + 1e-28 * here_.sums[Curve::kRounding];
+        gradient_at(here_, gradient_);
+        const double share = solve(true, 0);
+        if (share > 0 && -gradient_.dot(step_) <= tolerance) {
+            parameters = here_.parameters + step_;
+            return finish(share);
+        }
+        if (share == 0 || damping > 0 || !with_bend) {
+            if (!std::exchange(measured, true)) measure(wary);
+            while (solve(with_bend, damping) == 0) {
+                damping = damping > 0 ? 10 * damping : kFirstDamping;
+                if (damping > 1e100) return FitStatus::diverged;
+            }
+        }
+
+        there_.parameters = here_.parameters + step_;
+        const double downhill = -gradient_.dot(step_);
+        const double bend = curvature_along_step(curve_.bend_at()) / 2;
+        const double plain = downhill - curvature_along_step(curve_.outer_at()) / 2 -
+                             curve_.penalties.dot(step_.cwiseAbs2());
+        const double expected = with_bend ? plain - bend : plain;
+        const bool defined = expand(there_);
+        double gain = defined ? objective(here_) - objective(there_) : -kInfinity;
+        if (defined && expected < 1e3 * tolerance && !(gain > expected / 4)) {
+            // Rounding can hide so small a gain, but not the slope's falling to almost nothing.
+            gradient_at(there_, far_gradient_);
+            if (std::abs(far_gradient_.dot(step_)) < downhill / 100) gain = expected;
+        }
+        if (defined) with_bend = std::abs(plain - bend - gain) <= std::abs(plain - gain);
+        if (gain > 0) {
+            std::swap(here_, there_);
+            measured = curve_.linear && measured;
+        }
+        if (gain > 0.75 * expected && expected > 1e-9 * tolerance) {
+            damping = damping > 1e-15 ? damping / 10 : 0;
+        } else if (expected <= tolerance && wary) {
+            wary = measured = false;
+            damping = std::min(damping, kFirstDamping);
+        } else if (expected <= tolerance) {
+            // Not even a negligible gain can be had: this is a kink, a valley or a plateau.
+            parameters = here_.parameters;
+            return defined ? finish(share) : FitStatus::diverged;
+        } else if (!(gain > expected / 4)) {
+            damping = damping > 0 ? damping * (gain > 0 ? 2 : 5) : kFirstDamping;
+        }
+    }
+    return FitStatus::diverged;
+}
+
+FitStatus CurveFitter::finish(double least_share) {
+    const auto dropped = std::ranges::find(active_, char{false});
+    doubt_ = dropped == active_.end() ? kNone : static_cast<int>(dropped - active_.begin());
+    singular_ = least_share == 0;
+    if (!curve_.linear && least_share < kDoubtfulShare) {
+        // The doubt falls on the parameter of whose curvature the earlier ones leave the least.
+        hessian_here(false);
+        const Vector whole = factor_.diagonal().cwiseAbs().cwiseMax(1e-300);
+        std::vector<char> kept = active_;
+        solve_in_order(factor_, step_, kept, true);
+        factor_.diagonal().cwiseQuotient(whole).minCoeff(&doubt_);
+    }
+    return parameters.allFinite() ? FitStatus::converged : FitStatus::overflow;
+}
+
+// A logit that separates the outcomes has no minimum: as its parameters grow, its loss all but
+// vanishes, and so does their effect. In a fit that is merely exact, only the loss does.
+bool CurveFitter::saturated(double first_scale, double first_size) {
+    const double scale = here_.sums[Curve::kScale], rounding = here_.sums[Curve::kRounding];
+    if (curve_.linear || !(scale < 1e-12 * first_scale) ||
+        (rounding > 0 && scale > 1e-12 * rounding))
+        return false;
+    step_ = here_.parameters;
+    const double effect =
+        curvature_along_step(curve_.outer_at()) + curvature_along_step(curve_.bend_at());
+    return std::abs(effect) <= 1e5 * scale && step_.norm() > first_size;
+}
+
+bool CurveFitter::expand(Point& point) {
+    expansion_.sum(point.parameters, table_, begin_, end_, point.sums);
+    return std::isfinite(point.sums.sum() + point.parameters.sum());
+}
+
+double CurveFitter::objective(const Point& point) const {
+    const Vector& theta = point.parameters;
+    return point.sums[Curve::kValue] + (tilt + curve_.penalties.cwiseProduct(theta)).dot(theta);
+}
+
+void CurveFitter::gradient_at(const Point& point, Vector& out) const {
+    out = point.sums.segment(Curve::kGradient, curve_.size()) + tilt +
+          2 * curve_.penalties.cwiseProduct(point.parameters);
+}
+
+void CurveFitter::hessian_here(bool with_bend) {
+    factor_.setZero();
+    factor_.diagonal() = 2 * curve_.penalties;
+    add_triangle(here_.sums.data() + curve_.outer_at(), 1, factor_);
+    if (with_bend) add_triangle(here_.sums.data() + curve_.bend_at(), 1, factor_);
+}
+
+// Finds the step, and returns what solve_in_order does.
+double CurveFitter::solve(bool with_bend, double damping) {
+    hessian_here(with_bend);
+    if (damping > 0) factor_ += damping * metric_;
+    step_ = -gradient_;
+    return solve_in_order(factor_, step_, active_, false);
+}
+
+double CurveFitter::curvature_along_step(Index at) const {
+    double total = 0;
+    for (Index j = 0; j < step_.size(); ++j) {
+        for (Index i = j; i < step_.size(); ++i)
+            total += here_.sums[at++] * step_[i] * step_[j] * (i == j ? 1 : 2);
+    }
+    return total;
+}
+
+// Damping charges for moving the fitted values, at the loss's mean curvature. If `wary`, it also
+// charges for a large relative change, since a parameter that has no effect here is free to leap.
+void CurveFitter::measure(bool wary) {
+    least_squares_.sum(here_.parameters, table_, begin_, end_, extra_);
+    const double squares = extra_[Curve::kValue], ratio = here_.sums[Curve::kScale] / squares;
+    const double curvature = std::isnormal(ratio) ? ratio : 1;
+    const double one_row = curvature * squares / static_cast<double>(end_ - begin_);
+    metric_.setZero();
+    add_triangle(extra_.data() + curve_.outer_at(), curvature, metric_);
+    Vector sizes = metric_.diagonal().cwiseMax(1e-290);
+    for (Index j = 0; wary && j < sizes.size(); ++j) {
+        const double size = std::max(std::abs(here_.parameters[j]), std::abs(curve_.start[j]));
+        if (size > 1e-100) sizes[j] += one_row / size / size;
+    }
+    if (curve_.linear)
+        metric_.diagonal() += 1e-10 * sizes;
+    else
+        metric_ = sizes.asDiagonal();
+}
+
+}  // namespace outsample

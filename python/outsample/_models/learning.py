@@ -1,0 +1,131 @@
+"""An estimator's forecasts: a fresh fit at each origin, here or through joblib."""
+
+from __future__ import annotations
+
+import copy
+import math
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.progress import Progress
+from outsample._base.types import Floats, Name
+from outsample._models.design import Design
+from outsample._models.estimator import Learner
+
+# Processes take a second or two to start, so the first fits are timed to see if that would pay.
+_TRIAL_SECONDS, _WORTH_PROCESSES = 0.2, 3.0
+_BATCHES_PER_WORKER = 16
+
+
+class Effort(NamedTuple):
+    workers: int
+    automatic: bool  # whether the user left the number of workers open
+    progress: bool | None
+
+
+class _Fit(NamedTuple):
+    rows: slice
+    origins: range
+
+
+class _Failure(NamedTuple):
+    origin: int
+    problem: str
+
+
+class _Task(NamedTuple):
+    """All that a worker needs."""
+
+    estimator: Any
+    x: Floats
+    y: Floats
+    first_forecast_row: int
+
+    def predictions(self, fit: _Fit) -> list[float]:
+        # Copies, which the estimator can neither spoil nor follow to later rows.
+        origin, values = fit.origins[0], []
+        try:
+            model = copy.deepcopy(self.estimator)
+            model.fit(self.x[fit.rows].copy(), self.y[fit.rows].copy())
+            for origin in fit.origins:
+                row = self.first_forecast_row + origin
+                values.append(_one_number(model.predict(self.x[row : row + 1].copy())))
+        except Exception as error:
+            raise ValueError(_Failure(origin, f"{type(error).__name__}: {error}")) from error
+        return values
+
+    def batch(self, fits: Sequence[_Fit]) -> list[float]:
+        return [value for fit in fits for value in self.predictions(fit)]
+
+
+def _one_number(prediction: Any) -> float:
+    values = np.asarray(prediction, dtype=np.float64)
+    if values.size != 1:
+        raise ValueError(f"predict gave shape {values.shape} for one row, and not one number")
+    if not math.isfinite(value := values.item()):
+        raise ValueError(f"predict gave {value}")
+    return value
+
+
+def _fits(design: Design, refit_every: int) -> list[_Fit]:
+    origins = range(len(design.labels))
+    step = len(origins) if design.scheme == "fixed" else refit_every
+    fits = []
+    for origin in origins[::step]:
+        end = design.first_rows + origin
+        begin = 0 if design.scheme == "recursive" else end - design.window
+        fits.append(_Fit(slice(begin, end), origins[origin : origin + step]))
+    return fits
+
+
+def _has_own_backend() -> bool:
+    joblib = sys.modules.get("joblib.parallel")
+    return joblib is not None and not isinstance(joblib.get_active_backend()[0], joblib.LokyBackend)
+
+
+def _batches(task: _Task, fits: list[_Fit], effort: Effort) -> Iterator[list[float]]:
+    """Yield the predictions in order, a few at a time."""
+    done, started = 0, time.perf_counter()
+    stays = effort.workers == 1 or effort.automatic or len(fits) == 1
+    while stays and done < len(fits) and not (done == 0 and _has_own_backend()):
+        yield task.predictions(fits[done])
+        done, spent = done + 1, time.perf_counter() - started
+        left = len(fits) - done
+        slow = spent > _TRIAL_SECONDS and left > 1 and spent * left / done > _WORTH_PROCESSES
+        stays = effort.workers == 1 or not slow
+    if done == len(fits):
+        return
+    from joblib import Parallel, delayed, effective_n_jobs
+
+    size = math.ceil((len(fits) - done) / (_BATCHES_PER_WORKER * effective_n_jobs(effort.workers)))
+    calls = (delayed(task.batch)(fits[i : i + size]) for i in range(done, len(fits), size))
+    yield from Parallel(effort.workers, return_as="generator", batch_size=1)(calls)
+
+
+def forecasts(design: Design, name: Name, model: Learner, effort: Effort) -> Floats:
+    x = np.empty((design.rows, len(model.terms)))
+    for position, term in enumerate(model.terms):
+        x[:, position] = design.column(term)
+    offset = np.zeros(design.rows) if model.offset is None else design.column((model.offset, 1))
+    count = len(design.labels)
+    task = _Task(model.estimator, x, design.compiled([]).response() - offset, design.rows - count)
+    values: list[float] = []
+    try:
+        with Progress(f"backtest {name}", effort.progress) as bar:
+            for batch in _batches(task, _fits(design, model.refit_every), effort):
+                values += batch
+                bar(len(values) / count)
+    except ValueError as error:
+        if not error.args or not isinstance(failure := error.args[0], _Failure):
+            raise
+        raise ValueError(
+            f"The estimator of model {checks.shown(name)} fails at the origin "
+            f"{design.origin_text(failure.origin)} with {failure.problem.rstrip('.')}. Check its "
+            "settings against the rows known there, or use a larger train."
+        ) from error.__cause__
+    return np.add(offset[-count:], values, dtype=np.float64)
