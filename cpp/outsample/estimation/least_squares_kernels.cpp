@@ -35,9 +35,58 @@ OUTSAMPLE_INLINE void orthogonal_slopes(const Factor<kColumns>& factor, int pred
     }
 }
 
+// A growing sample only adds to X'X, which takes no division. Solving from that squares the
+// condition number, so this gives up unless each column keeps a fair share of its size.
+template <int kColumns>
+bool errors_from_sums(const LaneRegression& regression, const Schedule& schedule, int leading,
+                      Lanes* errors, Lanes* leading_errors) {
+    constexpr int kPredictors = kColumns - 1;
+    constexpr double kLeastShare = 1e-4;
+    const LaneRows<kColumns> rows{regression};
+    Doubles sums[kPredictors][kColumns] = {}, left[kPredictors][kColumns], x[kColumns];
+    Doubles margin = broadcast(1.0);
+    const Index origins = schedule.forecasts(), begin = schedule.begin(0);
+    for (Index origin = 0, end = begin; origin < origins; ++origin) {
+        for (; end < schedule.first_rows + origin; ++end) {
+            rows.read(end, x);
+            for (int i = 0; i < kPredictors; ++i) {
+                for (int j = i; j < kColumns; ++j) sums[i][j] += x[i] * x[j];
+            }
+        }
+        for (int i = 0; i < kPredictors; ++i) {
+            for (int j = i; j < kColumns; ++j) store(left[i][j], sums[i][j]);
+            if (regression.mean_scores)
+                left[i][kPredictors] -= regression.mean_scores[origin * kPredictors + i] *
+                                        static_cast<double>(end - begin);
+        }
+        rows.read(schedule.forecast_row(origin), x);
+        for (int i = 0; i < kPredictors; ++i) {
+            if (i == leading && leading_errors) store(leading_errors[origin], x[kPredictors]);
+            store(margin, min(left[i][i] - sums[i][i] * kLeastShare, margin));
+            const Doubles inverse = broadcast(1.0) / left[i][i];
+            for (int j = i + 1; j < kColumns; ++j) {
+                const Doubles slope = left[i][j] * inverse;
+                x[j] -= slope * x[i];
+                for (int m = j; j < kPredictors && m < kColumns; ++m)
+                    left[j][m] -= slope * left[i][m];
+            }
+        }
+        store(errors[origin], x[kPredictors]);
+        if (origin > 0 && origin + 1 < origins) continue;
+        if (sum(if_greater(margin, broadcast(kRedundantSpread), Doubles{}, broadcast(1.0))) > 0)
+            return false;
+    }
+    return true;
+}
+
 template <int kColumns>
 void errors_of_size(const LaneRegression& regression, const Schedule& schedule, int leading,
                     Lanes* errors, Lanes* leading_errors) {
+    if constexpr (kColumns > 0) {
+        if (schedule.scheme == Scheme::recursive &&
+            errors_from_sums<kColumns>(regression, schedule, leading, errors, leading_errors))
+            return;
+    }
     const int columns = kColumns ? kColumns : static_cast<int>(regression.columns.size()),
               predictors = columns - 1;
     const LaneRows<kColumns> rows{regression};
