@@ -215,6 +215,17 @@ def test_a_resample_with_no_minimum_takes_one_step_and_is_counted():
     assert f"In {count} resample" in " ".join(oos.icm(run, 0, ["y"], **BLOCKS).notes)
 
 
+@pytest.mark.parametrize("method", ["recursive-block", "conditional"])
+@pytest.mark.parametrize("standardize", [True, False])
+@pytest.mark.parametrize("edge", [5, 40])
+def test_many_resamples_use_fewer_directions_and_give_the_same_draws(method, standardize, edge):
+    run, grid = samples.nested_run(300), np.random.default_rng(0).uniform(0, edge, (100, 2))
+    options = {"method": method, "standardize": standardize, "grid": grid, "rng": 1}
+    few, many = (oos.icm(run, "small", ["x", "y"], n_resamples=n, **options) for n in (80, 999))
+    exact = few.null_distribution
+    assert_allclose(many.null_distribution[:80], exact, rtol=0, atol=1e-11 * np.median(exact))
+
+
 METHODS = ["recursive-block", "conditional", "bound", "kilian"]
 
 

@@ -8,6 +8,44 @@
 namespace outsample {
 namespace {
 
+// a' b, by the kernel.
+Matrix cross_product(const Matrix& a, const Matrix& b) {
+    Matrix product(a.cols(), b.cols());
+    std::vector<Lanes> multipliers(a.rows()), sums(a.cols());
+    for (Index first = 0; first < b.cols(); first += kLanes) {
+        const int lanes = static_cast<int>(std::min<Index>(kLanes, b.cols() - first));
+        for (Index row = 0; row < a.rows(); ++row) {
+            for (int lane = 0; lane < lanes; ++lane)
+                multipliers[row].lane[lane] = b(row, first + lane);
+        }
+        moment_kernels().weighted_sums(a, multipliers.data(), sums.data());
+        for (int lane = 0; lane < lanes; ++lane)
+            product.col(first + lane) = lane_of(sums.data(), a.cols(), lane);
+    }
+    return product;
+}
+
+// Weights at neighbouring points are nearly collinear, so each row lies, to rounding, within far
+// fewer directions than there are points. This finds them by Cholesky's method with pivoting. The
+// squares that they leave out are at most 1e-13 of the whole, with every row counted alike.
+Matrix main_directions(const Matrix& weights) {
+    const Matrix rows = inverse_sizes(weights.transpose()).asDiagonal() * weights;
+    const Matrix products = cross_product(rows, rows);
+    Vector left = products.diagonal();
+    const double negligible = 1e-13 * left.sum();
+    Matrix factor(left.size(), left.size());
+    Index rank = 0;
+    for (Index pivot = 0; rank < left.size() && left.sum() > negligible; ++rank) {
+        checkpoint();
+        const double largest = left.maxCoeff(&pivot);
+        factor.col(rank) = (products.col(pivot) -
+                            factor.leftCols(rank) * factor.row(pivot).head(rank).transpose()) /
+                           std::sqrt(largest);
+        left = (left - factor.col(rank).cwiseAbs2()).cwiseMax(0.0);
+    }
+    return orthonormal_basis(factor.leftCols(rank));
+}
+
 // Draws of functional(weights' multipliers / root - centre). fill(workspace, first, multipliers)
 // adds eight resamples' multipliers to zeros, and costs roughly `cycles`.
 template <class Workspace, class Fill>
@@ -19,6 +57,16 @@ std::vector<double> simulate_moments(Matrix weights, double root, Vector centre,
         std::vector<Lanes> multipliers, sums;
         Vector moments;
     };
+    // A sum of squares is the same in any orthonormal basis, and the centre is a mix of the rows.
+    const Index points = weights.cols();
+    if (functional == Functional::mean_square && points > 2 * kLanes && points < weights.rows() &&
+        draws.count > 4 * points) {
+        Matrix directions = main_directions(weights);
+        directions *=
+            std::sqrt(static_cast<double>(directions.cols()) / static_cast<double>(points));
+        weights = cross_product(weights.transpose(), directions);
+        centre = directions.transpose() * centre;
+    }
     std::vector<double> null_distribution(draws.count);
     const double total_cycles = cycles + static_cast<double>(weights.size());
     for_each_batch(
