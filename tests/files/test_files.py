@@ -45,6 +45,8 @@ VERSIONS = {
         ";", lambda v: european(v).replace(".", "\u202f").replace("-", "\u2212")
     ).encode(),
     "accounting": text("\t", lambda v: f"${v:,.2f}" if v > 0 else f"(${-v:,.2f})").encode(),
+    "trailing minus": text(",", lambda v: f"{v:.2f}" if v > 0 else f"{-v:.2f}-").encode(),
+    "full width": text(",", lambda v: "".join(chr(0xFEE0 + ord(c)) for c in f"{v:.2f}")).encode(),
     "separator line": ("sep=|\n" + text("|")).encode(),
     "titles and notes": (
         "Forecasts, monthly\nUpdated,2024-05-01\nRows,30\n\n" + text() + "\nSource: our own\n"
@@ -159,6 +161,7 @@ def test_headers_are_found_and_no_row_is_lost(read, content, names, rows):
         ("", "empty"),
         ("just,a,header\n", "no table"),
         (b"\x89PNG\x00\x01\x02", "not a CSV"),
+        (b"a,b\n1,2\n3,\x004\n", "Line 3 has a zero byte"),
         (b"PK\x03\x04broken", "not a workbook"),
         (b"PAR1broken", "damaged"),
     ],
@@ -166,6 +169,10 @@ def test_headers_are_found_and_no_row_is_lost(read, content, names, rows):
 def test_what_is_ambiguous_or_wrong_is_named(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+def test_a_stray_byte_does_not_spoil_the_text_round_it(read):
+    assert list(read("naïve é".encode() + b"\xe9,b\n1,2\n3,4\n")) == ["naïve éé", "b"]
 
 
 def test_sheets_by_name_or_position(read):

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import collections
-import contextlib
 import csv
 import io
 import re
@@ -27,6 +26,10 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Each byte that is no part of a UTF-8 character is read as Windows would.
+_WINDOWS = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _DELIMITERS = "\t;|,"  # the comma comes last, since it also turns up inside numbers
 _SHARE_OF_INDEXING = 0.2  # of the time that a file takes
 
@@ -49,12 +52,8 @@ def _with_narrow_characters(stream: IO[bytes]) -> IO[bytes]:
 
 
 def _decoded(cell: bytes) -> str:
-    try:
-        return cell.decode().strip()
-    except UnicodeDecodeError:
-        with contextlib.suppress(UnicodeDecodeError):
-            return cell.decode("cp1252").strip()
-        return cell.decode("latin-1").strip()
+    text = cell.decode(errors="surrogateescape")
+    return (text if text.isascii() else text.translate(_WINDOWS)).strip()
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -82,8 +81,13 @@ class TextGrid:
     def __init__(self, stream: IO[bytes], progress: Callable[[float], None]) -> None:
         self._stream, self._progress = _with_narrow_characters(stream), progress
         head = self._stream.read(_SNIFFED_BYTES)
-        if 0 in head:
+        if re.search(rb"[\x01-\x08\x0e-\x19]", head[:2000]) and 0 in head:
             raise _not_text()
+        if 0 in head:
+            line = head.count(b"\n", 0, head.index(0)) + 1
+            raise ValueError(
+                f"Line {line} has a zero byte, which no text has. Save the file again."
+            )
         start = len(codecs.BOM_UTF8) if head.startswith(codecs.BOM_UTF8) else 0
         text = head[start:].decode("latin-1")
         if not text.strip():

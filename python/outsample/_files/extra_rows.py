@@ -11,7 +11,7 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.types import Flags, Floats
 from outsample._files import grids
-from outsample._files.kinds import DATE, NUMBER, TEXT, kind_of
+from outsample._files.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT, kind_of
 from outsample._files.layout import Layout, is_caption, left_out, row_texts
 
 SUMMARY = re.compile(
@@ -123,6 +123,8 @@ class _Judge:
             return "sums up other rows"
         if row < self.first and (self.is_wordy(texts) or is_worded or is_caption(label)):
             return "describes the columns"
+        if all(kind_of(text) in (EMPTY, MISSING) or not text.strip("-=_") for text in texts):
+            return "has no date and no values"
         if row < self.first and self.body.dated and self.holds_codes(row, label):
             return "has no date and comes before the table"
         if self.is_remark(row, texts):

@@ -33,7 +33,8 @@ MISSING = frozenset(
 
 _TIDY = str.maketrans(
     {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
-    | dict.fromkeys("$€£¥", "")
+    | dict.fromkeys("$€£¥₹₩", "")
+    | {chr(0xFEE0 + ord(narrow)): narrow for narrow in "0123456789+-.,%"}  # full-width forms
 )
 
 
@@ -81,6 +82,8 @@ def parse_number(cell: str, decimal: str) -> float | None:
     text, sign, divisor = cell.translate(_TIDY).strip(), 1, 1
     if text.startswith("(") and text.endswith(")"):
         text, sign = text[1:-1], -1
+    elif text.endswith("-") and text[:1].isdigit():
+        text, sign = text[:-1], -1
     if text.endswith("%"):
         text, divisor = text[:-1].rstrip(), 100
     if not _PATTERNS[decimal].fullmatch(text) and text.lstrip("+-").lower() not in (
