@@ -6,6 +6,28 @@ namespace {
 
 using GroupCodes = py::array_t<std::int32_t, py::array::c_style | py::array::forcecast>;
 using ScoredColumn = std::pair<py::array, std::optional<Loss>>;
+using WholeNumbers = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
+using CodedTerms = std::vector<std::pair<GroupCodes, WholeNumbers>>;
+
+template <class Value, int Flags>
+std::span<const Value> whole_span(const py::array_t<Value, Flags>& values) {
+    return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
+std::vector<CodedNumbers> as_coded_numbers(const CodedTerms& terms) {
+    std::vector<CodedNumbers> views;
+    for (const auto& [codes, numbers] : terms)
+        views.push_back({whole_span(codes), whole_span(numbers)});
+    return views;
+}
+
+// Each row's code, as `write` gives it, and the first row of each code.
+template <class Write>
+py::tuple new_codes(Index rows, Write write) {
+    GroupCodes codes(rows);
+    const std::span cells(codes.mutable_data(), rows);
+    return py::make_tuple(codes, to_array(released([&] { return write(cells); })));
+}
 
 // Each grouping's sums, as groups x models, and the (cell, model) of a loss that is not finite.
 py::tuple panel_totals(const py::array& actual,
@@ -22,19 +44,41 @@ py::tuple panel_totals(const py::array& actual,
     std::vector<Grouping> groupings;
     for (const auto& [codes, groups] : keys) {
         Columns sums({groups, std::ssize(models)});
-        std::fill_n(sums.mutable_data(), sums.size(), 0.0);
-        groupings.push_back(
-            {{codes.data(), static_cast<std::size_t>(codes.size())}, groups, sums.mutable_data()});
+        groupings.push_back({whole_span(codes), groups, sums.mutable_data()});
         totals.append(sums);
     }
     const Series factors = as_series(weights);
     const auto flaw =
-        released([&] { return add_panel_losses(outcomes, terms, factors, groupings); });
+        released([&] { return sum_panel_losses(outcomes, terms, factors, groupings); });
     return py::make_tuple(totals, flaw);
 }
 
 }  // namespace
 
-void register_panels(py::module_& module) { module.def("panel_totals", &panel_totals); }
+void register_panels(py::module_& module) {
+    module.def("panel_totals", &panel_totals);
+    module.def("code_numbers", [](const WholeNumbers& values) {
+        const Numbers numbers = whole_span(values);
+        return new_codes(values.size(), [&](auto codes) { return code_numbers(numbers, codes); });
+    });
+    module.def("code_sums", [](const CodedTerms& terms) {
+        const auto views = as_coded_numbers(terms);
+        return new_codes(terms.at(0).first.size(),
+                         [&](auto codes) { return code_sums(views, codes); });
+    });
+    module.def("first_repeated_sum", [](const CodedTerms& terms, Index bound) {
+        const auto views = as_coded_numbers(terms);
+        return released([&] { return first_repeated_sum(views, bound); });
+    });
+    module.def("recode", [](const GroupCodes& codes, const GroupCodes& replacements) {
+        GroupCodes result(codes.size());
+        recode(whole_span(codes), whole_span(replacements),
+               std::span(result.mutable_data(), result.size()));
+        return result;
+    });
+    module.def("count_codes", [](const GroupCodes& codes, Index groups) {
+        return to_array(count_codes(whole_span(codes), groups));
+    });
+}
 
 }  // namespace outsample::bindings

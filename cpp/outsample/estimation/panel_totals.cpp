@@ -7,49 +7,103 @@
 namespace outsample {
 namespace {
 
-// Few enough cells that their codes and outcomes stay in the cache from one model to the next.
-constexpr Index kBlock = 1024;
+// Few enough cells that their losses stay in the cache until they are summed.
+constexpr Index kBlock = 256;
 using Block = std::array<double, kBlock>;
 
-std::span<double> load(const Table& column, Index first, Index count, Block& block) {
+// Contiguous doubles are read where they lie.
+Series load(const Table& column, Index first, Index count, Block& block) {
+    if (!column.single_precision && column.date_stride == sizeof(double)) {
+        return Series(reinterpret_cast<const double*>(column.data) + first, count);
+    }
     for (Index cell = 0; cell < count; ++cell) block[cell] = column.at(first + cell, 0);
-    return std::span(block).first(count);
+    return Series(block).first(count);
 }
 
-// A run of cells in one group, as in a sorted table, is summed in a register.
-void add_by_group(Series losses, const std::int32_t* codes, double* sums) {
-    for (Index cell = 0; cell < std::ssize(losses);) {
-        const std::int32_t group = codes[cell];
-        double run = losses[cell];
-        while (++cell < std::ssize(losses) && codes[cell] == group) run += losses[cell];
-        sums[group] += run;
+// Scores a block of cells for up to eight models, one in each lane.
+class BlockScorer {
+public:
+    BlockScorer(const Table& actual, std::span<const std::vector<LossTerm>> models)
+        : actual_(actual), models_(models) {}
+
+    void score(Index first, Index count) {
+        const Series outcomes = load(actual_, first, count, outcomes_);
+        for (Index lane = 0; lane < std::ssize(models_); ++lane) {
+            for (const LossTerm& term : models_[lane]) {
+                Series values = load(term.column, first, count, term_);
+                if (term.loss) {
+                    evaluate_loss(*term.loss, outcomes, values, std::span(term_).first(count));
+                    values = term_;
+                }
+                const bool is_first = &term == &models_[lane].front();
+                for (Index cell = 0; cell < count; ++cell) {
+                    double& loss = losses[cell].lane[lane];
+                    loss = is_first ? values[cell] : loss + values[cell];
+                }
+            }
+        }
     }
+
+    std::vector<Lanes> losses = std::vector<Lanes>(kBlock, Lanes{});
+
+private:
+    const Table& actual_;
+    std::span<const std::vector<LossTerm>> models_;
+    Block outcomes_, term_;
+};
+
+void add(Lanes& sum, const Lanes& values) {
+    for (int lane = 0; lane < kLanes; ++lane) sum.lane[lane] += values.lane[lane];
+}
+
+bool is_finite(const Lanes& values) {
+    return std::all_of(values.lane, values.lane + kLanes,
+                       [](double x) { return std::isfinite(x); });
+}
+
+std::optional<std::pair<Index, Index>> first_flaw(std::span<const Lanes> losses) {
+    for (Index cell = 0; cell < std::ssize(losses); ++cell) {
+        for (Index lane = 0; lane < kLanes; ++lane) {
+            if (!std::isfinite(losses[cell].lane[lane])) return std::pair{cell, lane};
+        }
+    }
+    return std::nullopt;
 }
 
 }  // namespace
 
-std::optional<std::pair<Index, Index>> add_panel_losses(
+std::optional<std::pair<Index, Index>> sum_panel_losses(
     const Table& actual, std::span<const std::vector<LossTerm>> models, Series weights,
     std::span<const Grouping> groupings) {
-    Block outcome_block, term_block, losses;
-    for (Index first = 0; first < actual.dates; first += kBlock) {
-        checkpoint();
-        const Index count = std::min(kBlock, actual.dates - first);
-        const Series outcomes = load(actual, first, count, outcome_block);
-        for (Index model = 0; model < std::ssize(models); ++model) {
-            losses.fill(0);
-            for (const LossTerm& term : models[model]) {
-                const std::span<double> values = load(term.column, first, count, term_block);
-                if (term.loss) evaluate_loss(*term.loss, outcomes, values, values);
-                for (Index cell = 0; cell < count; ++cell) losses[cell] += values[cell];
-            }
+    for (Index lead = 0; lead < std::ssize(models); lead += kLanes) {
+        const Index lanes = std::min<Index>(kLanes, std::ssize(models) - lead);
+        BlockScorer scorer(actual, models.subspan(lead, lanes));
+        std::vector<std::vector<Lanes>> sums;
+        for (const Grouping& by : groupings) sums.emplace_back(by.groups, Lanes{});
+        for (Index first = 0; first < actual.dates; first += kBlock) {
+            if (first % (64 * kBlock) == 0) checkpoint();
+            const Index count = std::min(kBlock, actual.dates - first);
+            scorer.score(first, count);
+            Lanes total{};
             for (Index cell = 0; cell < count; ++cell) {
-                losses[cell] *= weights[groupings[0].codes[first + cell]];
-                if (!std::isfinite(losses[cell])) return std::pair{first + cell, model};
+                Lanes losses = scorer.losses[cell];
+                const double weight = weights[groupings[0].codes[first + cell]];
+                for (double& loss : losses.lane) loss *= weight;
+                add(total, losses);
+                for (std::size_t by = 0; by < groupings.size(); ++by) {
+                    add(sums[by][groupings[by].codes[first + cell]], losses);
+                }
             }
-            for (const Grouping& by : groupings) {
-                add_by_group(Series(losses).first(count), by.codes.data() + first,
-                             by.sums + model * by.groups);
+            if (is_finite(total)) continue;
+            if (const auto flaw = first_flaw(std::span(scorer.losses).first(count))) {
+                return std::pair{first + flaw->first, lead + flaw->second};
+            }
+        }
+        for (std::size_t by = 0; by < groupings.size(); ++by) {
+            const Index groups = groupings[by].groups;
+            for (Index cell = 0; cell < lanes * groups; ++cell) {
+                groupings[by].sums[lead * groups + cell] =
+                    sums[by][cell % groups].lane[cell / groups];
             }
         }
     }

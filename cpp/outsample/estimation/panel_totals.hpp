@@ -2,12 +2,13 @@
 #pragma once
 
 #include "outsample/estimation/loss.hpp"
+#include "outsample/estimation/panel_keys.hpp"
 
 namespace outsample {
 
 // The group of each cell, and where the groups' sums go: one model's after another's.
 struct Grouping {
-    std::span<const std::int32_t> codes;
+    Codes codes;
     Index groups;
     double* sums;
 };
@@ -19,9 +20,9 @@ struct LossTerm {
 };
 
 // A model's loss in a cell is the sum of its terms, times the weight of the cell's group in the
-// first grouping. The sums must start at zero. Returns the (cell, model) of a loss that is not
+// first grouping. Returns the (cell, model) of a loss that is not
 // finite, and stops there.
-std::optional<std::pair<Index, Index>> add_panel_losses(
+std::optional<std::pair<Index, Index>> sum_panel_losses(
     const Table& actual, std::span<const std::vector<LossTerm>> models, Series weights,
     std::span<const Grouping> groupings);
 

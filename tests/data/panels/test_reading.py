@@ -80,6 +80,21 @@ def test_every_cell_counts_once_in_any_order(seed, share, across):
     pd.testing.assert_frame_equal(frame, before)
 
 
+@pytest.mark.parametrize("kind", ["str", "string", "string[pyarrow]", object, "category"])
+def test_long_runs_of_text_keys_and_many_models(kind):
+    noise = {f"m{i}": 1 + i for i in range(11)}
+    frame = cross_validation(20, 80, **noise).astype({"unique_id": kind})
+    frame.loc[[700, 701], "unique_id"] = pd.NA if kind is object else None
+    frame = pd.concat([frame[100:], frame[:100]])
+    expected = (
+        (frame[list(noise)].rsub(frame["y"], axis=0) ** 2)
+        .groupby(frame["unique_id"], observed=True)
+        .sum()
+    )
+    losses = oos.Panel(frame, missing="drop").losses(across="series")
+    assert_allclose(losses.values, expected / (4798 / 20))
+
+
 def test_series_that_end_apart_do_not_outweigh_the_rest():
     rows = [(s, t, t - 1, 0, 1, 2) for s in range(12) for t in (11, 12, 13)]
     rows += [(12, t, t - 1, 0, 3, 0) for t in (21, 22, 23)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import re
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Positions
@@ -17,7 +19,10 @@ from outsample._data import date_numbers, dates
 
 if TYPE_CHECKING:
     import pandas as pd
+    from pandas.api.extensions import ExtensionArray
 
+_RUN_SAMPLE = 4096
+_BITS_PER_ROW = 128  # that a table of every possible cell may take
 _NUMBERED_STEP = re.compile(r"[^\d-]*(-?\d+)\D*")  # "h.1", "2 wk ahead"
 
 
@@ -39,15 +44,15 @@ class Key(NamedTuple):
         return len(self.labels)
 
     def counts(self) -> Positions:
-        return np.bincount(self.codes, minlength=self.size)
+        return _core.count_codes(self.codes, self.size)
 
     def take(self, rows: Flags | Positions) -> Key:
         """Keep some rows, and only the labels that they use."""
-        codes, used = self.codes[rows], np.zeros(self.size, bool)
-        used[codes] = True
+        codes = self.codes[rows]
+        used = _core.count_codes(codes, self.size) > 0
         if used.all():
             return self._replace(codes=codes)
-        return Key(np.cumsum(used, dtype=np.int32)[codes] - 1, self.labels[used], self.places[used])
+        return Key(_core.recode(codes, np.cumsum(used) - 1), self.labels[used], self.places[used])
 
     def relabelled(self, labels: pd.Index, sort: bool = True) -> Key:
         """Give the codes new labels, which are merged if equal and sorted if they can be."""
@@ -57,7 +62,7 @@ class Key(NamedTuple):
                 distinct = distinct.sort_values()
         codes = distinct.get_indexer(labels)
         unmoved = np.array_equal(codes, np.arange(len(codes)))
-        moved = self.codes if unmoved else codes.astype(np.int32)[self.codes]
+        moved = self.codes if unmoved else _core.recode(self.codes, codes)
         return Key.of(moved, distinct.rename(self.labels.name))
 
     def text(self, row: int) -> str:
@@ -77,12 +82,46 @@ def as_labels(values: Sequence[object]) -> pd.Index:
     return labels
 
 
+def _factorized(column: pd.Series | pd.Index) -> tuple[Positions, pd.Index]:
+    import pandas as pd
+
+    values = column.array
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iM":
+        numbers = column.to_numpy()
+        codes, rows = _core.code_numbers(
+            numbers.view(np.int64) if numbers.itemsize == 8 else numbers
+        )
+        if not (labels := pd.Index(numbers[rows])).hasnans:
+            return codes, labels
+    elif column.dtype.kind == "O" and _comes_in_runs(values):
+        starts = _run_starts(values)
+        codes, distinct = values.take(starts).factorize()
+        codes = np.repeat(codes.astype(np.int32), np.diff(starts, append=len(values)))
+        return codes, pd.Index(distinct, tupleize_cols=False)
+    codes, distinct = values.factorize()
+    return codes, pd.Index(distinct, tupleize_cols=False)
+
+
+def _run_starts(values: ExtensionArray) -> Positions:
+    import pandas as pd
+
+    differs = pd.Series(values[1:] != values[:-1], copy=False).to_numpy(bool, na_value=True)
+    return np.append(0, np.flatnonzero(differs) + 1)
+
+
+def _comes_in_runs(values: ExtensionArray) -> bool:
+    """Text is slow to hash, but most tables keep a series' rows together."""
+    if len(values) <= _RUN_SAMPLE or hasattr(values, "codes"):
+        return False
+    return len(_run_starts(values[:_RUN_SAMPLE])) < _RUN_SAMPLE / 4
+
+
 def coded(column: pd.Series | pd.Index) -> Key:
     """Code the labels in order of appearance."""
     import pandas as pd
 
     try:
-        codes, labels = column.factorize()
+        codes, labels = _factorized(column)
     except TypeError:
         raise TypeError(
             f"Column {checks.shown(column.name)} holds lists or the like, which cannot be keys. "
@@ -95,19 +134,23 @@ def coded(column: pd.Series | pd.Index) -> Key:
     return Key.of(codes, labels.rename(column.name))
 
 
+def _in_rising_order(codes: Positions, numbers: Positions) -> Key:
+    ordered = Key.of(codes, as_labels([])).relabelled(as_labels(numbers.tolist()))
+    return ordered._replace(places=ordered.labels.to_numpy())
+
+
 def of_numbers(numbers: Positions) -> Key:
     """Code whole numbers in rising order. They are their own places."""
-    import pandas as pd
+    codes, rows = _core.code_numbers(numbers)
+    return _in_rising_order(codes, numbers[rows])
 
-    least, span = int(numbers.min()), int(numbers.max()) - int(numbers.min()) + 1
-    if span > max(len(numbers), 1000):
-        places, codes = np.unique(numbers, return_inverse=True)
-    else:
-        offsets, used = numbers - least, np.zeros(span, bool)
-        used[offsets] = True
-        places = np.flatnonzero(used) + least
-        codes = (np.cumsum(used) - 1)[offsets]
-    return Key(codes.astype(np.int32), pd.Index(places, dtype=np.int64), places)
+
+def of_difference(later: Key, earlier: Key) -> Key:
+    """Code the number of places between two keys."""
+    codes, rows = _core.code_sums([(later.codes, later.places), (earlier.codes, -earlier.places)])
+    return _in_rising_order(
+        codes, later.places[later.codes[rows]] - earlier.places[earlier.codes[rows]]
+    )
 
 
 def _are_whole(labels: pd.Index) -> bool:
@@ -157,47 +200,40 @@ def as_steps(key: Key) -> Key:
                 )
             )
         steps.append(int(label))
-    ordered = key.relabelled(as_labels(steps))
-    return ordered._replace(places=ordered.labels.to_numpy())
+    return _in_rising_order(key.codes, np.array(steps))
+
+
+def _radix_terms(keys: Sequence[Key]) -> list[tuple[Positions, Positions]]:
+    """Return terms whose sum is the same for two rows only if all the keys are."""
+    if math.prod(key.size for key in keys) >= 2**63:
+        codes, rows = combinations(keys[:2])
+        return _radix_terms([Key.of(codes, dates.as_index(range(len(rows)))), *keys[2:]])
+    units = (math.prod(key.size for key in keys[after:]) for after in range(1, len(keys) + 1))
+    return [(key.codes, unit * np.arange(key.size)) for key, unit in zip(keys, units, strict=True)]
 
 
 def packed(keys: Sequence[Key]) -> Positions:
-    """Return one number for each row, which is equal where all the keys are."""
-    import pandas as pd
-
-    numbers, bound = keys[0].codes.astype(np.int64), keys[0].size
-    for key in keys[1:]:
-        if bound * key.size >= 2**63:
-            numbers, bound = pd.factorize(numbers)[0].astype(np.int64), len(numbers)
-        numbers *= key.size
-        numbers += key.codes
-        bound *= key.size
-    return numbers
+    """Return a number for each row, which sorts as the keys do."""
+    terms = (numbers[codes] for codes, numbers in _radix_terms(keys))
+    return functools.reduce(np.add, terms)
 
 
 def combinations(keys: Sequence[Key]) -> tuple[Positions, Positions]:
     """Number the keys' distinct combinations. Return each row's number, and a row of each."""
-    import pandas as pd
-
-    numbers, distinct = pd.factorize(packed(keys))
-    rows = np.empty(len(distinct), np.intp)
-    rows[numbers] = np.arange(len(numbers))
-    return numbers, rows
+    return _core.code_sums(_radix_terms(keys))
 
 
 def first_repeat(keys: Sequence[Key]) -> tuple[int, int] | None:
     """Return two rows that agree in every key, if there are any."""
-    numbers, bound = packed(keys), math.prod(key.size for key in keys)
-    if (numbers[1:] > numbers[:-1]).all():
-        return None
-    if bound <= 8 * len(numbers):
-        seen = np.zeros(bound, bool)
-        seen[numbers] = True
-        if np.count_nonzero(seen) == len(numbers):
+    count, bound = len(keys[0].codes), math.prod(key.size for key in keys)
+    if bound <= _BITS_PER_ROW * count:
+        if (row := _core.first_repeated_sum(_radix_terms(keys), bound)) is None:
             return None
+        numbers = packed(keys)
+        return int(np.argmax(numbers == numbers[row])), row
+    numbers = packed(keys)
     ordered = np.sort(numbers)
-    repeated = ordered[1:][ordered[1:] == ordered[:-1]]
-    if not len(repeated):
+    if not len(repeated := ordered[1:][ordered[1:] == ordered[:-1]]):
         return None
     first, second = np.flatnonzero(numbers == repeated[0])[:2]
     return int(first), int(second)

@@ -253,6 +253,8 @@ def read_cells(
         frames.as_frame(table, "frame"), given, outcomes is not None, usual
     )
     roles, notes = arrangement.roles, arrangement.notes
+    if len(arrangement.frame) >= 2**31:
+        raise ValueError("The table has over two billion rows. Compare a part of it at a time.")
     rows = _keyed_rows(arrangement.frame, roles, missing)
     if roles.model is not None and chosen is not None:
         rows = _of_models(rows, roles.model, chosen)

@@ -235,7 +235,7 @@ def _by_all_models(plain: Scoring) -> Scoring:
 def scoring(cells: Cells, loss: LossLike) -> Scoring:
     """Decide which cells and columns a loss scores, and the weight of each series."""
     loss = loss_functions.checked_loss(loss)
-    cells = cells.complete()
+    cells = cells.complete() if cells.missing == "drop" else cells  # or a Panel has checked them
     rule = _rule(cells, loss.loss if isinstance(loss, Scaled) else loss)
     if rule.quantiles():
         cells = cells.without_gaps(rule.levels)

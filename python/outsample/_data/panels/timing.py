@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Positions
@@ -53,9 +54,8 @@ def _is_text(labels: pd.Index) -> bool:
 
 
 def _longest_window(series: Key, origin: Key) -> int:
-    if series.size * origin.size <= 2 * len(series.codes):
-        return int(np.bincount(keys.packed([series, origin])).max())
-    return int(np.bincount(keys.combinations([series, origin])[0]).max())
+    windows, rows = keys.combinations([series, origin])
+    return int(_core.count_codes(windows, len(rows)).max())
 
 
 def _steps_in_own_dates(series: Key, origin: Key, time: Key) -> Key:
@@ -84,10 +84,10 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
     alike = written_like(origin.labels, time.labels, _ONE_KIND)
     calendar = Calendar.of(time.labels, alike.unique())
     origin, time = origin._replace(places=calendar.places(alike)), _placed(time, calendar)
-    periods = time.places[time.codes]
-    periods -= origin.places[origin.codes]
-    if periods.max() < 0 or (periods.min() < periods.max() == 0 and step is None):
-        row = int(np.argmin(periods))
+    periods = keys.of_difference(time, origin)
+    least, most = periods.places[[0, -1]].tolist()
+    if most < 0 or (least < most == 0 and step is None):
+        row = int(np.argmin(periods.codes))
         raise ValueError(
             Message(
                 f"No date in {checks.shown(time.labels.name)} is after its origin in "
@@ -96,11 +96,11 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
                 " is when the forecast was made: swap them.",
             )
         )
-    unobserved = max(0, 1 - int(periods.min()))
+    unobserved = max(0, 1 - least)
     if step is None:
-        step = keys.of_numbers(periods)
+        step = periods
         # Holidays or mixed frequencies show as more steps than any one window has.
-        crowded = len(periods) > (step.size - 1) * series.size * origin.size
+        crowded = len(step.codes) > (step.size - 1) * series.size * origin.size
         if not crowded and step.size > (longest := _longest_window(series, origin)):
             own = _steps_in_own_dates(series, origin, time)
             step = own if own.size <= longest else step
@@ -109,12 +109,11 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
 
 def _strides(series: Key, key: Key) -> Positions:
     """Return the spacing of each series' dates, as of a quarterly one among monthly ones."""
-    import pandas as pd
-
     strides = np.ones(series.size, np.int64)
     if series.size == 1:
         return strides
-    member, code = np.divmod(np.sort(pd.unique(keys.packed([series, key]))), key.size)
+    dated = keys.combinations([series, key])[1]
+    member, code = np.divmod(np.sort(keys.packed([series.take(dated), key.take(dated)])), key.size)
     within = member[1:] == member[:-1]
     least = np.full(series.size, np.iinfo(np.int64).max)
     np.minimum.at(least, member[1:][within], np.diff(key.places[code])[within])

@@ -276,7 +276,7 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
 
 def by_date(cells: Cells, loss: LossLike, horizon: int) -> Scores:
     """Return a row for each date forecast."""
-    scored = scoring(cells, loss)
+    scored = scoring(cells.complete(), loss)
     by_series, sums = scored.sums(scored.cells.when.time)
     return Scores(
         table=rows_table(sums, scored.cells.when.time, cells.names),
