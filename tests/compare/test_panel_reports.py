@@ -80,6 +80,7 @@ def test_across_series_is_a_t_test_about_this_period():
     assert_allclose(row[["pvalue", "gain_lower", "gain_upper"]].tolist(), [test.pvalue, *ends])
     verdict = found.to_dict()["verdict"]
     assert "this period" in verdict and "independent" in verdict and found.overall.nobs == 40
+    assert found.overall.details["block_length"] == 1
     forced = report(frame, across="time").to_dict()
     assert forced["answer"] == "too little evidence" and "across='series'" in forced["verdict"]
 
@@ -132,6 +133,8 @@ def test_what_a_panel_cannot_be_asked():
     frame = cross_validation(**NOISE)
     with pytest.raises(TypeError, match="one of its models"):
         report(frame, np.ones(20))
+    with pytest.raises(TypeError, match="one of its models"):
+        oos.spa(oos.Panel(frame), np.ones(20))
     with pytest.raises(ValueError, match="'time', 'series'"):
         report(frame, across="steps")
     with pytest.raises(ValueError, match="needs a panel"):

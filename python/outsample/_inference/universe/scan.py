@@ -143,6 +143,8 @@ def scan_table(
         reference = losses.table.values[:, own[0]].astype(np.float64)
     table, sign = losses.table, losses.sign
     requirements.require_rivals(len(table.names) - len(own))
+    if losses.independent and recipe.block_length is None:
+        recipe = recipe._replace(block_length=1.0)
     recipe = recipe.with_block_length(table.values, reference, sign, losses.horizon)
     with Progress(label, recipe.draws.progress) as progress:
         summaries, resampled = recipe.run(table.values, reference, sign, progress)

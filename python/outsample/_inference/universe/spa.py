@@ -14,6 +14,7 @@ from outsample._base.types import Floats, FrozenDict, Name, Seed
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
 from outsample._data.records import Scores
 from outsample._inference import requirements
 from outsample._inference.adjusted import Rivals
@@ -77,7 +78,7 @@ def _result(search: Search, method: str, centring: str) -> SpaResult:
 
 
 def spa(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     benchmark: Any,
     *,
     loss: LossLike = "squared",
@@ -97,7 +98,7 @@ def spa(
 
     Parameters
     ----------
-    data : Losses, Forecasts or Backtest
+    data : Losses, Forecasts, Backtest or Panel
     benchmark : name, or 1-D array
         A column of `data`, or the benchmark's own losses, returns or forecasts.
     loss : loss
@@ -150,7 +151,7 @@ def spa_with_adjusted(losses: Scores, benchmark: int, draws: Draws) -> tuple[Spa
 
 
 def reality_check(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     benchmark: Any,
     *,
     loss: LossLike = "squared",

@@ -9,6 +9,7 @@ from outsample._base.types import Name, Seed
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
+from outsample._data.panels.panel import Panel
 from outsample._display import text
 from outsample._inference import requirements
 from outsample._inference.adjusted import AdjustedResult
@@ -32,7 +33,7 @@ class StepMResult(AdjustedResult):
 
 
 def step_m(
-    data: Losses | Forecasts,
+    data: Losses | Forecasts | Panel,
     benchmark: Any,
     *,
     loss: LossLike = "squared",
