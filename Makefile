@@ -7,7 +7,7 @@ SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -type f -not -n
 CPP := $(shell find cpp -type f)
 WERROR ?= OFF
 
-.PHONY: demo test lint format bench calibrate sanitize test-install clean
+.PHONY: demo test lint format bench calibrate sanitize test-nixtla test-install clean
 
 demo: $(VENV)/.built
 	$(BIN)/outsample demo
@@ -34,6 +34,10 @@ calibrate: $(VENV)/.built
 sanitize: $(VENV)/.test
 	bash tools/sanitize.sh $(BIN)/python
 
+# statsforecast needs an older pandas, which must not replace the one that the other tests use.
+test-nixtla: $(VENV)/.test $(VENV)/.nixtla
+	PYTHONPATH=$(VENV)/nixtla $(BIN)/python -m pytest tests/test_nixtla.py
+
 test-install: $(VENV)/.tools
 	bash tools/check_install.sh $(BIN)/python
 
@@ -58,4 +62,9 @@ $(VENV)/.built: $(VENV)/.tools $(SOURCES)
 $(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.built
 	$(BIN)/python tools/requirements.py $* > $@.txt
 	$(PIP) install --quiet -r $@.txt
+	touch $@
+
+$(VENV)/.nixtla: $(VENV)/.tools
+	$(BIN)/python tools/requirements.py nixtla > $@.txt
+	$(PIP) install --quiet --upgrade --no-compile --target $(VENV)/nixtla -r $@.txt
 	touch $@
