@@ -26,7 +26,8 @@ def report_of(models, seed=0, scheme="recursive", **options):
         (MIXED, "recursive", "absolute", "recursive_reality_check"),
         (MIXED, "recursive", "squared", "spa"),
         (MIXED, "rolling", "absolute", "spa"),
-        (NESTED | {"mean": oos.Average(["x", "w"])}, "recursive", "absolute", "spa"),
+        (NESTED | {"mean": oos.Average(["x", "w"])}, "recursive", "absolute", "nested_test"),
+        (MIXED | {"mean": oos.Average(["x", "other"])}, "recursive", "absolute", "spa"),
         ({"ar": AR, "ridge": oos.Linear(["y", "x"], ridge=1)}, "rolling", "squared", "spa"),
     ],
 )

@@ -125,11 +125,9 @@ def overall_test(facts: Situation) -> Overall:
 
 
 def _nested_obstacle(facts: Situation) -> str:
-    if not facts.least_squares:
-        return "the models are not fitted by least squares"
     if facts.crowded:
         return "together the models have too many predictors for the rows"
-    return facts.obstacle
+    return facts.nested_obstacle
 
 
 def panel_reasons(facts: Situation) -> list[str]:

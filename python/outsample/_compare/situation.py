@@ -8,6 +8,7 @@ from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.totals import Across, PanelScores, Shape
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
+from outsample._inference.refitting.nested_models import nested_obstacle
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fits
 from outsample._models.fitting_losses import is_same_loss
@@ -30,11 +31,10 @@ class Situation(NamedTuple):
     least_squares: bool = False  # the benchmark's fit
     fitted_by_another_loss: bool = False
     crowded: bool = False  # with too many predictors for one regression on them all
-    obstacle: str = ""  # to refitting
+    nested_obstacle: str = ""  # why nested_test cannot take some model
+    obstacle: str = ""  # why the recursive reality check cannot
     refitting_cost: float = 0  # of one resample, in rows fitted by least squares
-    perhaps_larger: Sequence[
-        int
-    ] = ()  # formulas and estimators with all the benchmark's predictors
+    perhaps_larger: Sequence[int] = ()  # formulas and estimators with the benchmark's predictors
     estimators: Sequence[int] = ()
 
 
@@ -63,6 +63,9 @@ def situation_of(
         least_squares=getattr(data.models[benchmark], "loss", None) == "squared",
         fitted_by_another_loss=not all(is_same_loss(fitting, known.loss) for fitting in losses),
         crowded=2 * len({term for model in fitted for term in model.terms}) > rows,
+        nested_obstacle=next(
+            filter(None, (nested_obstacle(data, model) for model in everyone)), ""
+        ),
         obstacle=next(filter(None, (conditions.obstacle(data, model) for model in everyone)), ""),
         refitting_cost=rows * (direct + newton_passes * (len(fitted) - direct)),
         perhaps_larger=[rival for rival in rivals if data.may_contain(rival, benchmark)],
