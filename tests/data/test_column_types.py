@@ -23,7 +23,7 @@ DAYS = [datetime.date(2020, 1, 8 - day) for day in range(8)]
 
 ARROW = {
     "uint8": (WHOLE, pa.array(WHOLE, pa.uint8())),
-    "half": (WHOLE, pa.array(WHOLE, pa.float32()).cast(pa.float16())),
+    "half": (WHOLE, pa.array(np.array(WHOLE, np.float16), from_pandas=True)),
     "bool": (WHOLE, pa.array(FLAGS)),
     "double": (REAL, pa.chunked_array([REAL[:3], REAL[3:]])),
     "decimal": (REAL, pa.array(EXACT, pa.decimal128(20, 9))),

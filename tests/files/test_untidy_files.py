@@ -215,6 +215,13 @@ def test_labels_that_may_be_dates_get_a_note(read, header):
     assert frame["y"].tolist() == [1.5, 2.5, 3.5] and "order given" in note
 
 
+def test_each_series_of_a_long_table_goes_through_the_clock_change(read):
+    hours = pd.date_range("2023-10-28 20:00", periods=12, freq="h", tz="Europe/Paris")
+    lines = [f"{zone},{hour:%Y-%m-%d %H:%M},1.5\n" for zone in "ab" for hour in hours]
+    frame, [note] = read("zone,time,y\n" + "".join(lines))
+    assert frame["time"].tolist() == [*hours, *hours] and "02:00:00 twice" in note
+
+
 def test_digits_of_an_unknown_century_are_not_sorted_as_numbers(read):
     with pytest.raises(ValueError, match="order as dates is unclear"):
         read("date,y\n991230,1.5\n991231,2.5\n000103,3.5\n")

@@ -2,6 +2,7 @@ import datetime
 import importlib.util
 
 import openpyxl
+import pandas as pd
 import pytest
 import xlwt
 
@@ -87,3 +88,10 @@ def test_a_formula_with_no_value_is_no_gap(tmp_path):
     save_new(tmp_path / "book", {"Data": rows})
     with pytest.raises(ValueError, match="formulas get their values"):
         oos.read_table(tmp_path / "book")
+
+
+def test_a_label_merged_down_several_rows_is_in_each(tmp_path):
+    levels = pd.MultiIndex.from_product([[2000, 2001], [1, 2, 3, 4]], names=["year", "quarter"])
+    pd.DataFrame({"y": range(8)}, levels).to_excel(tmp_path / "book.xlsx")
+    frame = oos.read_table(tmp_path / "book.xlsx")
+    assert frame.index.equals(pd.period_range("2000Q1", "2001Q4", freq="Q"))

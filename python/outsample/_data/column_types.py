@@ -147,7 +147,7 @@ def plain(column: pd.Series) -> pd.Series:
     if isinstance(dtype, pd.ArrowDtype):
         import pyarrow as pa
 
-        return from_arrow(pa.chunked_array(pa.array(column.array))).set_axis(column.index)
+        return from_arrow(pa.array(column.array)).set_axis(column.index)
     if isinstance(dtype, pd.SparseDtype):
         return plain(pd.Series(np.asarray(column), column.index))
     if dtype.kind in "biuf":

@@ -94,17 +94,18 @@ def _from_levels(index: pd.MultiIndex, place: str) -> pd.Index:
     )
 
 
-def as_time_series(index: pd.Index, place: str) -> pd.Index:
+def as_time_series(index: pd.Index, place: str, series: Positions | None = None) -> pd.Index:
     """Do as `as_dates`, for labels that should all differ, as they do not when clocks go back."""
     import pandas as pd
 
     index = as_dates(index, place)
     if not isinstance(index, pd.DatetimeIndex) or index.tz is not None or index.is_unique:
         return index
-    if (zoned := zones.through_clock_change(index)) is None:
+    if (zoned := zones.through_clock_change(index, series)) is None:
         return index
+    local = zoned.unique().tz_localize(None)
     validity.tell(
-        f"{place} has {label_text(index, int(np.argmax(index.duplicated())))} twice. That is when "
+        f"{place} has {label_text(local, int(np.argmax(local.duplicated())))} twice. That is when "
         f"clocks went back in {zoned.tz}, so these are read as local times there."
     )
     return zoned

@@ -66,20 +66,26 @@ def with_offsets(local: pd.DatetimeIndex, minutes: Positions) -> pd.DatetimeInde
     return local if at_midnight(local) else instants
 
 
-def through_clock_change(index: pd.DatetimeIndex) -> pd.DatetimeIndex | None:
-    """Return local times in a zone that explains their repeats, or None if no zone does."""
-    repeated = index[index.duplicated()]
-    if (
-        3 * len(repeated) > len(index)
-        or not repeated.is_unique
-        or (repeated.is_normalized and at_midnight(index))
-    ):
+def through_clock_change(
+    index: pd.DatetimeIndex, series: Positions | None = None
+) -> pd.DatetimeIndex | None:
+    """Return local times in a zone that explains their repeats, or None if no zone does.
+
+    In a long table, `series` codes the series of each row, and only repeats within one count.
+    """
+    import pandas as pd
+
+    rows = index if series is None else pd.MultiIndex.from_arrays([series, index])
+    again = rows.duplicated()
+    repeated = index[again].unique()
+    if not 0 < 3 * len(repeated) <= index.nunique() or at_midnight(index):
         return None
-    times = repeated[:_PROBES].to_pydatetime()
-    is_summer = ~index.duplicated(keep="first" if index[0] < index[-1] else "last")
-    for zone in zones_that_turn_back([(time, time) for time in times]):
+    if not rows[again].is_unique:
+        return None
+    is_summer = ~rows.duplicated(keep="first" if index[0] < index[-1] else "last")
+    for zone in zones_that_turn_back([(time, time) for time in repeated[:_PROBES].to_pydatetime()]):
         zoned = index.tz_localize(zone, ambiguous=is_summer, nonexistent="NaT")
-        if zoned.is_unique and not zoned.hasnans:
+        if not zoned.hasnans and zoned.nunique() == index.nunique() + len(repeated):
             return zoned
     return None
 

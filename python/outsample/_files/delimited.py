@@ -57,8 +57,7 @@ def _decoded(cell: bytes) -> str:
 
 
 def _delimiter(lines: list[str]) -> str:
-    filled = [line for line in lines if line.strip()]
-    sample = filled[len(filled) // 2 :][:50]
+    sample = lines[len(lines) // 2 :][:50]
     shares = {}
     for delimiter in _DELIMITERS:
         try:
@@ -97,7 +96,7 @@ class TextGrid:
         if declared := re.match(r'"?sep=([\t -~])"?(?=[\r\n])', text, re.I):
             self.delimiter, start = declared[1], start + declared.end()
         else:
-            lines = re.split("[\r\n]", text)
+            lines = [line for line in re.split("[\r\n]", text) if line.strip()]
             self.delimiter = _delimiter(lines[:-1] if len(lines) > 9 else lines)
         self._offsets = self._find_rows(start)
 

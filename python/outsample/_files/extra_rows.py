@@ -19,6 +19,7 @@ SUMMARY = re.compile(
     r"|min(imum)?|max(imum)?|count|overall|r?mse|mae|mape|summe|gesamt|mittelwert|moyenne)\b.*",
     re.I,
 )
+_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # as a spreadsheet shows one
 _MOST_REMARKS = 200
 
 
@@ -72,6 +73,8 @@ class _Judge:
 
     def is_wordy(self, texts: list[str]) -> bool:
         """Whether a row has no date or number of its own, so that it can hold no observation."""
+        if any(map(_ERROR.fullmatch, texts)):
+            return False
         found = [kind_of(text) for text in texts]
         is_title = (
             found[min(self.layout.names)] == TEXT and self.body.dated and sum(map(bool, texts)) < 2
@@ -80,7 +83,7 @@ class _Judge:
 
     def is_remark(self, row: int, texts: list[str]) -> bool:
         text = next(filter(None, texts), "")
-        marked = kind_of(text) == TEXT and bool(re.search(r"[ :*]|^#(?![A-Z/0]+[!?])", text))
+        marked = kind_of(text) == TEXT and bool(re.search(r"[ :*#]", text))
         return self.is_wordy(texts) and (marked or self.follows_gap(row))
 
     def begins_table(self, row: int, texts: list[str]) -> bool:
@@ -109,9 +112,8 @@ class _Judge:
         """Whether a row has whole numbers, unlike the data, and nothing that could be a date."""
         own, data = self.body.numbers[:, row], self.body.numbers[:, self.first : self.first + 50]
         is_named = not label or (kind_of(label) == TEXT and not re.search(r"\d\d", label))
-        return is_named and bool(
-            (own == np.rint(own)).all() and (np.abs(data - np.rint(data)) > 0).any()
-        )
+        are_fractions = (data > np.floor(data)).any()
+        return is_named and bool(are_fractions and (own == np.floor(own)).all())
 
     def reason(self, row: int, texts: list[str]) -> str | None:
         """Say what a row is that can be left out, or give None if it is a mistake."""

@@ -176,7 +176,9 @@ def _headings(
 def sample_cells(grid: grids.Grid, layout: Layout) -> Iterator[Cell]:
     """Give a few thousand of the cells that should be numbers."""
     columns = [column for column in layout.names if layout.kinds[column] == NUMBER][:200]
-    rows = (grid.row(row) for row in layout.sample[: min(40, 1 + 2000 // len(columns))].tolist())
+    rows = (
+        grid.row(row) for row in layout.sample[: min(40, 1 + 2000 // max(1, len(columns)))].tolist()
+    )
     return (row[column] for row in rows for column in columns if column < len(row))
 
 

@@ -10,6 +10,7 @@ from outsample._base import checks, validity
 from outsample._base.types import Name
 from outsample._data import column_names, date_numbers, dates, frames, split_dates, tables, zones
 from outsample._data.date_text import looks_like_date, parse_dates
+from outsample._files.reading import is_key
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -135,6 +136,15 @@ def _require_an_order(index: pd.Index, name: Name) -> None:
             )
 
 
+def _settle_clock_change(frame: pd.DataFrame, name: Name, times: pd.Index) -> None:
+    """In a long table, tell apart the two rows that each series has for a repeated hour."""
+    counts = times.value_counts(sort=False)
+    keys = [key for key, dtype in frame.dtypes.items() if dtype.kind == "O" or is_key(key)]
+    if keys and times.dtype.kind == "M" and counts.max() > 1.5 * counts.median():
+        series = frame.groupby(keys, observed=True, dropna=False).ngroup().to_numpy()
+        frame[name] = dates.as_time_series(times, _place(name), series).array
+
+
 def with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
     """Label the rows by their dates, if one column has them all once. None names a stored index."""
     import pandas as pd
@@ -160,6 +170,7 @@ def with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
             _require_an_order(index, name)
             del frame[name]
             return _indexed(frame, index.rename(name), True)
+        _settle_clock_change(frame, name, index)
     if stored is not None and (are_words or (not candidates and stored.dtype.kind == "f")):
         frame = _indexed(frame, stored, False)
         if not candidates:

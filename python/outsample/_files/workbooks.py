@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import importlib.util
 import io
@@ -24,6 +25,7 @@ _ERROR = re.compile(_CELL + r'[^>]*?\bt="e"[^>]*>.*?<(?:\w+:)?v>(?P<shown>[^<]*)
 _UNCALCULATED = re.compile(
     _CELL + r'(?![^>]*\bt="str")[^>]*><f>(?P<shown>[^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
 )
+_MERGED_DOWN = re.compile(r'mergeCell ref="([A-Z]+)(\d+):\1(\d+)"')
 
 
 class Sheet(NamedTuple):
@@ -45,15 +47,26 @@ def _sheet_xml(content: bytes, name: str) -> str:
         return archive.read(target[1:] if target[0] == "/" else f"xl/{target}").decode()
 
 
-def _with_errors(rows: list[list[object]], xml: str) -> list[list[object]]:
+def _column_number(letters: str) -> int:
+    return functools.reduce(lambda number, letter: 26 * number + ord(letter) - 64, letters, 0) - 1
+
+
+def _as_shown(rows: list[list[object]], xml: str) -> list[list[object]]:
+    """Add what the readers lose: errors, formulas with no value, and labels merged down rows."""
+
+    def put(row: int, column: int, value: object) -> None:
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = value
+
     for pattern, sign, prefix in ((_ERROR, 't="e"', ""), (_UNCALCULATED, "<f>", "=")):
         for cell in pattern.finditer(xml) if sign in xml else ():
-            row, column = int(cell["row"]), 0
-            for letter in cell["column"]:
-                column = 26 * column + ord(letter) - ord("A") + 1
-            rows += [[] for _ in range(row - len(rows))]
-            rows[row - 1] += [""] * (column - len(rows[row - 1]))
-            rows[row - 1][column - 1] = prefix + cell["shown"]
+            put(int(cell["row"]) - 1, _column_number(cell["column"]), prefix + cell["shown"])
+    for letters, top, bottom in _MERGED_DOWN.findall(xml, max(0, xml.find("mergeCells"))):
+        first, column = int(top) - 1, _column_number(letters)
+        if first < len(rows) and column < len(rows[first]):
+            for row in range(first + 1, min(int(bottom), len(rows))):
+                put(row, column, rows[first][column])
     return rows
 
 
@@ -65,7 +78,7 @@ def _by_calamine(content: bytes) -> list[Sheet]:
     def sheet(name: str, visible: bool) -> Sheet:
         def rows() -> list[list[object]]:
             cells: list[list[object]] = book.get_sheet_by_name(name).to_python(False)
-            return _with_errors(cells, _sheet_xml(content, name)) if is_xml else cells
+            return _as_shown(cells, _sheet_xml(content, name)) if is_xml else cells
 
         return Sheet(name, visible, rows, is_xml)
 
@@ -81,7 +94,7 @@ def _by_openpyxl(content: bytes) -> list[Sheet]:
 
     def sheet(name: str) -> Sheet:
         def rows() -> list[list[object]]:
-            return _with_errors(list(map(list, book[name].values)), _sheet_xml(content, name))
+            return _as_shown(list(map(list, book[name].values)), _sheet_xml(content, name))
 
         return Sheet(name, book[name].sheet_state == "visible", rows)
 
