@@ -102,11 +102,16 @@ oos.reality_check(losses, 0, n_resamples=5 * 10**6, workers=1)
 
 @pytest.mark.processes
 def test_the_multiprocessing_backend_gives_the_same_results():
+    values = samples.losses(60, 12)
+
     def trial(rng):
         return oos.diebold_mariano(oos.Losses(rng.normal(size=(50, 2))), 0, 1)
 
     def results():
-        return oos.simulate(trial, 40, rng=0, workers=2).pvalues
+        chunks = oos.Losses.from_chunks(lambda key: values[:, [key]], range(12))
+        scans = (t(chunks, 0, n_resamples=99, rng=0, workers=2) for t in (oos.spa, oos.step_m))
+        study = oos.simulate(trial, 40, rng=0, workers=2)
+        return np.concatenate([study.pvalues.iloc[:, 0], *(s.null_distribution for s in scans)])
 
     with joblib.parallel_config(backend="multiprocessing"):
         forked = results()

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outsample._base import checks
+from outsample._base import checks, jobs
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Name
 from outsample._models.design import Design
@@ -100,11 +100,11 @@ def _batches(task: _Task, fits: list[_Fit], effort: Effort) -> Iterator[list[flo
         stays = effort.workers == 1 or not slow
     if done == len(fits):
         return
-    from joblib import Parallel, delayed, effective_n_jobs
+    from joblib import effective_n_jobs
 
     size = math.ceil((len(fits) - done) / (_BATCHES_PER_WORKER * effective_n_jobs(effort.workers)))
-    calls = (delayed(task.batch)(fits[i : i + size]) for i in range(done, len(fits), size))
-    yield from Parallel(effort.workers, return_as="generator", batch_size=1)(calls)
+    calls = ((fits[i : i + size],) for i in range(done, len(fits), size))
+    yield from jobs.in_order(task.batch, calls, effort.workers)
 
 
 def forecasts(design: Design, name: Name, model: Learner, effort: Effort) -> Floats:

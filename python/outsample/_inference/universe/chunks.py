@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from outsample._base import checks
+from outsample._base import checks, jobs
 from outsample._base.messages import message_of
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Labels, Name
@@ -133,11 +133,7 @@ def _numbered(names: Sequence[Name], first: int) -> Sequence[Name]:
 def _run(
     workers: int, task: Callable[..., Outcome], calls: Sequence[tuple[object, ...]]
 ) -> Iterator[Outcome]:
-    from joblib import Parallel, delayed
-
-    parallel = Parallel(workers, prefer="threads", return_as="generator", batch_size=1)
-    results: Iterator[Outcome] = parallel(delayed(task)(*arguments) for arguments in calls)
-    return results
+    return jobs.in_order(task, calls, workers, prefer="threads")
 
 
 def _find_benchmark(
