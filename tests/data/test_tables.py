@@ -153,7 +153,7 @@ def test_losses_that_cannot_be_computed_are_refused():
         ("qlike", "'a' is not finite at row 1"),
         (oos.Linex(500), "not finite"),
         (lambda y, f: np.mean(y - f), "shape"),
-        ("mse", "'squared'"),
+        ("squard", "'squared'"),
     ]:
         with pytest.raises((ValueError, TypeError), match=message):
             data.losses(loss)

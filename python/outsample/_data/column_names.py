@@ -36,7 +36,6 @@ _COUNTERS = words(
     "id unique_id series_id item_id series fold window split run trial index idx row rows "
     "row_nr row_id rowid rownames row_number rownum obs observation no nr seq #"
 )
-_RESERVED = frozenset((*_TIMES, *_PART_OF, *_STEPS, *_COUNTERS))
 # What pandas, Arrow, Dask, Polars and R call an index once it has been stored as a column.
 _STORED_INDEX = re.compile(
     r"|unnamed:_\d+(_level_\d+)?|_*index_level_\d+_*|_*null_dask_index_*|level_\d+|_1"
@@ -90,11 +89,11 @@ def may_count_rows(name: object) -> bool:
     return key(name) in _MAYBE_COUNTERS
 
 
-def is_reserved(name: object) -> bool:
-    """Whether dates, steps or keys go by this name."""
-    return isinstance(name, str) and (
-        key(name) in _RESERVED or whole_numbers_are(name) is not None or is_stored_index(name)
-    )
+@functools.lru_cache(maxsize=1024)
+def is_telling(name: object) -> bool:
+    """Whether dates, steps or keys may go by this name."""
+    is_key = name is None or is_stored_index(name)
+    return is_key or hints_at_time(name) or whole_numbers_are(name) is not None
 
 
 def whole_numbers_are(name: object) -> str | None:

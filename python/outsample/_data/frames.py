@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import sys
 from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -19,8 +20,8 @@ from outsample._data.split_dates import Joined
 if TYPE_CHECKING:
     import pandas as pd
 
-_EDGE = 50  # among many columns of floats, only so many at either end could be keys
-_ROWS_EXAMINED = 100_000
+EDGE = 50  # among many columns of floats, only so many at either end could be keys
+_ROWS_GLANCED_AT, _ROWS_EXAMINED = 8, 100_000
 _DATES = "dates"
 
 
@@ -46,7 +47,7 @@ def check_lengths(columns: Mapping[Name, Any], argument: str) -> None:
 
 
 def _plain_columns(frame: pd.DataFrame) -> pd.DataFrame:
-    if all(map(column_types.is_plain, set(frame.dtypes))):
+    if all(map(column_types.is_plain, set(frame.dtypes.tolist()))):
         return frame
     given = [column for _, column in frame.items()]
     columns = [column_types.plain(column) for column in given]
@@ -154,12 +155,34 @@ def column_of(frame: pd.DataFrame, name: Name, argument: str) -> pd.Series:
     raise checks.unknown_name(argument, name, names, "column")
 
 
+def may_be_a_key(name: Name, values: Floats) -> bool:
+    """Make a quick test on a column's name and first values, which nearly all models fail."""
+    if column_names.is_telling(name):
+        return True
+    if column_names.may_count_rows(name) and values[:2].tolist() in ([0, 1], [1, 2]):
+        return True
+    if len(values) < 4 or not values[0] >= date_numbers.FIRST_YEAR:
+        return False
+    first = list(map(float, values[:_ROWS_GLANCED_AT]))
+    steps = [after - before for before, after in itertools.pairwise(first)]
+    return min(steps) >= 0 or max(steps) <= 0
+
+
 def _examined(frame: pd.DataFrame) -> Iterator[tuple[int, pd.Series]]:
     """Give the columns that could be anything but a model, with their positions."""
-    count = frame.shape[1] if len(frame) else 0
-    for position, dtype in enumerate(frame.dtypes if count else ()):
-        if dtype.kind not in "biuf" or not _EDGE <= position < count - _EDGE:
-            yield position, frame.iloc[:, position]
+    if frame.empty:
+        return
+    count, dtypes = frame.shape[1], frame.dtypes.tolist()
+    suspects = {position for position, dtype in enumerate(dtypes) if dtype.kind not in "biuf"}
+    edges = sorted({*range(count)[:EDGE], *range(count)[-EDGE:]} - suspects)
+    glance = frame.iloc[:_ROWS_GLANCED_AT]
+    glance = glance if len(edges) == count else glance.take(edges, axis=1)
+    columns = zip(
+        glance.columns.tolist(), glance.to_numpy(np.float64, na_value=np.nan).T, strict=True
+    )
+    suspects |= {p for p, column in zip(edges, columns, strict=True) if may_be_a_key(*column)}
+    for position in sorted(suspects):
+        yield position, frame.iloc[:, position]
 
 
 def _head(column: pd.Series) -> Floats:
@@ -265,15 +288,6 @@ def why_no_model(name: Name, values: Floats) -> str | None:
     return reason if reason is not None and _are_whole(values) else None
 
 
-def may_be_a_key(name: Name, values: Floats) -> bool:
-    """Make a quick test, which spares plain columns of models the cost of a frame."""
-    if len(values) > 0 and values[0] >= date_numbers.FIRST_YEAR:
-        steps = np.diff(values[:4].astype(np.float64))
-        if (steps > 0).all() or (steps < 0).all():
-            return True
-    return column_names.is_reserved(name) or column_names.hints_at_time(name)
-
-
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:
     """Return the columns that are dates, steps or keys, each with what it holds."""
     found: dict[Name, str | None] = {}
@@ -300,7 +314,7 @@ def model_columns(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Nam
         name for name in others if others[name] != _DATES or frame[name].dtype.kind in "iuf"
     ]
     parts = (name for name in unused if dates.is_time_name(name) or column_names.date_part(name))
-    may_label = len(unused) < 2 * _EDGE and next(parts, None) is not None
+    may_label = len(unused) < 2 * EDGE and next(parts, None) is not None
     own = own_dates(frame) if may_label or _DATES in map(others.get, doubtful) else None
     labelling = [] if own is None else own.names
     for name in doubtful:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _NUMBERED = re.compile(r"(?:[A-Z]{1,7} ?)?(\d{1,4})", re.I)
+_COLUMNS_EXAMINED = 100
 _ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _SPAN_OF_CLOCK = re.compile(r"(\d\d?:\d\d) ?- ?\d\d?:\d\d")
 _RANGES = {
@@ -56,7 +57,7 @@ def _parts(frame: pd.DataFrame) -> dict[str, _Part]:
     import pandas as pd
 
     found: dict[str, _Part] = {}
-    for name in frame.columns.tolist():
+    for name in frame.columns[:_COLUMNS_EXAMINED].tolist():
         if (part := column_names.date_part(name)) not in _RANGES or part in found:
             continue
         codes, distinct = pd.factorize(frame[name])

@@ -97,7 +97,9 @@ def from_frame(
         frame = frame.iloc[:, [position[name] for name in names]]
     if not names:
         raise ValueError(f"{argument} has no columns of numbers.")
-    if all(isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in set(frame.dtypes)):
+    if all(
+        isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in set(frame.dtypes.tolist())
+    ):
         values = as_floats(frame.to_numpy(), argument)
     else:
         values = stacked([as_column(c, f"Column {checks.shown(n)}") for n, c in frame.items()])
@@ -110,10 +112,13 @@ def from_frame(
 def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | None:
     """Read a mapping of numeric NumPy columns, which needs no pandas; give None for any other."""
     columns = list(mapping.values())
-    for name, column in mapping.items():
+    for position, (name, column) in enumerate(mapping.items()):
         if type(column) is not np.ndarray or column.ndim != 1:
             return None
-        if column.dtype.kind not in "biuf" or frames.may_be_a_key(name, column):
+        if column.dtype.kind not in "biuf":
+            return None
+        is_at_edge = min(position, len(columns) - 1 - position) < frames.EDGE
+        if is_at_edge and frames.may_be_a_key(name, column):
             return None
     if not columns or len({len(column) for column in columns}) > 1:
         frames.check_lengths(mapping, argument)
