@@ -7,8 +7,8 @@
 namespace outsample {
 
 struct Traced {
-    Expression forecast;  // of the parameters and then the terms; empty for a linear model
-    Expression loss;      // of the actual value and the forecast
+    Formula forecast;  // of the parameters and then the terms; empty for a linear model
+    Formula loss;      // of the actual value and the forecast
     std::vector<double> start;
 };
 
