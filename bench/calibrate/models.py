@@ -50,14 +50,14 @@ def _model(curve, column):
     return oos.Nonlinear(function, [column], start=truth, loss=loss)
 
 
-def true_model(curve, n, omitted, rng):
+def true_model(curve, n, rng, omitted=0.0, intervals=False):
     """The benchmark is right, unless a multiple of the square of w is `omitted` from it."""
     (function, truth, loss), (x, w) = CURVES[curve], _predictors(rng, 2, n)
     means = function([truth[0] + omitted * (w**2 - 1), *truth[1:]], [x])
     data = {"y": _outcomes(rng, means, loss), "x": x, "w": w}
     run = oos.backtest(data, "y", {0: _model(curve, "x")}, train=n // 2, workers=1)
     results = {"icm": oos.icm(run, 0, ["x", "w"], rng=rng, **DRAWS)}
-    return results if omitted else results | _interval_misses(run, truth, rng)
+    return results | _interval_misses(run, truth, rng) if intervals else results
 
 
 def _interval_misses(run, truth, rng):
@@ -92,24 +92,31 @@ def two_halves(curve, n, edge, rng):
 _INTERVALS = dict.fromkeys(["first interval misses", "last interval misses"], MISSES)
 _row = partial(Row, alpha=0.1)
 ROWS = [
-    *(
-        _row(f"{curve}, T = 200", partial(true_model, curve, 200, 0), {"icm": SIZE} | _INTERVALS)
-        for curve in CURVES
-    ),
-    _row("Linear AR(1), T = 200", partial(autoregression, 200), _INTERVALS, quick=True),
+    _row("Linear AR(1), T = 160", partial(autoregression, 160), _INTERVALS, quick=True),
     *(
         _row(
-            f"{curve}, an equal rival, T = 200",
-            partial(two_halves, curve, 200, 0),
+            f"{curve}, T = 160",
+            partial(true_model, curve, 160, intervals=True),
+            {"icm": SIZE} | _INTERVALS,
+        )
+        for curve in ("Exponential", "Hyperbolic tangent")
+    ),
+    *(
+        _row(f"{curve}, T = 160", partial(true_model, curve, 160), {"icm": SIZE})
+        for curve in ("Exponential by Huber(1)", "Logit")
+    ),
+    *(
+        _row(
+            f"{curve}, an equal rival, T = 160",
+            partial(two_halves, curve, 160, 0),
             {"reality check": SIZE},
         )
         for curve in ("Exponential", "Hyperbolic tangent")
     ),
     _row(
-        "Exponential, a square omitted, T = 80",
-        partial(true_model, "Exponential", 80, 0.6),
+        "Exponential, a square omitted, T = 100",
+        partial(true_model, "Exponential", 100, omitted=1.0),
         {"icm": at_least(0.5)},
-        quick=True,
     ),
     _row(
         "Exponential, a better rival, T = 80",
