@@ -75,7 +75,9 @@ private:
             for (int lane = 0; lane < kLanes; ++lane) drawn[lane] = &rows_(work.dates[t][lane], 0);
             Lanes* cells = work.sample.row(t);
             for (Index j = 0; j <= predictors; ++j) {
-                for (int lane = 0; lane < kLanes; ++lane) cells[j].lane[lane] = drawn[lane][j];
+                Lanes values;  // which cannot overlap the rows, and so is stored in wide pieces
+                for (int lane = 0; lane < kLanes; ++lane) values.lane[lane] = drawn[lane][j];
+                cells[j] = values;
             }
         }
         return work.sample;
