@@ -196,6 +196,7 @@ def test_a_function_that_cannot_be_fitted_is_refused_with_the_reason(function, m
     ("loss", "message"),
     [
         (lambda y, f: np.abs(y - f), "Huber"),
+        (lambda y, f: np.abs(y - f) + (y - f) ** 2, "corner"),
         (lambda y, f: np.mean((y - f) ** 2), "np.mean"),
         (lambda y, f: ((y - f) ** 2).sum(), "it uses sum"),
         (lambda y, f: (y - f) ** 2 / y.std(), "it uses std"),
@@ -228,6 +229,33 @@ def test_a_fit_that_fails_names_the_model_the_origin_and_a_way_out():
     frame["y"] = (frame["w"].shift() > 0) * 1.0
     with pytest.raises(ValueError, match=r"'m' does not converge at the origin 2011Q1.*separates"):
         run_one(CURVES["logit"].model(), frame)
+
+
+def test_a_loss_with_no_minimum_is_an_error():
+    for loss in (lambda y, f: np.exp(y - f), lambda y, f: -((y - f) ** 2)):
+        with pytest.raises(ValueError, match="does not converge"):
+            run_one(oos.Linear(["x"], loss=loss))
+
+
+def test_a_start_on_a_saddle_brings_a_note():
+    model = oos.Nonlinear(lambda t, x: t[0] + t[1] * np.tanh(t[2] * x[0]), ["y"], start=[0, 0, 0])
+    run = oos.backtest(samples.series(), "y", {0: model, 1: oos.Linear(["y"])}, train=45)
+    assert "another start" in oos.diebold_mariano(run, 0, 1).notes[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("start", [[0, 0.3, -0.5, 0, 2, 0], [1, 1, 1, 1, 1, 1]])
+def test_a_transition_from_a_rough_start_ends_no_worse_than_scipy(start, seed):
+    def star(t, x):
+        return t[0] + t[1] * x[0] + (t[2] + t[3] * x[0]) * special.expit(t[4] * (x[0] - t[5]))
+
+    y = 0.5 * np.random.default_rng(seed).normal(size=400)
+    for date in range(1, 400):
+        y[date] += star([0.8, 0.6, -1.6, -0.2, 4, 0.1], [y[date - 1]])
+    run = run_one(oos.Nonlinear(star, ["y"], start=start), {"y": y}, train=399)
+    theirs = optimize.least_squares(lambda t: star(t, [y[:398]]) - y[1:399], start, max_nfev=100)
+    errors = star(run.coefficients("m").to_numpy()[0], [y[:398]]) - y[1:399]
+    assert errors @ errors <= 2 * theirs.cost * (1 + 1e-4)
 
 
 def test_an_exact_fit_is_no_failure():

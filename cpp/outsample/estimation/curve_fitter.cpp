@@ -10,6 +10,7 @@ namespace {
 // A gain below this share of the loss's scale is the last: the step that follows squares its error.
 constexpr double kTolerance = 1e-9;
 constexpr double kFirstDamping = 1e-4;
+constexpr int kPatience = 250;  // steps
 // A parameter is in doubt when the others leave less than this share of its curvature.
 constexpr double kDoubtfulShare = 1e-7;
 
@@ -43,15 +44,13 @@ FitStatus CurveFitter::fit(Index begin, Index end, const Vector& fresh) {
     // Which predictors are redundant is settled afresh for as long as any is.
     const bool warm = memory_ != Memory::none && !(curve_.linear && doubt_ != kNone);
     FitStatus status = warm ? resume() : FitStatus::diverged;
-    if (status != FitStatus::converged || (curve_.linear && singular_)) {
-        status = restart(fresh);
-    } else if (doubt_ != kNone) {
+    if (curve_.linear) {
+        if (status != FitStatus::converged || singular_) status = restart_linear();
+    } else if (status != FitStatus::converged || doubt_ != kNone) {
         // A fit can stay on a plateau or far down a valley after the data have come to favour
-        // another place.
-        const auto resumed = std::tuple{here_, parameters, doubt_};
-        const double to_beat = objective(here_) - kTolerance * here_.sums[Curve::kScale];
-        if (restart(fresh) != FitStatus::converged || objective(here_) > to_beat)
-            std::tie(here_, parameters, doubt_) = resumed;
+        // another place. From afar, no one way of damping finds the best minimum most often.
+        if (far_start) status = try_from(fresh, Metric::even, status);
+        status = try_from(fresh, Metric::wary, status);
     }
     memory_ = status == FitStatus::converged ? Memory::sums : Memory::none;
     return status;
@@ -100,14 +99,27 @@ bool CurveFitter::predict() {
     return true;
 }
 
-FitStatus CurveFitter::restart(const Vector& fresh) {
-    std::ranges::fill(active_, true);
-    here_.parameters = fresh;
-    if (!curve_.linear) return expand(here_) ? descend(10 * kFirstDamping) : FitStatus::overflow;
+// Fits afresh, and keeps the fit so far if that has converged and is no worse.
+FitStatus CurveFitter::try_from(const Vector& start, Metric metric, FitStatus so_far) {
+    const bool has_fit = so_far == FitStatus::converged;
+    const auto kept = std::tuple{here_, parameters, doubt_};
+    const double to_beat =
+        has_fit ? objective(here_) - kTolerance * here_.sums[Curve::kScale] : kInfinity;
+    here_.parameters = start;
+    const double damping = metric == Metric::even ? 1 : 10 * kFirstDamping;
+    const FitStatus status = expand(here_) ? descend(damping, metric) : FitStatus::overflow;
+    if (has_fit && !(status == FitStatus::converged && objective(here_) < to_beat)) {
+        std::tie(here_, parameters, doubt_) = kept;
+        return so_far;
+    }
+    return status;
+}
 
+FitStatus CurveFitter::restart_linear() {
+    std::ranges::fill(active_, true);
     // Least squares gives the start, and also settles which predictors are redundant, which must
     // not depend on the loss's weights.
-    here_.parameters.setZero();
+    here_.parameters = curve_.start;
     least_squares_.sum(here_.parameters, table_, begin_, end_, extra_);
     factor_ = curve_.penalties.asDiagonal();
     add_triangle(extra_.data() + curve_.outer_at(), 1, factor_);
@@ -121,24 +133,38 @@ FitStatus CurveFitter::restart(const Vector& fresh) {
     return expand(here_) ? descend(0) : FitStatus::overflow;
 }
 
-FitStatus CurveFitter::descend(double damping) {
+FitStatus CurveFitter::descend(double damping, Metric metric) {
     // Far from a minimum the forecast's second derivatives mislead. As in NL2SOL (Dennis, Gay and
     // Welsch, 1981), each step has them if they would have predicted the last one better.
-    bool with_bend = damping == 0, measured = false, wary = !curve_.linear;
+    bool with_bend = damping == 0, measured = false;
+    double earlier = kInfinity;
     const double first_scale = here_.sums[Curve::kScale], first_size = here_.parameters.norm();
-    for (int steps = 0; steps < most_steps; ++steps) {
+    // From nearby, a long descent shows that there is no minimum.
+    for (int steps = 0; steps < (far_start ? 2000 : 100); ++steps) {
         if (steps % 16 == 15) checkpoint();
         if (saturated(first_scale, first_size)) return FitStatus::diverged;
-        const double tolerance =
-            kTolerance * here_.sums[Curve::kScale] + 1e-28 * here_.sums[Curve::kRounding];
+        if (!curve_.linear && steps % kPatience == 0) {
+            // A valley with no end is left once the gains mean nothing beside one row's loss.
+            const double gain = std::exchange(earlier, objective(here_)) - objective(here_);
+            if (gain * static_cast<double>(end_ - begin_) < 1e-2 * here_.sums[Curve::kScale]) {
+                parameters = here_.parameters;
+                return finish(0);
+            }
+        }
+        const double negligible = kTolerance * here_.sums[Curve::kScale];
+        const double rounding = 1e-28 * here_.sums[Curve::kRounding],
+                     tolerance = negligible + rounding;
         gradient_at(here_, gradient_);
         const double share = solve(true, 0);
-        if (share > 0 && -gradient_.dot(step_) <= tolerance) {
+        // The fits that users see get two more digits than a resample needs.
+        const bool fine = far_start && !curve_.linear && share >= kDoubtfulShare;
+        if (share > 0 &&
+            -gradient_.dot(step_) <= (fine ? negligible / 100 + rounding : tolerance)) {
             parameters = here_.parameters + step_;
             return finish(share);
         }
         if (share == 0 || damping > 0 || !with_bend) {
-            if (!std::exchange(measured, true)) measure(wary);
+            if (!std::exchange(measured, true)) measure(metric);
             while (solve(with_bend, damping) == 0) {
                 damping = damping > 0 ? 10 * damping : kFirstDamping;
                 if (damping > 1e100) return FitStatus::diverged;
@@ -165,13 +191,14 @@ FitStatus CurveFitter::descend(double damping) {
         }
         if (gain > 0.75 * expected && expected > 1e-9 * tolerance) {
             damping = damping > 1e-15 ? damping / 10 : 0;
-        } else if (expected <= tolerance && wary) {
-            wary = measured = false;
+        } else if (expected <= tolerance && metric != Metric::scaled && !curve_.linear) {
+            metric = metric == Metric::even ? Metric::wary : Metric::scaled;
+            measured = false;
             damping = std::min(damping, kFirstDamping);
         } else if (expected <= tolerance) {
             // Not even a negligible gain can be had: this is a kink, a valley or a plateau.
             parameters = here_.parameters;
-            return defined ? finish(share) : FitStatus::diverged;
+            return defined ? finish(curve_.linear ? share : 0) : FitStatus::diverged;
         } else if (!(gain > expected / 4)) {
             damping = damping > 0 ? damping * (gain > 0 ? 2 : 5) : kFirstDamping;
         }
@@ -198,9 +225,8 @@ FitStatus CurveFitter::finish(double least_share) {
 // vanishes, and so does their effect. In a fit that is merely exact, only the loss does.
 bool CurveFitter::saturated(double first_scale, double first_size) {
     const double scale = here_.sums[Curve::kScale], rounding = here_.sums[Curve::kRounding];
-    if (curve_.linear || !(scale < 1e-12 * first_scale) ||
-        (rounding > 0 && scale > 1e-12 * rounding))
-        return false;
+    if (!(scale < 1e-12 * first_scale)) return false;
+    if (scale > 1e-12 * rounding && rounding > 1e-100 * first_scale) return false;
     step_ = here_.parameters;
     const double effect =
         curvature_along_step(curve_.outer_at()) + curvature_along_step(curve_.bend_at());
@@ -246,20 +272,19 @@ double CurveFitter::curvature_along_step(Index at) const {
     return total;
 }
 
-// Damping charges for moving the fitted values, at the loss's mean curvature. If `wary`, it also
-// charges for a large relative change, since a parameter that has no effect here is free to leap.
-void CurveFitter::measure(bool wary) {
+void CurveFitter::measure(Metric metric) {
     least_squares_.sum(here_.parameters, table_, begin_, end_, extra_);
     const double squares = extra_[Curve::kValue], ratio = here_.sums[Curve::kScale] / squares;
     const double curvature = std::isnormal(ratio) ? ratio : 1;
     const double one_row = curvature * squares / static_cast<double>(end_ - begin_);
     metric_.setZero();
     add_triangle(extra_.data() + curve_.outer_at(), curvature, metric_);
-    Vector sizes = metric_.diagonal().cwiseMax(1e-290);
-    for (Index j = 0; wary && j < sizes.size(); ++j) {
+    Vector sizes = (metric_.diagonal().array() > 0).select(metric_.diagonal(), one_row + 1e-290);
+    for (Index j = 0; metric == Metric::wary && !curve_.linear && j < sizes.size(); ++j) {
         const double size = std::max(std::abs(here_.parameters[j]), std::abs(curve_.start[j]));
         if (size > 1e-100) sizes[j] += one_row / size / size;
     }
+    if (metric == Metric::even) sizes.setConstant(sizes.maxCoeff());
     if (curve_.linear)
         metric_.diagonal() += 1e-10 * sizes;
     else

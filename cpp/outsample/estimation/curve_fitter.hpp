@@ -29,18 +29,24 @@ public:
     double step_once(Index begin, Index end, const Vector& from, Index row);
 
     Vector tilt, parameters;
-    int most_steps = 2000;
+    bool far_start = true;  // whether `fresh` may be far from the minimum
 
 private:
     struct Point {
         Vector parameters, sums;
     };
     enum class Memory { none, parameters, sums };
+    // What damping charges for. `scaled` is for moving the fitted values. `wary` adds a charge for
+    // a large relative change, since a parameter that has no effect here is otherwise free to leap.
+    // `even` charges all parameters alike, which suits those of order one. A fit that stalls goes
+    // on under the next.
+    enum class Metric { even, wary, scaled };
 
     FitStatus resume();
-    FitStatus restart(const Vector& fresh);
+    FitStatus try_from(const Vector& start, Metric metric, FitStatus so_far);
+    FitStatus restart_linear();
     bool predict();
-    FitStatus descend(double damping);
+    FitStatus descend(double damping, Metric metric = Metric::wary);
     FitStatus finish(double least_share);
     bool saturated(double first_scale, double first_size);
 
@@ -50,7 +56,7 @@ private:
     void hessian_here(bool with_bend);
     double solve(bool with_bend, double damping);
     double curvature_along_step(Index at) const;
-    void measure(bool wary);
+    void measure(Metric metric);
 
     const Curve& curve_;
     const Matrix& table_;

@@ -132,8 +132,9 @@ def _report(design: Design, doubts: Sequence[_Doubt]) -> list[str]:
         )
     return [
         f"In model {checks.shown(name)}, the data barely pin down theta[{position}] at the origin "
-        f"{design.origin_text(origin)}. Forecasts may then depend on the start, and tests that "
-        "refit the model tend to reject too seldom. Fixing that parameter would help."
+        f"{design.origin_text(origin)}, or the fit rests on a corner of the formula. Forecasts may "
+        "then depend on the start, and tests that refit the model are only a rough guide. Try "
+        "another start, or fix that parameter."
         for name, model, origin, position in doubts
         if isinstance(model, Curve)
     ][:3]

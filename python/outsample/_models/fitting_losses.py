@@ -74,6 +74,12 @@ def tape_of(loss: FittingLoss) -> Tape:
     return loss.tape if isinstance(loss, TracedLoss) else _built_in_tape(loss)
 
 
+def _has_corner(loss: TracedLoss) -> bool:
+    """Whether the slope jumps where the error is zero."""
+    below, at, above = loss(0.0, [-1e-100, 0.0, 1e-100]).tolist()
+    return bool(1e-110 < below + above - 2 * at < 1e-80)
+
+
 def checked_fitting_loss(loss: Any) -> FittingLoss:
     if isinstance(loss, Linex | Expectile | Huber | TracedLoss):
         return loss
@@ -83,12 +89,12 @@ def checked_fitting_loss(loss: Any) -> FittingLoss:
             if name in _NAMED or name == "brier":
                 return name if name in _NAMED else "squared"
     elif callable(loss) and not isinstance(loss, type) and not loss_functions.is_built_in(loss):
-        tape = _traced(loss)
-        if _core.is_curved(tape):
-            return TracedLoss(tape, getattr(loss, "__name__", type(loss).__name__))
+        traced = TracedLoss(_traced(loss), getattr(loss, "__name__", type(loss).__name__))
+        if _core.is_curved(traced.tape) and not _has_corner(traced):
+            return traced
         raise ValueError(
-            "The fitting loss is straight in the forecast, like the absolute loss, so Newton steps "
-            "cannot find its minimum. Round off its corner, as Huber(delta) does."
+            "The fitting loss has a corner or no curvature, like the absolute loss, so Newton "
+            "steps cannot find its minimum. Round it off, as Huber(delta) does."
         )
     raise ValueError(
         f"loss is {checks.shown(loss)}, but a model can be fitted only by 'squared', 'log', "

@@ -47,6 +47,9 @@ class Symbol(NDArrayOperatorsMixin):
             raise AttributeError(name)
         raise UntraceableError(f"it uses {name}")
 
+    def __repr__(self) -> str:
+        return "a symbol"
+
     def astype(self, kind: Any) -> Symbol:
         if np.dtype(kind).kind != "f" and self.operation not in ("greater", "equal"):
             raise UntraceableError(f"it uses astype({np.dtype(kind)})")

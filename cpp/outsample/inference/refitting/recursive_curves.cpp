@@ -8,9 +8,6 @@
 namespace outsample {
 namespace {
 
-// A resample starts near its minimum if it has one, and the recentring can leave it none.
-constexpr int kMostSteps = 100;
-
 class CurveBootstrap final : public RecursiveBootstrap {
 public:
     CurveBootstrap(std::shared_ptr<const Curve> curve, const Schedule& schedule, const Matrix& path)
@@ -50,7 +47,7 @@ public:
         Matrix table = Matrix::Zero(curve_->table.rows(), curve_->table.cols());
         Matrix pairs = Matrix::Zero(origins + kLanes, 2);  // actual values and forecasts
         CurveFitter fitter(*curve_, table);
-        fitter.most_steps = kMostSteps;
+        fitter.far_start = false;
         Machine slopes(curve_->slope_of_forecast);
         Vector drift, values;
         work.values.resize(yield == Yield::parameters ? path_.rows() : origins);
