@@ -6,6 +6,30 @@
 
 namespace outsample {
 
+namespace {
+
+// Copies each lane's blocks of `from`, end to end, into `count` cells that are `stride` apart.
+// Moving blocks have the same lengths in every lane.
+void gather(const double* from, std::span<const Block> blocks, Lanes* to, Index stride,
+            Index count) {
+    const Index per_lane = std::ssize(blocks) / kLanes;
+    for (Index block = 0; count > 0; ++block) {
+        const double* starts[kLanes];
+        for (int lane = 0; lane < kLanes; ++lane)
+            starts[lane] = from + blocks[lane * per_lane + block].start;
+        const Index length = std::min<Index>(blocks[block].length, count);
+        for (Index i = 0; i < length; ++i) {
+            Lanes cell;
+            for (int lane = 0; lane < kLanes; ++lane) cell.lane[lane] = starts[lane][i];
+            to[i * stride] = cell;
+        }
+        count -= length;
+        if (count > 0) to += length * stride;
+    }
+}
+
+}  // namespace
+
 using enum NestedMethod;
 
 NullSampler::NullSampler(const Design& design, const Regression& regression,
@@ -45,6 +69,7 @@ void NullSampler::prepare_blocks() {
                              design_.terms[term].variable == Design::kTarget;
         target_lags_.push_back(rebuilt ? design_.terms[term].lag : 0);
     }
+    for (const Scaling& scaling : regression_.scalings) stretches_.push_back(1 / scaling.unit);
 }
 
 // A predictor keeps its link to a residual only where one block holds both of their dates.
@@ -71,57 +96,71 @@ void NullSampler::draw(std::uint64_t seed, Index first, Workspace& work) const {
         draw_rows(seed, first, work);
 }
 
-// The target starts from its real first values, and its lags are rebuilt as it grows.
 void NullSampler::draw_rows(std::uint64_t seed, Index first, Workspace& work) const {
+    work.blocks.clear();
+    for (int lane = 0; lane < kLanes; ++lane)
+        draw_blocks(moving_blocks(regression_.rows(), block_length_), seed, first + lane,
+                    work.blocks);
+    gather_rows(work);
+    rebuild_target(work);
+}
+
+// Fills in the predictors that are not rebuilt, and leaves the residuals in the response's column.
+void NullSampler::gather_rows(Workspace& work) const {
+    const Index rows = regression_.rows();
+    const int columns = regression_.columns();
+    // The hybrid pairs a residual with the predictors of its own date, which forecast a later row.
+    const Index real = method_ == hybrid ? design_.schedule.horizon : 0;
+    const auto gather_column = [&](int j, Lanes* to, Index stride) {
+        for (Index t = 0; t < real; ++t) std::fill_n(to[t * stride].lane, kLanes, donors_(t, j));
+        gather(&donors_(donors_.rows() - rows, j), work.blocks, to + real * stride, stride,
+               rows - real);
+    };
+    Lanes* const cells = work.sample.row(0);
+    for (int j = 0; j < columns; ++j) {
+        // The constant is the same in every resample.
+        const bool kept = regression_.terms[j] == Regression::kConstant && !work.target.empty();
+        if (target_lags_[j] == 0 && !kept) gather_column(j, cells + j, columns + 1);
+    }
+    gather(residuals_.data(), work.blocks, cells + columns, columns + 1, rows);
+    work.offsets.resize(rows);
+    if (regression_.offset > Design::kTarget) gather_column(columns, work.offsets.data(), 1);
+}
+
+// The target starts from its real first values, and its lags are rebuilt as it grows. Doko Tchatoka
+// and Haque's (3.2) uses the recursive coefficients for that, which the first rows do not have.
+void NullSampler::rebuild_target(Workspace& work) const {
     const Index rows = regression_.rows(), horizon = design_.schedule.horizon,
                 start = design_.first_date();
-    const int columns = regression_.columns();
-    work.dates.draw(moving_blocks(rows, block_length_), seed, first);
+    const int columns = regression_.columns(), own_columns = regression_.own_columns;
     work.target.resize(design_.series.rows());
     for (Index date = 0; date < start + horizon; ++date) {
         std::fill_n(work.target[date].lane, kLanes, design_.series(date, Design::kTarget));
     }
-    for (Index t = 0; t < rows; ++t) {
-        const std::int64_t* drawn = work.dates[t];
-        const double* donor[kLanes];
-        Lanes response;
-        for (int lane = 0; lane < kLanes; ++lane) {
-            // The hybrid pairs a residual with the predictors of its own date, which forecast a
-            // later row.
-            const Index source = method_ != hybrid ? drawn[lane]
-                                 : t < horizon     ? t
-                                                   : rows + work.dates[t - horizon][lane];
-            donor[lane] = &donors_(source, 0);
-            response.lane[lane] = residuals_[drawn[lane]];
-        }
-        Lanes* cells = work.sample.row(t);
+    Lanes* const target = &work.target[start];
+    const Lanes* const offsets =
+        regression_.offset == Design::kTarget ? target : work.offsets.data();
+    const Scaling scaling = regression_.response;
+    Lanes* cells = work.sample.row(0);
+    for (Index t = 0; t < rows; ++t, cells += columns + 1) {
+        double response[kLanes];
+        std::copy_n(cells[columns].lane, kLanes, response);
         for (int j = 0; j < columns; ++j) {
-            Lanes values;
-            if (target_lags_[j] > 0) {
-                const Lanes& lagged = work.target[start + t + 1 - target_lags_[j]];
-                const double shift = regression_.scalings[j].shift,
-                             stretch = 1 / regression_.scalings[j].unit;
+            if (const Index lag = target_lags_[j]; lag > 0) {
+                const Lanes lagged = target[t + 1 - lag];
+                const double shift = regression_.scalings[j].shift, stretch = stretches_[j];
                 for (int lane = 0; lane < kLanes; ++lane)
-                    values.lane[lane] = (lagged.lane[lane] - shift) * stretch;
-            } else {
-                for (int lane = 0; lane < kLanes; ++lane) values.lane[lane] = donor[lane][j];
+                    cells[j].lane[lane] = (lagged.lane[lane] - shift) * stretch;
             }
-            cells[j] = values;
-            if (j >= regression_.own_columns) continue;
+            if (j >= own_columns) continue;
             const double coefficient = coefficients_[j];
             for (int lane = 0; lane < kLanes; ++lane)
-                response.lane[lane] += coefficient * values.lane[lane];
+                response[lane] += coefficient * cells[j].lane[lane];
         }
-        cells[columns] = response;
-        Lanes level{};
-        if (regression_.offset == Design::kTarget) {
-            level = work.target[start + t];
-        } else if (regression_.offset != kNone) {
-            for (int lane = 0; lane < kLanes; ++lane) level.lane[lane] = donor[lane][columns];
-        }
+        std::copy_n(response, kLanes, cells[columns].lane);
+        const Lanes offset = offsets[t];
         for (int lane = 0; lane < kLanes; ++lane)
-            level.lane[lane] += regression_.response.undo(response.lane[lane]);
-        work.target[start + t + horizon] = level;
+            target[t + horizon].lane[lane] = offset.lane[lane] + scaling.undo(response[lane]);
     }
 }
 

@@ -25,7 +25,8 @@ class NullSampler {
 public:
     struct Workspace {
         LaneSample sample;
-        LaneDates dates;
+        std::vector<Block> blocks;  // lane by lane
+        std::vector<Lanes> offsets;
         std::vector<Lanes> target;  // date by date, in the user's units
         PathSampler::Workspace path;
         std::optional<Design> design;
@@ -48,6 +49,8 @@ public:
 
 private:
     void prepare_blocks();
+    void gather_rows(Workspace& work) const;
+    void rebuild_target(Workspace& work) const;
     void draw_rows(std::uint64_t seed, Index first, Workspace& work) const;
     void draw_errors(std::uint64_t seed, Index first, Workspace& work) const;
     void draw_series(std::uint64_t seed, Index first, Workspace& work) const;
@@ -57,8 +60,9 @@ private:
     NestedMethod method_;
     Index block_length_;
     Vector coefficients_, fitted_, residuals_;
-    RowMatrix donors_;                // predictors and the offset; the hybrid adds later-dated rows
+    Matrix donors_;                   // predictors and the offset; the hybrid adds later-dated rows
     std::vector<Index> target_lags_;  // for each column, and zero unless it is rebuilt
+    std::vector<double> stretches_;   // one over each column's unit
     MovingAverage moving_average_;
     std::optional<KilianModel> kilian_;
     std::optional<PathSampler> paths_;
