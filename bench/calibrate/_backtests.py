@@ -26,6 +26,7 @@ class Design(NamedTuple):
     correlation: float = 0  # of the predictors' shocks with the target's
     shock_root: float = 0  # which the benchmark misses
     shocks: str = "normal"  # or "t", "volatile", or "predictor" for a variance that follows it
+    tied: bool = False  # whether the target is added to the predictors
     cumulative: bool = False
     options: Mapping = {}  # for `backtest`
     n: int = 240
@@ -41,7 +42,8 @@ class Design(NamedTuple):
         elif self.shocks == "volatile":
             own *= np.exp(_autoregression(0.125 * rng.normal(size=len(own)), 0.95))
         drive = _autoregression(own, self.shock_root) + effect * own.std() * before
-        series = {"y": _autoregression(drive, self.root)} | {f"x{i}": v for i, v in enumerate(x)}
+        y = _autoregression(drive, self.root)
+        series = {"y": y} | {f"x{i}": v + y if self.tied else v for i, v in enumerate(x)}
         return {name: values[BURN_IN:] for name, values in series.items()}
 
     def draw(self, rng, horizon, effect=0.0):

@@ -106,6 +106,12 @@ def path_samples(setting, data, small, extras, length, resamples, seed):
 
     change = data["y"][steps + 1] - offset(data, steps)
     beta, everything = fit(predictors(data, own, steps), change), own + extras
+    lags = [(lag, j) for j, (name, lag) in enumerate(own, small.intercept) if name == "y"]
+    root = sum(beta[j] for _, j in lags) + (small.offset == "y")
+    if small.intercept and lags and root < 1:
+        rise, (lag, j) = min((1 + 3 * root) / len(steps), 1 - root), min(lags)
+        beta[j] += rise
+        beta[0] -= rise * data["y"][steps + 1 - lag].mean()
     shocks = change - predictors(data, everything, steps) @ lstsq(
         predictors(data, everything, steps), change
     )
@@ -113,6 +119,9 @@ def path_samples(setting, data, small, extras, length, resamples, seed):
     for name in data.keys() - {"y"}:
         causes = np.column_stack([np.ones(len(steps)), data[name][steps], data["y"][steps], shocks])
         slopes = lstsq(causes, data[name][steps + 1])
+        variance = np.mean((data[name][steps + 1] - causes @ slopes) ** 2)
+        if abs(slopes[2]) < 3.34 * np.sqrt(variance * np.linalg.inv(causes.T @ causes)[2, 2]):
+            slopes = np.insert(lstsq(causes[:, [0, 1, 3]], data[name][steps + 1]), 2, 0)
         followers[name] = slopes, data[name][steps + 1] - causes @ slopes
 
     def advance(series, i, shock):

@@ -1,4 +1,4 @@
-"""The default bootstrap when the target is persistent and the forecasts overlap."""
+"""The default bootstrap when the target is persistent."""
 
 import numpy as np
 import pytest
@@ -16,7 +16,9 @@ LARGER = oos.Linear({"y": 2, "x": 1})
 CASES = {
     "random walk": (Setting(40, 2, 3), WALK, oos.Linear({"y": 2, "x": 1}, intercept=False)),
     "with drift": (Setting(40, 2, 2, "fixed"), oos.Linear({}, offset="y"), LARGER),
+    "one step": (Setting(40, 2), AR, LARGER),
     "levels": (Setting(40, 2, 3, "rolling", window=25), AR, LARGER),
+    "tied predictor": (Setting(40, 2, 2), AR, LARGER),
     "cumulative": (Setting(40, 2, 3, cumulative=True), AR, LARGER),
     "own predictor": (Setting(40, 2, 3), oos.Linear(["y", "x"]), LARGER),
     "other offset": (Setting(40, 2, 2), oos.Linear({"y": 1}, offset="x"), LARGER),
@@ -25,7 +27,7 @@ CASES = {
 
 def levels(n=70):
     own, other = np.random.default_rng(3).normal(size=(2, n))
-    return {"y": 50 + (own + 0.3).cumsum(), "x": (0.6 * own + other).cumsum()}
+    return {"y": 50 + own.cumsum(), "x": (0.6 * own + other).cumsum()}
 
 
 def walk_test(data, **options):
@@ -36,6 +38,8 @@ def walk_test(data, **options):
 @pytest.mark.parametrize("case", CASES)
 def test_it_equals_numpy_on_the_same_draws(case):
     (setting, small, large), data = CASES[case], levels()
+    if case == "tied predictor":
+        data["x"] = data["y"] + np.diff(data["x"], prepend=0)
     run, extras = setting.run(data, {0: small, 1: large}), nested.extra_terms(small, large)
     drawn = list(nested.path_samples(setting, data, small, extras, 4, 9, 5))
     k = drawn[0][0].shape[1] - len(extras)

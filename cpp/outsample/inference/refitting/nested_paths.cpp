@@ -10,6 +10,10 @@
 namespace outsample {
 namespace {
 
+// The t-ratio from which a predictor counts as tied to the target's level. Unrelated random walks
+// often pass the usual 2, so this is the 5% point of Engle and Granger's (1987) test.
+constexpr double kTied = 3.34;
+
 void add_multiple(Lanes& total, double weight, const Lanes& values) {
     for (int lane = 0; lane < kLanes; ++lane) total.lane[lane] += weight * values.lane[lane];
 }
@@ -65,7 +69,28 @@ void PathSampler::fit_target() {
     }
     if (rows.offset != kNone)
         target.effects.push_back({{rows.offset, 1}, units_[rows.offset] / units_[Design::kTarget]});
+    if (design_.models[0].intercept) correct_root(target);
     equations_.push_back(std::move(target));
+}
+
+// Least squares understates an autoregressive root r by about (1 + 3r) / n (Kendall, 1954), and
+// near one that is enough to hide how easily two wandering series seem related.
+void PathSampler::correct_root(Equation& target) const {
+    double root = 0;
+    Effect* newest = nullptr;
+    for (Effect& effect : target.effects) {
+        if (effect.term.variable != Design::kTarget) continue;
+        root += effect.size;
+        if (!newest || effect.term.lag < newest->term.lag) newest = &effect;
+    }
+    if (!newest || root >= 1) return;
+    const Index steps = residuals_.size();
+    const double rise = std::min((1 + 3 * root) / static_cast<double>(steps), 1 - root);
+    const auto lagged = design_.series.col(Design::kTarget)
+                            .segment(design_.first_date() + 1 - newest->term.lag, steps);
+    const Eigen::ArrayXd values = (lagged.array() - lagged[0]) / units_[Design::kTarget];
+    newest->size += rise;
+    target.real_shocks.array() -= rise * (values - values.mean());
 }
 
 // A price ratio shares the target's shocks, and a futures price its level. Holding such a predictor
@@ -83,10 +108,14 @@ void PathSampler::fit_follower(int variable) {
     // Noise in a dummy would give it a wild coefficient before its first event.
     if (2 * (own.head(steps).array() == own.tail(steps).array()).count() > steps) return;
     Matrix x(steps, 4);
-    x << Vector::Ones(steps), own.head(steps), path(Design::kTarget).head(steps), residuals_;
-    const Vector fit = least_squares(x, own.tail(steps));
+    x << Vector::Ones(steps), own.head(steps), residuals_, path(Design::kTarget).head(steps);
+    Vector fit = least_squares(x, own.tail(steps));
+    const double with_level = (own.tail(steps) - x * fit).squaredNorm();
+    const Vector fit_without = least_squares(x.leftCols(3), own.tail(steps));
+    const double gain = (own.tail(steps) - x.leftCols(3) * fit_without).squaredNorm() - with_level;
+    if (static_cast<double>(steps) * gain < kTied * kTied * with_level) fit << fit_without, 0;
     equations_.push_back(
-        {variable, {{{variable, 1}, fit[1]}, {{Design::kTarget, 1}, fit[2]}}, fit[3], residuals_});
+        {variable, {{{variable, 1}, fit[1]}, {{Design::kTarget, 1}, fit[3]}}, fit[2], residuals_});
 }
 
 void PathSampler::trace_impulse() {

@@ -39,6 +39,7 @@ private:
     };
 
     void fit_target();
+    void correct_root(Equation& target) const;
     void fit_follower(int variable);
     void trace_impulse();
     void rebuild(Workspace& work, bool from_real) const;

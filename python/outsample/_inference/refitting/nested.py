@@ -21,7 +21,7 @@ from outsample._inference.refitting.maximum import Maximum
 from outsample._inference.refitting.nested_models import (
     Family,
     checked_family,
-    overlaps_persistently,
+    is_persistent,
 )
 from outsample._inference.refitting.nested_outside import Making, checked_making, refuse_making
 from outsample._inference.result import Words
@@ -145,7 +145,7 @@ def _warnings(data: Predictions, method: str, persistent: bool) -> list[str]:
         problem = f"assumes one-step errors, and the horizon is {data.horizon}"
         if not isinstance(data, Fits):
             instead = "clark_west"
-    elif method == "hybrid" and persistent:
+    elif method == "hybrid" and persistent and data.horizon > 1:
         instead = "method='residual-block'"
         problem = f"rejects too often at horizon {data.horizon} when the target is this persistent"
     else:
@@ -198,7 +198,7 @@ def nested_test(
               "asymptotic-iid"}
         "hybrid" is Doko Tchatoka and Haque's bootstrap, for the recursive scheme, and the default
         is this project's variant of it, which also holds its size for a random walk or another
-        persistent target beyond one step. The last two simulate the limit law for your P/R;
+        persistent target. The last two simulate the limit law for your P/R;
         "asymptotic-iid" assumes one-step, conditionally homoskedastic errors.
     scale : {"mse", "hac"}
         Whether an F-type statistic divides by the larger model's error variance, or by the
@@ -236,7 +236,7 @@ def nested_test(
     if isinstance(run, Fits):
         refuse_making(train=train, scheme=scheme, extra=extra)
         family = checked_family(run, smaller, larger)
-        persistent = overlaps_persistently(run.design, family)
+        persistent = is_persistent(run.design, family)
         outcome = _refitted(run, family, form, persistent, draws)
         train, scheme = run.design.window, run.design.scheme
     else:

@@ -14,6 +14,8 @@ from outsample._models.linear import Regression
 # The first autocorrelation from which the target is rebuilt date by date. Both ways of resampling
 # hold their size for some distance on either side.
 _PERSISTENT = 0.8
+# A unit root's first autocorrelation on n dates is above 1 - 20 / n in 99 samples of 100.
+_UNIT_ROOT_REACH = 20
 
 
 class Family(NamedTuple):
@@ -59,28 +61,36 @@ def checked_family(run: Fits, benchmark: int, rivals: list[int]) -> Family:
     )
 
 
-def _persists(values: Floats, summed: int = 1) -> bool:
-    """Whether the sums of so many consecutive values have a high first autocorrelation."""
+def _autocorrelation(values: Floats, summed: int = 1) -> float:
+    """Return the first one of the sums of so many consecutive values."""
     values = values / (np.abs(values).max() or 1)
     totals = np.cumsum(np.append(0, values - values.mean()))
     sums = totals[summed:] - totals[:-summed]
-    return bool(np.diff(sums).var() < 2 * (1 - _PERSISTENT) * sums.var())
+    return float(1 - np.diff(sums).var() / (2 * sums.var())) if sums.var() else 0.0
 
 
-def overlaps_persistently(design: Design, family: Family) -> bool:
-    """Whether the joins between blocks of rows would cut too much of the errors' overlap."""
+def is_persistent(design: Design, family: Family) -> bool:
+    """Whether the joins between blocks of rows would cut too much of the data's dependence."""
+
+    def persists(name: Name, least: float = _PERSISTENT, summed: int = 1) -> bool:
+        column = design.source.values[design.start : design.stop, design.source.names.index(name)]
+        return _autocorrelation(column, summed) > least
+
+    target = design.target
+    predictors = {name for model in family.models for name, _ in model.terms}
     if design.horizon == 1:
-        return False
-
-    def series(name: Name) -> Floats:
-        return design.source.values[design.start : design.stop, design.source.names.index(name)]
-
-    if _persists(series(design.target)):
+        # Without overlap, blocks fail only where an estimated root and a predictor both wander.
+        wanders = max(_PERSISTENT, 1 - _UNIT_ROOT_REACH / design.rows)
+        return (
+            any(name == target for name, _ in family.models[0].terms)
+            and persists(target, wanders)
+            and any(persists(name, wanders) for name in predictors - {target})
+        )
+    if persists(target):
         return True
     # A long sum overlaps as much as a random walk does, which matters to a persistent predictor.
-    predictors = {name for model in family.models for name, _ in model.terms}
     return (
         design.cumulative
-        and _persists(series(design.target), design.horizon)
-        and any(_persists(series(name)) for name in predictors)
+        and persists(target, summed=design.horizon)
+        and any(map(persists, predictors))
     )
