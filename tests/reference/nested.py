@@ -122,6 +122,7 @@ def path_samples(setting, data, small, extras, length, resamples, seed):
         variance = np.mean((data[name][steps + 1] - causes @ slopes) ** 2)
         if abs(slopes[2]) < 3.34 * np.sqrt(variance * np.linalg.inv(causes.T @ causes)[2, 2]):
             slopes = np.insert(lstsq(causes[:, [0, 1, 3]], data[name][steps + 1]), 2, 0)
+        slopes[1] = np.clip(slopes[1], -1, 1)
         followers[name] = slopes, data[name][steps + 1] - causes @ slopes
 
     def advance(series, i, shock):

@@ -114,8 +114,10 @@ void PathSampler::fit_follower(int variable) {
     const Vector fit_without = least_squares(x.leftCols(3), own.tail(steps));
     const double gain = (own.tail(steps) - x.leftCols(3) * fit_without).squaredNorm() - with_level;
     if (static_cast<double>(steps) * gain < kTied * kTied * with_level) fit << fit_without, 0;
+    // One wild value can give an explosive root, and then paths that look nothing like the data.
+    const double root = std::clamp(fit[1], -1.0, 1.0);
     equations_.push_back(
-        {variable, {{{variable, 1}, fit[1]}, {{Design::kTarget, 1}, fit[3]}}, fit[2], residuals_});
+        {variable, {{{variable, 1}, root}, {{Design::kTarget, 1}, fit[3]}}, fit[2], residuals_});
 }
 
 void PathSampler::trace_impulse() {
