@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from outsample._base.types import Floats
-from outsample._data import date_text
+from outsample._data import date_parts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,17 +37,17 @@ def _from_digits(values: Floats, sure: bool) -> pd.Index | None:
     if _has_years(values, 2) and (whole % 100).min() >= 1:
         years, parts = np.divmod(whole, 100)
         if parts.max() <= 12:
-            return date_text.periods(years, parts, 12)
-        return date_text.weeks(years, parts) if parts.max() <= 53 else None
+            return date_parts.periods(years, parts, 12)
+        return date_parts.weeks(years, parts) if parts.max() <= 53 else None
     if sure and _has_years(values, 1) and _within(values % 10, 1, 5):
-        return date_text.periods(*np.divmod(whole, 10), 4)
+        return date_parts.periods(*np.divmod(whole, 10), 4)
     for digits in (0, 2, 4, 6):  # of the hour, the minute and the second
         if _has_years(values, 4 + digits):
             day, clock = np.divmod(whole * 10 ** (6 - digits), 10**6)
             hours, minutes, seconds = clock // 10_000, clock // 100 % 100, clock % 100
-            found = date_text.days(day // 10_000, day // 100 % 100, day % 100)
+            found = date_parts.days(day // 10_000, day // 100 % 100, day % 100)
             if not found.hasnans and hours.max() <= 24 and max(minutes.max(), seconds.max()) < 60:
-                return date_text.later(found, 3600 * hours + 60 * minutes + seconds, "s")
+                return date_parts.later(found, 3600 * hours + 60 * minutes + seconds, "s")
     return None
 
 
@@ -59,13 +59,13 @@ def _from_decimal_years(values: Floats) -> pd.Index | None:
     # After the point comes the number of a quarter or a month, or else a share of the year.
     for scale, per_year in ((10, 4), (100, 12)):
         if _are_whole(share * scale, 1e-6) and _within(share * scale, 0.5, per_year + 0.5):
-            return date_text.periods(years, np.rint(share * scale).astype(np.int64), per_year)
+            return date_parts.periods(years, np.rint(share * scale).astype(np.int64), per_year)
     distinct = len(np.unique(values))
     for per_year in (1, 2, 4, 12):
         for middle in (0.0, 0.5):
             parts = share * per_year - middle
             if _are_whole(parts, 0.007 * per_year):
-                found = date_text.periods(years, np.rint(parts).astype(np.int64) + 1, per_year)
+                found = date_parts.periods(years, np.rint(parts).astype(np.int64) + 1, per_year)
                 if found.nunique() == distinct:
                     return found
     start, end = ((years + ahead - 1970).astype("M8[Y]").astype("M8[D]") for ahead in (0, 1))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import sys
 from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
@@ -12,8 +11,17 @@ import numpy as np
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
-from outsample._data import column_names, column_types, date_numbers, dates, split_dates, zones
+from outsample._data import (
+    column_names,
+    column_types,
+    date_numbers,
+    dates,
+    key_numbers,
+    split_dates,
+    zones,
+)
 from outsample._data.date_text import looks_like_date
+from outsample._data.key_numbers import DATES
 from outsample._data.numbers import as_floats, is_pandas
 from outsample._data.split_dates import Joined
 
@@ -21,8 +29,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 EDGE = 50  # among many columns of floats, only so many at either end could be keys
-_ROWS_GLANCED_AT, _ROWS_EXAMINED = 8, 100_000
-_DATES = "dates"
+_ROWS_EXAMINED = 100_000
 
 
 def is_frame(table: object) -> bool:
@@ -155,19 +162,6 @@ def column_of(frame: pd.DataFrame, name: Name, argument: str) -> pd.Series:
     raise checks.unknown_name(argument, name, names, "column")
 
 
-def may_be_a_key(name: Name, values: Floats) -> bool:
-    """Make a quick test on a column's name and first values, which nearly all models fail."""
-    if column_names.is_telling(name):
-        return True
-    if column_names.may_count_rows(name) and values[:2].tolist() in ([0, 1], [1, 2]):
-        return True
-    if len(values) < 4 or not values[0] >= date_numbers.FIRST_YEAR:
-        return False
-    first = list(map(float, values[:_ROWS_GLANCED_AT]))
-    steps = [after - before for before, after in itertools.pairwise(first)]
-    return min(steps) >= 0 or max(steps) <= 0
-
-
 def _examined(frame: pd.DataFrame) -> Iterator[tuple[int, pd.Series]]:
     """Give the columns that could be anything but a model, with their positions."""
     if frame.empty:
@@ -175,56 +169,20 @@ def _examined(frame: pd.DataFrame) -> Iterator[tuple[int, pd.Series]]:
     count, dtypes = frame.shape[1], frame.dtypes.tolist()
     suspects = {position for position, dtype in enumerate(dtypes) if dtype.kind not in "biuf"}
     edges = sorted({*range(count)[:EDGE], *range(count)[-EDGE:]} - suspects)
-    glance = frame.iloc[:_ROWS_GLANCED_AT]
+    glance = frame.iloc[: key_numbers.ROWS_GLANCED_AT]
     glance = glance if len(edges) == count else glance.take(edges, axis=1)
     columns = zip(
         glance.columns.tolist(), glance.to_numpy(np.float64, na_value=np.nan).T, strict=True
     )
-    suspects |= {p for p, column in zip(edges, columns, strict=True) if may_be_a_key(*column)}
+    suspects |= {
+        p for p, column in zip(edges, columns, strict=True) if key_numbers.may_be_a_key(*column)
+    }
     for position in sorted(suspects):
         yield position, frame.iloc[:, position]
 
 
 def _head(column: pd.Series) -> Floats:
     return column.iloc[:_ROWS_EXAMINED].to_numpy(np.float64, na_value=np.nan)
-
-
-def _are_whole(values: Floats) -> bool:
-    present = values[~np.isnan(values)]
-    return len(present) > 0 and bool((present == np.rint(present)).all())
-
-
-def _numbers_periods(name: Name, values: Floats) -> bool:
-    """Whether numbers under the name of a time are its values, and not a model called "week"."""
-    import pandas as pd
-
-    steps = np.diff(values)
-    if (steps > 0).all() or (steps < 0).all():
-        even = len(steps) > 2 and np.allclose(steps, steps[0], 1e-3, 0)
-        return even or _are_whole(values) or column_names.is_only_a_time(name)
-    calendar = _are_whole(values) or column_names.is_only_a_time(name)
-    return calendar and date_numbers.as_calendar(pd.Index(values)) is not None
-
-
-def _count_days(values: Floats) -> bool:
-    """Whether numbers count days or periods from any origin, as Stata's and MATLAB's dates do."""
-    steps = np.diff(values) * np.sign(values[-1] - values[0])
-    return (
-        len(steps) >= 9 and steps.min() > 0 and bool(np.mean(steps == np.rint(steps.min())) >= 0.7)
-    )
-
-
-def spells_dates(name: Name, values: Floats) -> bool:
-    """Whether a column of numbers holds dates, or the numbers of periods."""
-    named = dates.is_time_name(name)
-    hinted = column_names.hints_at_time(name)
-    if not len(values) or not (hinted or values[0] >= date_numbers.FIRST_YEAR):
-        return False
-    if not np.isfinite(values).all():
-        return False
-    if column_names.ends_in_time(name) and _count_days(values):
-        return True
-    return (named and _numbers_periods(name, values)) or date_numbers.keep_time(values)
 
 
 def _holds_dates(column: pd.Series) -> bool:
@@ -239,7 +197,7 @@ def date_columns(frame: pd.DataFrame) -> list[Name]:
         name, numbers = column.name, column.dtype.kind in "biuf"
         if numbers and (position > 0 and not column_names.hints_at_time(name)):
             continue
-        if spells_dates(name, _head(column)) if numbers else _holds_dates(column):
+        if key_numbers.spells_dates(name, _head(column)) if numbers else _holds_dates(column):
             found.append((numbers, column.hasnans, not dates.is_time_name(name), position, name))
     return [name for *_, name in sorted(found)]
 
@@ -276,28 +234,16 @@ def own_dates(frame: pd.DataFrame) -> Joined | None:
     return dates_in(frame, repeated[0]) if repeated else None
 
 
-def why_no_model(name: Name, values: Floats) -> str | None:
-    """Say what a column of numbers holds, if it cannot be a model's forecasts or losses."""
-    if spells_dates(name, values):
-        return _DATES
-    if column_names.is_stored_index(name) and _are_whole(values):
-        return "a stored index"
-    if column_names.may_count_rows(name) and len(values) >= 10 and values[0] in (0, 1):
-        return "row numbers" if (np.diff(values) == 1).all() else None
-    reason = column_names.whole_numbers_are(name)
-    return reason if reason is not None and _are_whole(values) else None
-
-
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:
     """Return the columns that are dates, steps or keys, each with what it holds."""
     found: dict[Name, str | None] = {}
     for _, column in _examined(frame):
         if column.dtype.kind in "iuf":
-            found[column.name] = why_no_model(column.name, _head(column))
+            found[column.name] = key_numbers.why_no_model(column.name, _head(column))
         elif column.dtype.kind == "m":
             found[column.name] = "spans of time"
         elif _holds_dates(column):
-            found[column.name] = _DATES
+            found[column.name] = DATES
         elif column_names.is_stored_index(column.name):
             found[column.name] = "a stored index"
     return {name: reason for name, reason in found.items() if reason is not None}
@@ -310,12 +256,10 @@ def model_columns(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Nam
     """
     others = {name: why for name, why in never_models(frame).items() if name not in taken}
     unused = [name for name in frame.columns.tolist() if name not in taken]
-    doubtful = [
-        name for name in others if others[name] != _DATES or frame[name].dtype.kind in "iuf"
-    ]
+    doubtful = [name for name in others if others[name] != DATES or frame[name].dtype.kind in "iuf"]
     parts = (name for name in unused if dates.is_time_name(name) or column_names.date_part(name))
     may_label = len(unused) < 2 * EDGE and next(parts, None) is not None
-    own = own_dates(frame) if may_label or _DATES in map(others.get, doubtful) else None
+    own = own_dates(frame) if may_label or DATES in map(others.get, doubtful) else None
     labelling = [] if own is None else own.names
     for name in doubtful:
         if name not in labelling:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base.types import Name, Positions
-from outsample._data import column_names, date_text, zones
+from outsample._data import column_names, date_parts, date_text, zones
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,18 +80,20 @@ def _within_year(parts: dict[str, _Part]) -> Joined | None:
         return None
     if "month" in parts and "day" in parts:
         month, day = parts["month"], parts["day"]
-        found = date_text.days(year.numbers, month.numbers, day.numbers)
+        found = date_parts.days(year.numbers, month.numbers, day.numbers)
         return Joined(found, [year.name, month.name, day.name])
     if day_of_year := parts.get("day of year"):
         ones = np.ones_like(year.numbers)
-        found = date_text.days(year.numbers, ones, ones) + (day_of_year.numbers - 1).astype("m8[D]")
+        found = date_parts.days(year.numbers, ones, ones) + (day_of_year.numbers - 1).astype(
+            "m8[D]"
+        )
         return Joined(found, [year.name, day_of_year.name])
     if week := parts.get("week"):
-        return Joined(date_text.weeks(year.numbers, week.numbers), [year.name, week.name])
+        return Joined(date_parts.weeks(year.numbers, week.numbers), [year.name, week.name])
     for kind, per_year in (("month", 12), ("quarter", 4), ("half", 2)):
         part = parts.get(kind) or parts.get("period")
         if part and (kind in parts or part.numbers.max() == per_year):
-            joined = date_text.periods(year.numbers, part.numbers, per_year)
+            joined = date_parts.periods(year.numbers, part.numbers, per_year)
             return Joined(joined, [year.name, part.name])
     return None
 
@@ -114,7 +116,7 @@ def _clock_in_digits(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Joined | No
                 and digits.min() >= 0
             ):
                 elapsed = (3600 * hours + 60 * minutes + seconds).astype(np.int64)
-                return Joined(date_text.later(days, elapsed, "s"), [name])
+                return Joined(date_parts.later(days, elapsed, "s"), [name])
     return None
 
 
@@ -149,12 +151,12 @@ def _counted_through_day(
     elapsed = slots * minutes
     long_days = days[elapsed >= 24 * 60].unique().to_pydatetime()
     if not len(long_days):
-        return date_text.later(days, elapsed, "m")
+        return date_parts.later(days, elapsed, "m")
     spans = [(day, day + datetime.timedelta(hours=23, minutes=59)) for day in long_days]
     zone = next(zones.zones_that_turn_back(spans), None)
     if zone is None:
         return None
-    return date_text.later(days.tz_localize(zone, "NaT", "NaT"), elapsed, "m")
+    return date_parts.later(days.tz_localize(zone, "NaT", "NaT"), elapsed, "m")
 
 
 def _within_day(
@@ -200,7 +202,7 @@ def joined_date(
         and "day" in parts
     ):
         year, month = np.divmod(dates.astype(np.int64).to_numpy(), 12)
-        dates = date_text.days(year + 1970, month + 1, parts["day"].numbers)
+        dates = date_parts.days(year + 1970, month + 1, parts["day"].numbers)
         return None if dates.hasnans else Joined(dates, [*whole.names, parts["day"].name])
     if isinstance(dates, pd.DatetimeIndex) and zones.at_midnight(dates) and not dates.is_unique:
         timed = _within_day(frame, parts, dates.tz_localize(None))

@@ -11,7 +11,7 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Labels, Name, Positions
-from outsample._data import dates, frames, zones
+from outsample._data import dates, frames, key_numbers, zones
 from outsample._data.numbers import as_column, as_floats, is_pandas, stacked
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | No
         if column.dtype.kind not in "biuf":
             return None
         is_at_edge = min(position, len(columns) - 1 - position) < frames.EDGE
-        if is_at_edge and frames.may_be_a_key(name, column):
+        if is_at_edge and key_numbers.may_be_a_key(name, column):
             return None
     if not columns or len({len(column) for column in columns}) > 1:
         frames.check_lengths(mapping, argument)

@@ -8,7 +8,16 @@ import numpy as np
 
 from outsample._base import checks, validity
 from outsample._base.types import Name
-from outsample._data import column_names, date_numbers, dates, frames, split_dates, tables, zones
+from outsample._data import (
+    column_names,
+    date_numbers,
+    dates,
+    frames,
+    key_numbers,
+    split_dates,
+    tables,
+    zones,
+)
 from outsample._data.date_text import looks_like_date, parse_dates
 from outsample._files.reading import is_key
 
@@ -42,7 +51,7 @@ def _from_numbers(column: pd.Series, name: Name, is_first: bool) -> pd.Index | N
     if not (named or is_first or column_names.hints_at_time(name)) or not len(column):
         return None
     head = column.iloc[:100_000].to_numpy(np.float64)
-    spelled = frames.spells_dates(name, head)
+    spelled = key_numbers.spells_dates(name, head)
     digits = is_first and all(looks_like_date(f"{value:.0f}") for value in head[:50])
     if not (named or spelled or digits):
         return None
