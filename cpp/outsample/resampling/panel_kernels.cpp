@@ -16,45 +16,63 @@ struct Extent {
     Doubles ceiling;
 };
 
+// For a whole panel whose cells lie side by side in each row.
 template <class Real>
-void copy_dates(Panel& panel, std::span<const Index> columns, bool adjacent, Index begin,
-                Index end) {
-    const Table& table = panel.source.table;
-    const int groups = panel.groups();
-    if (adjacent) {
-        constexpr Index kAhead = 16;
-        for (Index date = begin; date < end; ++date) {
-            const std::byte* row =
-                table.data + date * table.date_stride + columns[0] * sizeof(Real);
-            if (date + kAhead < table.dates) {
-                const std::byte* later = row + kAhead * table.date_stride;
-                for (std::size_t at = 0; at < kPanelWidth * sizeof(Real); at += 64)
-                    prefetch(later + at);
-                prefetch(later + kPanelWidth * sizeof(Real) - 1);
-            }
-            for (int group = 0; group < kPanelGroups; ++group) {
-                Real cells[kLanes];
-                std::memcpy(cells, row + group * sizeof cells, sizeof cells);
-                double* to = panel.prefix_sums(group)[date + 1].lane;
-                for (int lane = 0; lane < kLanes; ++lane) to[lane] = cells[lane];
-            }
+void copy_rows(Panel& panel, Index first_column) {
+    constexpr Index kAhead = 16;
+    const Table table = panel.source.table;
+    const std::byte* start = table.data + first_column * sizeof(Real);
+    Lanes* to = panel.prefix_sums(0) + 1;
+    for (Index date = 0; date < table.dates; ++date) {
+        if ((date + 1) % kDatesPerCheck == 0) checkpoint();
+        const std::byte* row = start + date * table.date_stride;
+        const std::byte* later =
+            date + kAhead < table.dates ? row + kAhead * table.date_stride : row;
+        prefetch(later);
+        for (int group = 0; group < kPanelGroups; ++group) {
+            prefetch(later + (group + 1) * kLanes * sizeof(Real) - 1);
+            const Real* cells = reinterpret_cast<const Real*>(row) + group * kLanes;
+            Lanes& copy = to[group * (table.dates + 1) + date];
+            if constexpr (std::is_same_v<Real, double>)
+                store(copy, load(cells));
+            else
+                std::copy_n(cells, kLanes, copy.lane);
         }
-        return;
     }
-    for (int group = 0; group < groups; ++group) {
-        const std::byte* from[kLanes];
-        for (int lane = 0; lane < kLanes; ++lane) {
-            const int slot = std::min(group * kLanes + lane, panel.width - 1);
-            from[lane] = table.data + columns[slot] * table.model_stride;
-        }
-        Lanes* to = panel.prefix_sums(group) + 1;
-        for (Index date = begin; date < end; ++date) {
+}
+
+template <class Real>
+void copy_cells(Panel& panel, std::span<const Index> columns) {
+    const Table table = panel.source.table;
+    // Short stretches let the groups share a row's cache lines, and long ones read a column in
+    // order.
+    const bool by_column = std::abs(table.date_stride) < std::abs(table.model_stride);
+    const Index stretch = by_column ? kDatesPerCheck : kStretch;
+    for (Index begin = 0; begin < table.dates; begin += stretch) {
+        const Index end = std::min(begin + stretch, table.dates);
+        if (end % kDatesPerCheck == 0) checkpoint();
+        for (int group = 0; group < panel.groups(); ++group) {
+            const std::byte* from[kLanes];
             for (int lane = 0; lane < kLanes; ++lane) {
-                to[date].lane[lane] =
-                    *reinterpret_cast<const Real*>(from[lane] + date * table.date_stride);
+                const int slot = std::min(group * kLanes + lane, panel.width - 1);
+                from[lane] = table.data + columns[slot] * table.model_stride;
+            }
+            Lanes* to = panel.prefix_sums(group) + 1;
+            for (Index date = begin; date < end; ++date) {
+                for (int lane = 0; lane < kLanes; ++lane) {
+                    to[date].lane[lane] =
+                        *reinterpret_cast<const Real*>(from[lane] + date * table.date_stride);
+                }
             }
         }
     }
+}
+
+template <class Real>
+void copy_columns(Panel& panel, std::span<const Index> columns) {
+    bool adjacent = panel.width == kPanelWidth && panel.source.table.model_stride == sizeof(Real);
+    for (int slot = 1; slot < panel.width; ++slot) adjacent &= columns[slot] == columns[0] + slot;
+    adjacent ? copy_rows<Real>(panel, columns[0]) : copy_cells<Real>(panel, columns);
 }
 
 void subtract_benchmark(const Differentials& source, Lanes* rows, Index begin, Index end,
@@ -85,24 +103,6 @@ struct Running {
     Doubles gains{}, squared_gains{};
 };
 
-// A cache line to ask for at each date.
-struct Ahead {
-    const std::byte* first;
-    Index stride;
-};
-
-// The next panel's cells come from memory while this one's filters keep the processor busy.
-Ahead next_panel(const Table& table, Index last_column, int group) {
-    constexpr Index kMostDatesInCache = 8192;
-    const Index cell = table.single_precision ? 4 : 8, first = last_column + 1 + group * kLanes;
-    if (first + kLanes <= table.models && table.dates <= kMostDatesInCache) {
-        const std::byte* start = table.data + first * table.model_stride;
-        if (table.model_stride == cell) return {start + (kLanes - 1) * cell, table.date_stride};
-        if (table.model_stride == cell * table.dates) return {start, kLanes * cell};
-    }
-    return {table.data, 0};
-}
-
 void add_gains(const Lanes* rows, Index begin, Index end, Running& running) {
     Doubles gains = running.gains, squares = running.squared_gains;
     for (Index date = begin; date < end; ++date) {
@@ -115,7 +115,7 @@ void add_gains(const Lanes* rows, Index begin, Index end, Running& running) {
 }
 
 // One register at a time, since the filters of a whole group would not fit in them all.
-void accumulate(Panel& panel, int group, Index begin, Index end, Ahead ahead, Running& running) {
+void accumulate(Panel& panel, int group, Index begin, Index end, Running& running) {
     const Index dates = panel.scheme.dates;
     const double stay = 1 - 1 / panel.scheme.block_length,
                  per_date = 1.0 / static_cast<double>(dates);
@@ -129,7 +129,6 @@ void accumulate(Panel& panel, int group, Index begin, Index end, Ahead ahead, Ru
         auto near = running.near.part[i], near_by_lag = running.near_by_lag.part[i];
         auto wrapped = running.wrapped.part[i], wrapped_by_lag = running.wrapped_by_lag.part[i];
         for (Index date = begin; date < end; ++date) {
-            prefetch(ahead.first + date * ahead.stride);
             double* cells = rows[date].lane + i * Doubles::kPerPart;
             Doubles::Part x;
             std::memcpy(&x, cells, sizeof x);
@@ -222,39 +221,25 @@ void finish_group(Panel& panel, int group, const Running& running) {
 }
 
 void fill(Panel& panel, std::span<const Index> columns) {
-    const Table& table = panel.source.table;
-    const Index dates = table.dates;
-    const int groups = panel.groups();
-    bool adjacent =
-        panel.width == kPanelWidth && table.model_stride == (table.single_precision ? 4 : 8);
-    for (int slot = 1; slot < panel.width; ++slot) adjacent &= columns[slot] == columns[0] + slot;
-
-    Extent extents[kPanelGroups];
-    for (Extent& extent : extents) {
-        extent.floor = broadcast(-kInfinity);
-        extent.ceiling = broadcast(kInfinity);
-    }
-    for (Index begin = 0; begin < dates; begin += kStretch) {
-        const Index end = std::min(begin + kStretch, dates);
-        if (end % kDatesPerCheck == 0) checkpoint();
-        (table.single_precision ? copy_dates<float> : copy_dates<double>)(panel, columns, adjacent,
-                                                                          begin, end);
-        for (int group = 0; group < groups; ++group) {
-            subtract_benchmark(panel.source, panel.prefix_sums(group) + 1, begin, end,
-                               extents[group]);
+    const Index dates = panel.scheme.dates;
+    (panel.source.table.single_precision ? copy_columns<float> : copy_columns<double>)(panel,
+                                                                                       columns);
+    // A group at a time, so that its second pass finds it in cache.
+    for (int group = 0; group < panel.groups(); ++group) {
+        Extent extent{.floor = broadcast(-kInfinity), .ceiling = broadcast(kInfinity)};
+        for (Index begin = 0; begin < dates; begin += kDatesPerCheck) {
+            if (begin > 0) checkpoint();
+            subtract_benchmark(panel.source, panel.prefix_sums(group) + 1, begin,
+                               std::min(begin + kDatesPerCheck, dates), extent);
         }
+        Running running;
+        start_group(panel, group, extent, running);
+        for (Index begin = 0; begin < dates; begin += kStretch) {
+            if ((begin + kStretch) % kDatesPerCheck == 0) checkpoint();
+            accumulate(panel, group, begin, std::min(begin + kStretch, dates), running);
+        }
+        finish_group(panel, group, running);
     }
-    Running running[kPanelGroups];
-    for (int group = 0; group < groups; ++group)
-        start_group(panel, group, extents[group], running[group]);
-    for (Index begin = 0; begin < dates; begin += kStretch) {
-        const Index end = std::min(begin + kStretch, dates);
-        if (end % kDatesPerCheck == 0) checkpoint();
-        for (int group = 0; group < groups; ++group)
-            accumulate(panel, group, begin, end, next_panel(table, columns.back(), group),
-                       running[group]);
-    }
-    for (int group = 0; group < groups; ++group) finish_group(panel, group, running[group]);
 }
 
 // A centred column sums to zero, so its prefix sums are periodic and a wrapping block needs no

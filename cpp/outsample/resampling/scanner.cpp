@@ -8,7 +8,8 @@ namespace outsample {
 namespace {
 
 // Rough processor cycles, used only to divide the work.
-constexpr double kCyclesToLoadCell = 3, kCyclesToDrawBlock = 50, kCyclesToScreenBlock = 0.1;
+constexpr double kCyclesToLoadCell = 6, kCyclesToScreenBlock = 0.2;
+constexpr double kCyclesToDrawBlock = 150;  // and to plan it, and to add it up exactly a few times
 
 // The first panel is evaluated exactly in any case, so a screen needs a few more to repay its plan.
 constexpr Index kFewestToScreen = 2 * kPanelWidth;
@@ -68,7 +69,7 @@ Scanner::Scanner(const Differentials& source, const BlockScheme& scheme, Student
       chosen_(task.resamples + 1) {
     batch_.draw(scheme, seed, task.first_resample, task.resamples);
     if (task.end_model - task.first_model > kFewestToScreen && ScreenPlan::suits(scheme, batch_)) {
-        screen_.emplace(batch_, scheme.dates, studentize == Studentize::resample);
+        screen_.emplace(batch_, scheme, studentize == Studentize::resample);
         return;
     }
     for (std::uint32_t resample = 0; resample < task.resamples; ++resample)
@@ -98,13 +99,21 @@ void Scanner::evaluate(const Formula& formula, Index resample, int group,
                                own_variance, sums);
     const int first = group * kLanes;
     Lanes scale;
-    for (int lane = 0, slot = first; lane < kLanes; ++lane, ++slot) {
-        const double sample = scale.lane[lane] = formula.scales[slot];
-        if (!formula.own_variances[slot]) continue;
-        // Where a resample's own variance is zero to rounding, the sample's stands in.
-        const double variance = sums.squares.lane[lane];
-        if (variance > 1e-11 * sums.raw_squares.lane[lane] && variance * sample * sample > 1e-20)
-            scale.lane[lane] = 1 / std::sqrt(std::max(variance, formula.least_variances[slot]));
+    std::copy_n(&formula.scales[first], kLanes, scale.lane);
+    if (own_variance) {
+        Lanes own;
+        for (int lane = 0; lane < kLanes; ++lane) {
+            const double variance = sums.squares.lane[lane],
+                         least = formula.least_variances[first + lane];
+            own.lane[lane] = 1 / std::sqrt(variance > least ? variance : least);
+        }
+        for (int lane = 0; lane < kLanes; ++lane) {
+            // Where a resample's own variance is zero to rounding, the sample's stands in.
+            const double variance = sums.squares.lane[lane], sample = scale.lane[lane];
+            const bool zero = variance <= 1e-11 * sums.raw_squares.lane[lane] ||
+                              variance * sample * sample <= 1e-20;
+            if (formula.own_variances[first + lane] && !zero) scale.lane[lane] = own.lane[lane];
+        }
     }
     for (int i = 0; i < formula.centrings; ++i) {
         for (int lane = 0; lane < kLanes; ++lane) {

@@ -57,9 +57,9 @@ double largest_window(const Panel& panel, const ScreenPlan& plan, int slot) {
 
 }  // namespace
 
-Screen::Screen(const ResampleBatch& batch, Index dates, bool own_variance)
-    : plan_(batch, dates, own_variance),
-      rows_(dates + 1 + plan_.reach),
+Screen::Screen(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance)
+    : plan_(batch, scheme, own_variance),
+      rows_(scheme.dates + 1 + plan_.reach),
       candidates_(batch.size() + 1) {
     memory_.totals.resize(plan_.tiles > 1 ? ScreenPlan::kCohort : 0);
     memory_.squares.resize(own_variance ? memory_.totals.size() : 0);

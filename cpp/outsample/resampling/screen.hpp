@@ -36,7 +36,7 @@ struct ScreenMemory {
 
 class Screen {
 public:
-    Screen(const ResampleBatch& batch, Index dates, bool own_variance);
+    Screen(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance);
 
     // Lists the resamples in which some model's statistic may reach thresholds[resample][centring].
     // With several centrings, no threshold may be negative.

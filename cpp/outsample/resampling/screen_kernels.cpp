@@ -51,34 +51,28 @@ void round_rows(const Panel& panel, const double* grids, Row* rows) {
     }
 }
 
-class Tile {
-public:
-    OUTSAMPLE_INLINE explicit Tile(const Row* rows) {
-        for (int i = 0; i < Shorts::kParts; ++i) {
-            parts_[i] = reinterpret_cast<const char*>(rows) + i * sizeof(Shorts::Part);
-#if defined(OUTSAMPLE_X86_KERNELS) && OUTSAMPLE_VECTOR_BYTES > 0
-            // Seeing that the parts are neighbours, GCC spends an instruction on each row's
-            // address.
-            asm("" : "+r"(parts_[i]));
-#endif
-        }
-    }
+OUTSAMPLE_INLINE Shorts::Part row_part(const Row* tile, std::size_t steps, int part) {
+    const char* row = reinterpret_cast<const char*>(tile) + steps * ScreenPlan::kStepBytes;
+    Shorts::Part values;
+    std::memcpy(&values, row + part * sizeof values, sizeof values);
+    return values;
+}
 
-    OUTSAMPLE_INLINE Shorts::Part at(int part, std::size_t steps) const {
-        Shorts::Part values;
-        std::memcpy(&values, parts_[part] + steps * ScreenPlan::kStepBytes, sizeof values);
-        return values;
-    }
-
-private:
-    const char* parts_[Shorts::kParts];
-};
+OUTSAMPLE_INLINE Shorts::Part term_part(const Row* tile, std::uint32_t ends, int part) {
+    return row_part(tile, ends >> 16, part) - row_part(tile, ends & 0xffff, part);
+}
 
 template <int kCentrings, bool kOwnVariance>
 struct Pass {
     const ScreenPlan& plan;
     const ScreenBounds& bounds;
     ScreenMemory& memory;
+
+    // Copies of what every verdict reads, which the compiler can keep in registers.
+    struct Constants {
+        Floats deviation, offsets[kCentrings];
+        float per_date;
+    };
 
     struct Sums {
         Integers total;
@@ -98,18 +92,26 @@ struct Pass {
                    load_row(bounds.most_deviation));
     }
 
-    OUTSAMPLE_INLINE std::uint32_t judge(const Sums& sums, const ScreenPlan::Shape& shape,
-                                         const float* limits, float per_date) const {
-        Floats deviation = load_row(bounds.deviation);
-        if constexpr (kOwnVariance)
-            deviation = own_deviation(sums, shape, per_date, kCentrings == 1 && limits[0] < 0);
-        Floats room = load_row(bounds.offsets[0]) - deviation * limits[0];
+    OUTSAMPLE_INLINE static Floats room_under(const Constants& constants, const Floats& deviation,
+                                              const float* limits) {
+        Floats room = constants.offsets[0] - deviation * limits[0];
         for (int i = 1; i < kCentrings; ++i)
-            room = max(load_row(bounds.offsets[i]) - deviation * limits[i], room);
+            room = max(constants.offsets[i] - deviation * limits[i], room);
+        return room;
+    }
+
+    OUTSAMPLE_INLINE std::uint32_t judge(const Sums& sums, const ScreenPlan::Shape& shape,
+                                         const float* limits, const Constants& constants) const {
+        const bool negative = kCentrings == 1 && limits[0] < 0;
+        const Floats room =
+            kOwnVariance
+                ? room_under(constants, own_deviation(sums, shape, constants.per_date, negative),
+                             limits)
+                : room_under(constants, constants.deviation, limits);
         return positive_lanes(as_floats(sums.total) + shape.sum_error + room);
     }
 
-    OUTSAMPLE_INLINE static Sums add_terms(const Tile& tile, std::uint32_t pairs,
+    OUTSAMPLE_INLINE static Sums add_terms(const Row* tile, std::uint32_t pairs,
                                            const std::uint64_t*& ends,
                                            const std::uint32_t*& lengths) {
         Shorts total{};
@@ -119,8 +121,8 @@ struct Pass {
             const auto high = static_cast<std::uint32_t>(*ends >> 32);
             // Register by register, since the running sums leave few to spare.
             for (int i = 0; i < Shorts::kParts; ++i) {
-                const Shorts::Part first = tile.at(i, low >> 16) - tile.at(i, low & 0xffff);
-                const Shorts::Part second = tile.at(i, high >> 16) - tile.at(i, high & 0xffff);
+                const Shorts::Part first = term_part(tile, low, i);
+                const Shorts::Part second = term_part(tile, high, i);
                 total.part[i] += first + second;
                 if constexpr (kOwnVariance)
                     add_products(i, first, second, *lengths, squares, by_length);
@@ -136,7 +138,8 @@ struct Pass {
         const std::uint32_t* lengths = plan.lengths.data();
         auto* const totals = memory.totals.data();
         auto *const squares = memory.squares.data(), *const by_length = memory.by_length.data();
-        const float per_date = 1 / static_cast<float>(plan.dates);
+        Constants constants{load_row(bounds.deviation), {}, 1 / static_cast<float>(plan.dates)};
+        for (int i = 0; i < kCentrings; ++i) constants.offsets[i] = load_row(bounds.offsets[i]);
         const Index resamples = std::ssize(plan.shapes), tiles = plan.tiles;
         for (Index first = 0; first < resamples; first += ScreenPlan::kCohort) {
             const Index members = std::min(ScreenPlan::kCohort, resamples - first);
@@ -144,7 +147,7 @@ struct Pass {
             float limits[ScreenPlan::kCohort * kCentrings];
             lower(thresholds + first * kCentrings, members * kCentrings, limits);
             for (Index tile = 0; tile < tiles; ++tile) {
-                const Tile tile_rows(rows + tile * plan.tile_dates);
+                const Row* tile_rows = rows + tile * plan.tile_dates;
                 for (const auto* last = visit + members; visit != last; ++visit) {
                     const auto [member, pairs] = *visit;
                     Sums sums = add_terms(tile_rows, pairs, ends, lengths);
@@ -164,7 +167,7 @@ struct Pass {
                         continue;
                     }
                     const std::uint32_t models =
-                        judge(sums, shapes[member], limits + member * kCentrings, per_date);
+                        judge(sums, shapes[member], limits + member * kCentrings, constants);
                     *found = {static_cast<std::uint32_t>(first + member), models};
                     found += models != 0;
                 }

@@ -17,6 +17,15 @@ constexpr double kTermError = 1 + 0x1p-10;
 // With longer blocks most visits to a tile would find nothing to add.
 constexpr double kLongestMeanBlock = 200;
 
+// Shorter tiles allow a finer grid: the screen's error, in standard errors, grows as their length
+// times sqrt(n) / block length. But a visit needs a few dozen blocks to repay its overhead.
+Index dates_per_tile(const BlockScheme& scheme) {
+    const double blocks = std::max(24.0, 2800 / std::sqrt(static_cast<double>(scheme.dates)));
+    const Index most = std::clamp<Index>(
+        kStretch * std::llround(blocks * scheme.block_length / kStretch), kStretch, kMostTileDates);
+    return kStretch * ceil_div(scheme.dates, kStretch * ceil_div(scheme.dates, most));
+}
+
 // Whole-number weights on a line of dates, kept as the places where they change.
 class Weights {
 public:
@@ -206,7 +215,7 @@ void ResampleBatch::draw(const BlockScheme& scheme, std::uint64_t seed, Index fi
 
 void ResampleBatch::prefetch([[maybe_unused]] Index resample) const {
 #ifdef __GNUC__
-    constexpr Index kPerLine = 64 / sizeof(Block), kLines = 8;
+    constexpr Index kPerLine = 64 / sizeof(Block), kLines = 6;
     for (Index line = 0; line < kLines; ++line)
         __builtin_prefetch(
             &blocks[std::min(ends[resample] + line * kPerLine, ends[resample + 1] - 1)]);
@@ -216,13 +225,13 @@ void ResampleBatch::prefetch([[maybe_unused]] Index resample) const {
 bool ScreenPlan::suits(const BlockScheme& scheme, const ResampleBatch& batch) {
     return scheme.block_length <= kLongestMeanBlock &&
            kMostTileDates + batch.longest_block < kMostRows &&
-           scheme.dates <= kMostTiles * kMostTileDates;
+           scheme.dates <= kMostTiles * dates_per_tile(scheme);
 }
 
-ScreenPlan::ScreenPlan(const ResampleBatch& batch, Index date_count, bool variance)
-    : dates(date_count),
+ScreenPlan::ScreenPlan(const ResampleBatch& batch, const BlockScheme& scheme, bool variance)
+    : dates(scheme.dates),
       own_variance(variance),
-      tile_dates(kStretch * ceil_div(dates, kStretch * ceil_div(dates, kMostTileDates))),
+      tile_dates(dates_per_tile(scheme)),
       tiles(ceil_div(dates, tile_dates)),
       reach(own_variance ? batch.longest_block : 0) {
     visits.reserve(batch.size() * tiles);

@@ -49,7 +49,7 @@ struct ScreenPlan {
     // Whether a plan can describe the batch, and its blocks are short enough to repay one.
     static bool suits(const BlockScheme& scheme, const ResampleBatch& batch);
 
-    ScreenPlan(const ResampleBatch& batch, Index dates, bool own_variance);
+    ScreenPlan(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance);
 
     Index dates;
     bool own_variance;
