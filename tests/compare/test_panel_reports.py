@@ -105,6 +105,12 @@ def test_a_win_that_rests_on_one_series_says_so():
     assert report(frame, loss=oos.Scaled("mse")).to_dict()["answer"] == "no"
 
 
+def test_a_win_on_average_names_the_steps_that_are_lost():
+    frame = cross_validation(1, 90, naive=1.0, new=0.3)
+    frame["naive"] = frame["naive"].mask(frame.index % 3 == 0, frame["y"])
+    assert "But 'new' is behind at step 1." in report(frame).to_dict()["verdict"]
+
+
 def test_nested_models_get_clark_and_wests_adjustment():
     frame = cross_validation(4, 60, 1, **NOISE)
     adjusted = squares(frame)

@@ -7,7 +7,7 @@ from outsample._display import canvas, markup
 from outsample._display.charts import NullChart
 
 _ROWS_IN_VIEW, _MOST_ROWS = 15, 100
-_SECONDARY = ("test", "pvalue", "in_confidence_set", "gain_lower", "out_of_sample_r2")
+_SECONDARY = ("test", "pvalue", "in_confidence_set", "gain_lower", "out_of_sample_r2", "series_won")
 _CAPTIONS = {
     "ranking": "The models in order",
     "by_step": "How far ahead the lead holds",
@@ -80,8 +80,7 @@ def page(found: Findings) -> str:
     parts += _tables(found)
     if found.caveats:
         parts += [markup.element("h2", "Caveats"), markup.html_list(found.caveats)]
-    parts += pictures.values()
-    parts += _by_step(found)
+    parts += [pictures.pop("by_step", ""), *_by_step(found), *pictures.values()]
     if found.tested:
         parts += [markup.element("h2", "What was tested"), markup.terms(found.tested)]
     parts += [

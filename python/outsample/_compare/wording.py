@@ -72,6 +72,25 @@ def _best_of_all(found: Findings) -> str:
     return f"{len(members):,} of the {count:,}. {confidence}, the best is one of {names}{rest}."
 
 
+def _breadth(found: Findings, winner: int) -> str:
+    """Say how widely a winner's lead over the benchmark holds in a panel."""
+    if found.shape is None or found.by_step is None:
+        return ""
+    facts, narrow = [], False
+    if "series_won" in found.columns:
+        won, total = found.columns["series_won"][winner], found.shape.series
+        facts, narrow = [f"wins {won:,} of the {total:,} series"], 2 * won <= total
+    losses = found.by_step.values
+    behind = losses[:, winner] > losses[:, found.names.index(found.benchmark)]
+    if steps := [step for step, lost in zip(found.shape.steps, behind, strict=True) if lost]:
+        facts.append(f"is behind at step{'s' if len(steps) > 1 else ''} {checks.listed(steps)}")
+        narrow = narrow or len(facts) == 1
+    if not facts:
+        return ""
+    joined = (" and " if narrow else ", but ").join(facts)
+    return " " + text.capital(f"{'But ' if narrow else ''}{_model(found, winner)} {joined}.")
+
+
 def _against_benchmark(found: Findings) -> str:
     winners, answer = found.winners(), found.answer()
     benchmark, rivals = checks.model_name(found.benchmark), len(found.names) - 1
@@ -93,12 +112,7 @@ def _against_benchmark(found: Findings) -> str:
             f"{benchmark} did better on these dates."
         )
     who = f"{len(winners):,} models, led by {best}, beat" if len(winners) > 1 else f"{best} beats"
-    breadth = ""
-    if found.shape is not None and "series_won" in found.columns:
-        won, total = found.columns["series_won"][winners[0]], found.shape.series
-        but = "But " if 2 * won <= total else ""
-        breadth = " " + text.capital(f"{but}{best} wins {won:,} of the {total:,} series.")
-    return f"Yes. At {level}, {who} {benchmark}{search}.{breadth}"
+    return f"Yes. At {level}, {who} {benchmark}{search}.{_breadth(found, winners[0])}"
 
 
 def verdict(found: Findings) -> str:

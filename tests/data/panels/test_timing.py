@@ -110,6 +110,21 @@ def test_a_nowcast_shows_that_the_origin_was_not_yet_observed():
     assert oos.Panel(frame).steps == [0, 1] and oos.Panel(frame).losses().horizon == 2
 
 
+@pytest.mark.parametrize("ahead", [[0, 1], [1]])
+def test_quarterly_surveys_of_whole_years(ahead):
+    surveys = pd.date_range("2000-02-01", periods=80, freq="3MS")
+    rows = [(made, made.year + k, 1.5, 2.5) for made in surveys for k in ahead]
+    frame = pd.DataFrame(rows, columns=["survey", "year", "gdp", "bank"])
+    panel = oos.Panel(frame, actual="gdp", origin="survey", time="year")
+    assert panel.steps == ahead and panel.losses().horizon == 8
+
+
+def test_numbered_periods_are_found_by_their_name():
+    frame = cross_validation(steps=1, dates=CALENDARS["numbers"]).drop(columns="cutoff")
+    frame = frame.rename(columns={"ds": "week", "unique_id": "shop"})
+    assert oos.Panel(frame, actual="y", series="shop").origins[0] == 12
+
+
 def test_a_horizon_can_only_lengthen_the_overlap():
     frame = cross_validation()
     with pytest.warns(oos.ValidityWarning, match=r"not obeyed.*steps=\[1\]"):

@@ -145,6 +145,10 @@ def _hub(frame: pd.DataFrame, roles: Roles) -> Arrangement:
     return Arrangement(frame, roles, HUB, tuple(notes))
 
 
+def _are_whole(column: pd.Series) -> bool:
+    return column.dtype.kind in "iuf" and not (column.head(1000) % 1).any()
+
+
 def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]:
     """Take the only column of dates for the dates forecast."""
     if dates.holds_dates(frame.index):
@@ -152,6 +156,11 @@ def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]
         if name not in frame.columns:
             return frame.rename_axis([name]), roles._replace(time=name)
     found = [name for name in frames.date_columns(frame.head(1000)) if name not in roles.columns()]
+    found = found or [
+        name
+        for name in frame.columns
+        if dates.is_time_name(name) and name not in roles.columns() and _are_whole(frame[name])
+    ]
     if len(found) == 1:
         return frame, roles._replace(time=found[0])
     facts = "No column of dates was found"
@@ -166,8 +175,12 @@ def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]
     )
 
 
+def _cell_text(cell: object) -> str:
+    return f"{cell:.8g}" if isinstance(cell, float) else label_text(cell)
+
+
 def row_text(frame: pd.DataFrame, row: int) -> str:
-    cells = [f"{name}={label_text(frame[name].iloc[row])}" for name in frame.columns[:8]]
+    cells = [f"{name}={_cell_text(frame[name].iloc[row])}" for name in frame.columns[:8]]
     return ", ".join(cells if frame.shape[1] <= 8 else [*cells, "..."])
 
 

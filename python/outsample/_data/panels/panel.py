@@ -219,7 +219,7 @@ class Panel(Noun[Cells]):
 
     def __repr__(self) -> str:
         origins = self.origins
-        span = " to ".join(map(keys.label_text, (origins[0], origins[-1])))
+        span = " to ".join(map(keys.label_text, dict.fromkeys([origins[0], origins[-1]])))
         quantiles = f", {checks.counted(len(self.quantiles), 'quantile')}" if self.quantiles else ""
         dropped = f", {checks.counted(self.dropped, 'cell')} dropped" if self.dropped else ""
         return (

@@ -247,6 +247,8 @@ def read_cells(
     """Read a table, leaving any gaps in it. `horizon` is used only if the table has no steps."""
     checks.choice("missing", missing, ("raise", "drop"))
     chosen = None if models is None else checks.name_list("models", models)
+    if horizon is not None and horizon >= 2**31:
+        raise ValueError(checks.refusal("horizon", horizon, "that is too large for a step"))
     if chosen == []:
         raise ValueError(Message(Setting("models"), " is empty. Name at least one."))
     arrangement = layouts.arranged(

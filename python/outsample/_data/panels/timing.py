@@ -11,6 +11,7 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Positions
 from outsample._data import dates
+from outsample._data.date_numbers import FIRST_YEAR, LAST_YEAR
 from outsample._data.panels import keys
 from outsample._data.panels.calendar import Calendar, written_like
 from outsample._data.panels.keys import Key
@@ -69,6 +70,17 @@ def _steps_in_own_dates(series: Key, origin: Key, time: Key) -> Key:
     return keys.of_numbers(ranks[1] - ranks[0])
 
 
+def _years_as_periods(key: Key, beside: Key) -> Key:
+    import pandas as pd
+
+    labels = key.labels
+    if labels.dtype.kind != "i" or not dates.holds_dates(beside.labels):
+        return key
+    if labels[0] < FIRST_YEAR or labels[-1] > LAST_YEAR:
+        return key
+    return key._replace(labels=pd.PeriodIndex(labels.astype(str), freq="Y", name=labels.name))
+
+
 def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> Timing:
     for key, argument in ((origin, "origin"), (time, "time")):
         if _is_text(key.labels):
@@ -81,6 +93,7 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
                     ".",
                 )
             )
+    origin, time = _years_as_periods(origin, time), _years_as_periods(time, origin)
     alike = written_like(origin.labels, time.labels, _ONE_KIND)
     calendar = Calendar.of(time.labels, alike.unique())
     origin, time = origin._replace(places=calendar.places(alike)), _placed(time, calendar)
@@ -96,7 +109,8 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
                 " is when the forecast was made: swap them.",
             )
         )
-    unobserved = max(0, 1 - least)
+    # With several origins in a period, as in surveys of yearly growth, that period is unfinished.
+    unobserved = max(int((np.diff(origin.places) == 0).any()), 1 - least)
     if step is None:
         step = periods
         # Holidays or mixed frequencies show as more steps than any one window has.
