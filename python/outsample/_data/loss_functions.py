@@ -33,8 +33,11 @@ _NAMED = {name: _core.Loss(name, 0.0) for name in _POINT_LOSSES}
 _PROBABILITIES = "It needs actual values of 0 or 1, and forecasts that are probabilities"
 _DOMAINS = {
     "qlike": Message(
-        "qlike needs positive values. If an actual can be zero, score in Python by "
-        "`lambda y, f: np.log(f) + y / f`, which gives the same comparisons."
+        "qlike needs positive values. If an actual can be zero, use ",
+        Setting(
+            "loss", "mse", "`lambda y, f: np.log(f) + y / f`, which gives the same comparisons"
+        ),
+        ".",
     ),
     "mape": Message(
         "MAPE divides by the actual value. Use ",

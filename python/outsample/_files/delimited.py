@@ -14,6 +14,7 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import machine
+from outsample._base.messages import Message, Setting
 from outsample._base.types import Positions
 from outsample._data.date_text import Coded
 from outsample._files.grids import DATES, NUMBERS, TEXT, Cells
@@ -150,7 +151,11 @@ class TextGrid:
         machine.require_memory(
             len(rows) * (8 * numbered + 4 * worded),
             "The table",
-            "Save it in parts, and give those to Losses.from_chunks.",
+            Message(
+                "Save it in parts, and give those to ",
+                Setting("command", python="Losses.from_chunks"),
+                ".",
+            ),
         )
         numbers = np.zeros((numbered, len(rows)))
         codes = np.zeros((worded, len(rows)), np.int32)

@@ -14,6 +14,7 @@ _SAME_NAME = (
     "scale season series sheet step steps time value workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
+    "command": "outsample compare",
     "history": "--scale HISTORY",
     "model": "--model-column",
     "n_resamples": "--resamples",

@@ -96,7 +96,11 @@ def _require_memory(count: int, n_resamples: int, statistic: str, method: str) -
     machine.require_memory(
         cells + (4096 * count if method == "rotation" else 0),
         f"A confidence set of {count:,} models with {n_resamples:,} resamples",
-        "Use fewer resamples or models, or step_m, which stores no resamples.",
+        Message(
+            "Use fewer resamples or models, or ",
+            Setting("benchmark", python="step_m, which stores no resamples"),
+            ".",
+        ),
     )
 
 
