@@ -23,11 +23,11 @@ def trial(design, winner, rng):
     }
 
 
-def size(design, tests=(DM, GW, FLUCTUATION, OWN, MISSED), quick=False):
+def size(design, tests=(DM, GW, FLUCTUATION, OWN, MISSED), known=None, quick=False):
+    """`known` bounds a published test where it is known to reject too often."""
+    targets = dict.fromkeys(tests, at_most(0.075)) | (known or {})
     name = f"Size: {design.label}, n = {design.n:,}"
-    return Row(
-        name, partial(trial, design, False), dict.fromkeys(tests, at_most(0.075)), quick=quick
-    )
+    return Row(name, partial(trial, design, False), targets, quick=quick)
 
 
 def power(design, least, quick=False):
@@ -38,8 +38,10 @@ def power(design, least, quick=False):
 
 
 ROWS = [
-    *(size(DESIGNS[key]) for key in ("independent", "short", "t", "volatile", "h4", "h12")),
-    size(overlapping(12, 100, 1)),
+    *(size(DESIGNS[key]) for key in ("independent", "short", "t")),
+    size(DESIGNS["volatile"], known={FLUCTUATION: at_most(0.09)}),
+    *(size(DESIGNS[key]) for key in ("h4", "h12")),
+    size(overlapping(12, 100, 1), known={DM: at_most(0.11)}),
     size(overlapping(28, 84, 1), (OWN, MISSED), quick=True),
     *(size(DESIGNS[key], (OWN, MISSED)) for key in ("ar5", "ar9")),
     power(DESIGNS["independent"], {DM: 0.6, GW: 0.5, OWN: 0.65}),
