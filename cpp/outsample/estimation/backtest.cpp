@@ -96,8 +96,9 @@ private:
                                              : design_.response(column - terms - 1);
         entry.scaling = Scaling(values, schedule_, true);
         entry.padded.resize(constant_.size());
-        for (Index row = 0; row < values.size(); ++row)
-            entry.padded[kLanes + row] = entry.scaling.apply(values[row]);
+        // The unit is a power of two, so multiplying by its inverse is exact.
+        Eigen::Map<Vector>(entry.padded.data() + kLanes, values.size()) =
+            (values.array() - entry.scaling.shift) * (1 / entry.scaling.unit);
         return entry;
     }
 
@@ -261,6 +262,7 @@ std::vector<Dropped> backtest(const Design& design, int workers, double* forecas
         if (failure) throw *failure;
     }
     const double* end = forecasts + models * origins;
+    if (std::isfinite(Eigen::Map<const Vector>(forecasts, models * origins).sum())) return dropped;
     const double* wild = std::find_if<const double*>(
         forecasts, end, [](double value) { return !std::isfinite(value); });
     if (wild != end)

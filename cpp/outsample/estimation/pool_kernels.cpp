@@ -18,7 +18,8 @@ public:
           noise_(width_),
           newest_(width_) {}
 
-    void set_origins(const Factor<0>& factor, Index forecast_row) {
+    template <int kColumns>
+    void set_origins(const Factor<kColumns>& factor, Index forecast_row) {
         previous_ = nullptr;
         for (int r = 0; r < width_; ++r) weights_[r] = factor.row(r)[r];
         for (int j = 1; j < width_; ++j) {
@@ -201,9 +202,10 @@ private:
     const PoolModel* previous_ = nullptr;
 };
 
-void fit_pool(std::span<const PoolColumn> pool, std::span<const PoolModel> models,
+template <int kColumns>
+void fit_pool_of_size(std::span<const PoolColumn> pool, std::span<const PoolModel> models,
               const Schedule& schedule, Index begin, Index end, Dropped* dropped) {
-    PoolWindow window(pool, schedule, 1e-290);
+    PoolWindow<kColumns> window(pool, schedule, 1e-290);
     SubsetSolver solver(pool);
     for (Index first = begin; first < end; first += kLanes) {
         solver.set_origins(window.cover(first), schedule.forecast_row(first));
@@ -212,6 +214,14 @@ void fit_pool(std::span<const PoolColumn> pool, std::span<const PoolModel> model
             solver.fit(models[i], first, std::min<Index>(kLanes, end - first), dropped[i]);
         }
     }
+}
+
+void fit_pool(std::span<const PoolColumn> pool, std::span<const PoolModel> models,
+              const Schedule& schedule, Index begin, Index end, Dropped* dropped) {
+    const auto sized = pool.size() == 3   ? fit_pool_of_size<3>
+                       : pool.size() == 4 ? fit_pool_of_size<4>
+                                          : fit_pool_of_size<0>;
+    sized(pool, models, schedule, begin, end, dropped);
 }
 
 }  // namespace

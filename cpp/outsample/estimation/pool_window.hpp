@@ -7,13 +7,15 @@
 
 namespace outsample::OUTSAMPLE_TARGET {
 
+// Unless zero, `kColumns` is the width of the pool.
+template <int kColumns>
 class PoolWindow {
 public:
     PoolWindow(std::span<const PoolColumn> pool, const Schedule& schedule, double floor)
         : pool_(pool), schedule_(schedule), window_(static_cast<int>(pool.size()), floor, kLanes) {}
 
     // Call this with origins that move forward eight at a time.
-    OUTSAMPLE_INLINE const Factor<0>& cover(Index first) {
+    OUTSAMPLE_INLINE const Factor<kColumns>& cover(Index first) {
         // Starting in the padding lets every staggered lane of a recursive fit see the first row.
         const Index lead_in = schedule_.scheme == Scheme::recursive ? kLanes : 0;
         return window_.cover(*this, schedule_.begin(first) - lead_in, schedule_.end(first));
@@ -22,7 +24,7 @@ public:
     // Lane i sees the sample i rows later.
     OUTSAMPLE_INLINE void read(Index t, Doubles* x) const {
         const bool staggered = schedule_.scheme != Scheme::fixed;
-        for (std::size_t j = 0; j < pool_.size(); ++j) {
+        for (Index j = 0; j < (kColumns ? kColumns : std::ssize(pool_)); ++j) {
             x[j] = staggered ? load(pool_[j].values + t) : broadcast(pool_[j].values[t]);
         }
     }
@@ -30,7 +32,7 @@ public:
 private:
     std::span<const PoolColumn> pool_;
     Schedule schedule_;
-    Window<0> window_;
+    Window<kColumns> window_;
 };
 
 }  // namespace outsample::OUTSAMPLE_TARGET

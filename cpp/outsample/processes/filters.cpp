@@ -6,6 +6,12 @@ namespace outsample {
 
 Vector arma_filter(Series shocks, Series ar, Series ma) {
     Vector values = as_vector(shocks);
+    if (ar.size() == 1 && ma.empty()) {
+        // The commonest case keeps its last value in a register.
+        double last = 0;
+        for (double& value : values) value = last = value + ar[0] * last;
+        return values;
+    }
     for (Index t = 0; t < values.size(); ++t) {
         double value = values[t];
         for (Index j = std::min(t, std::ssize(ma)); j-- > 0;) value += ma[j] * shocks[t - 1 - j];
