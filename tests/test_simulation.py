@@ -143,3 +143,15 @@ def test_the_other_processes_have_their_papers_coefficients():
     assert_allclose(regression(data, "y", [("y", 1), ("x", 1)])[0], [0.1, 0.2, 1], atol=0.01)
     losses = oos.processes.hansen(250_000, 3, worst=10, best=-3, rng=0)
     assert_allclose(losses.var(axis=0), np.exp(np.arctan([0, -3, 5, 10])) / 2, rtol=0.01)
+
+
+@pytest.mark.parametrize("seed", [0, 2**32 - 1, 2**32, 2**64 - 1])
+def test_a_trials_stream_is_the_one_that_a_failure_would_name(seed):
+    drawn = []
+
+    def trial(rng):
+        drawn.append(rng.random())
+        return oos.diebold_mariano(oos.Losses(rng.normal(size=(30, 2))), 0, 1)
+
+    oos.simulate(trial, 3, rng=seed, workers=1)
+    assert drawn == [np.random.default_rng([number, seed]).random() for number in range(3)]

@@ -128,6 +128,8 @@ class _Batch(NamedTuple):
 
 
 def _named_results(returned: Any) -> Mapping[Name, Result]:
+    if isinstance(returned, Result) and 0 <= returned.pvalue <= 1:
+        return {returned.method: returned}
     results = (
         returned
         if isinstance(returned, Mapping)
@@ -160,6 +162,16 @@ def _rerun_hint(number: int, seed: int) -> str:
     return f"To rerun it alone: trial(numpy.random.default_rng([{number}, {seed}]))"
 
 
+def _generator(number: int, seed: int) -> np.random.Generator:
+    """Return default_rng([number, seed]), without its slow way of cutting them into words."""
+    words = [
+        value >> shift & 0xFFFFFFFF
+        for value in (number, seed)
+        for shift in ((0, 32) if value >> 32 else (0,))
+    ]
+    return np.random.Generator(np.random.PCG64(np.array(words, dtype=np.uint32)))
+
+
 def _run_batch(
     trial: Callable[[np.random.Generator], Any], seed: int, numbers: range, shared: bool
 ) -> _Batch:
@@ -171,12 +183,13 @@ def _run_batch(
     ):
         for number in numbers:
             try:
-                results = _named_results(trial(np.random.default_rng([number, seed])))
+                results = _named_results(trial(_generator(number, seed)))
             except Exception as error:
                 problem = f"Trial {number} failed with {type(error).__name__}: {error}"
                 raise RuntimeError(f"{problem}\n{_rerun_hint(number, seed)}") from error
             names = names or tuple(results)
-            _require_same_tests(results, names, number, seed)
+            if tuple(results) != names:
+                _require_same_tests(results, names, number, seed)
             values.append([(results[name].statistic, results[name].pvalue) for name in names])
     return _Batch(
         names, np.array(values, dtype=np.float64), list(dict.fromkeys(held))[:_MOST_WARNINGS]

@@ -204,7 +204,7 @@ private:
 
 template <int kColumns>
 void fit_pool_of_size(std::span<const PoolColumn> pool, std::span<const PoolModel> models,
-              const Schedule& schedule, Index begin, Index end, Dropped* dropped) {
+                      const Schedule& schedule, Index begin, Index end, Dropped* dropped) {
     PoolWindow<kColumns> window(pool, schedule, 1e-290);
     SubsetSolver solver(pool);
     for (Index first = begin; first < end; first += kLanes) {

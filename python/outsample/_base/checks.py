@@ -31,6 +31,8 @@ def listed(names: Collection[object], most: int = 6) -> str:
 
 def model_name(name: object) -> str:
     """Name a model in a sentence, where a bare number would read as a value."""
+    if type(name) is str:
+        return repr(name)
     return f"model {shown(name)}" if isinstance(name, numbers.Real) else shown(name)
 
 
@@ -39,7 +41,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def is_integer(value: object) -> bool:
-    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+    return type(value) is int or (
+        isinstance(value, int | np.integer) and not isinstance(value, bool)
+    )
 
 
 def refusal(argument: str, value: object, way_out: str) -> Message:

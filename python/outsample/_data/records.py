@@ -33,6 +33,8 @@ class Dated:
 
     def position(self, argument: str, name: Any) -> int:
         names = self.table.names
+        if type(name) is str and len(names) < 8 and name in names:  # too few to repay an index
+            return names.index(name)
         if isinstance(names, range):
             if checks.is_integer(name) and 0 <= name < len(names):
                 return int(name)

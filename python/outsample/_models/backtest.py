@@ -195,7 +195,7 @@ def backtest(
             f"known has {checks.shown(target)}, which is the target, so the forecasts would see "
             "what they forecast. Put it in lags."
         )
-    source = read_source(data, [target, *(column for column, _ in terms)])
+    source = read_source(data, [target, *dict(terms.keys())])
     whole = Design(source, target, first_origin(source, train), horizon, scheme, cumulative, window)
     design = whole.covering(terms, "models")
     fitting.check_sizes(design, fitted, len(models))

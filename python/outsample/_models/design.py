@@ -30,7 +30,9 @@ def read_source(data: Any, needed: Iterable[Name]) -> Table:
         columns = [n for n, dtype in frame.dtypes.items() if dtype.kind in "biuf" or n in wanted]
         table = tables.from_frame(frame, "data", columns=columns)
         return table._replace(values=np.array(table.values, np.float64, order="F"))
-    return table._replace(values=table.values.astype(np.float64, copy=False))
+    if table.values.dtype == np.float64:
+        return table
+    return table._replace(values=table.values.astype(np.float64))
 
 
 def first_origin(source: Table, train: Any) -> int:
@@ -110,7 +112,7 @@ class Design(NamedTuple):
     def covering(self, terms: Iterable[Term], argument: str) -> Design:
         """Narrow the rows to those where these terms exist as well."""
         source, terms = self.source, [(self.target, 1), *terms]
-        columns = list(dict.fromkeys(column for column, _ in terms))
+        columns = list(dict(terms))
         for column in columns:
             if column not in source.names:
                 place = "target" if column == self.target else argument
@@ -127,16 +129,16 @@ class Design(NamedTuple):
                 Table(values[start:stop], columns, source.labels[start:stop], 0),
                 "Gaps are trimmed only at either end: fill this one in, or cut the data there.",
             )
-        depth = max(self.depth, max(lag for _, lag in terms))
+        depth = max(self.depth, *[lag for _, lag in terms])
         design = self._replace(start=start, stop=stop, depth=depth)
         design.check_size()
         return design
 
     def lost_dates(self, terms: Iterable[Term], wider: Design) -> list[str]:
         """Say which of the target's dates in `wider` were lost to which of the terms' columns."""
-        source, notes = self.source, list[str]()
-        if self.stop - self.start == len(source.labels):
-            return notes
+        if self.stop - self.start == len(self.source.labels):
+            return []
+        source, notes = self.source, []
         target = source.values[wider.start : wider.stop or None, source.names.index(self.target)]
         observed = wider.start + np.flatnonzero(~np.isnan(target))
         names = dict.fromkeys(column for column, _ in terms)

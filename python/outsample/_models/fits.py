@@ -63,6 +63,8 @@ class Fits(Predictions):
 
     def contains(self, larger: int, smaller: int) -> bool:
         """Whether each model behind `larger` can give any forecast that those of `smaller` can."""
+        if self._fit_contains(larger, smaller):
+            return True
         return all(
             self._fit_contains(first, second)
             for first in self.members(larger)

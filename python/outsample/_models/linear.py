@@ -49,11 +49,11 @@ class Regression(NamedTuple):
     def contains(self, other: Regression) -> bool:
         """Whether some choice of this model's coefficients gives each forecast that `other` can."""
         offsets = {self.offset, other.offset} - {None} if self.offset != other.offset else set()
-        needed = {*other.terms, *((column, 1) for column in offsets)}
+        needed = {*other.terms, *[(column, 1) for column in offsets]} if offsets else other.terms
         return (
             self.loss == other.loss
             and self.intercept >= other.intercept
-            and needed <= set(self.terms)
+            and set(self.terms).issuperset(needed)
             and (self.select is None or self._selects_like(other, offsets))
         )
 

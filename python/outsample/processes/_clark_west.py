@@ -18,12 +18,13 @@ def _correlated(shocks: Floats, correlation: float) -> Floats:
 def _returns(shocks: Floats, strength: float, errors: str) -> dict[str, Floats]:
     """Equations (6.1) to (6.3)."""
     gap = _core.arma_filter(math.sqrt(0.025) * _correlated(shocks, -0.75), [0.95], [])
-    news, before = shocks[0], lagged(gap)
+    news = shocks[0]
     if errors == "garch":
         news = _core.garch_filter(news, 0.05, 0.1, 0.85)
     elif errors == "multiplicative":
-        news = news * np.abs(before) / math.sqrt(0.025 / (1 - 0.95**2))
-    return {"y": 0.5 + 0.35 * strength * (3 + before) + math.sqrt(18) * news, "z": 3 + gap}
+        news = news * np.abs(lagged(gap)) / math.sqrt(0.025 / (1 - 0.95**2))
+    mean = 0.5 + 0.35 * strength * (3 + lagged(gap)) if strength else 0.5
+    return {"y": mean + math.sqrt(18) * news, "z": 3 + gap}
 
 
 def _growth(shocks: Floats, strength: float) -> dict[str, Floats]:

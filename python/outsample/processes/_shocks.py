@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from outsample import _core
 from outsample._base import checks, machine
 from outsample._base.draws import seed_from
 from outsample._base.types import Floats, Seed
@@ -32,6 +33,6 @@ def lagged(series: Floats) -> Floats:
 
 def after_burn_in(series: Mapping[str, Floats]) -> dict[str, Floats]:
     kept = {name: values[BURN_IN:] for name, values in series.items()}
-    if not np.isfinite(kept["y"]).all():
+    if _core.first_non_finite(kept["y"][:, None]) is not None:
         raise ValueError("The process overflows with these parameters. Use smaller ones.")
     return kept

@@ -19,16 +19,16 @@ from outsample._models.nonlinear import Curve
 
 
 def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
-    benchmark, model = (checks.model_name(run.table.names[i]) for i in (smaller, larger))
     fitted = run.models[next(iter(run.members(larger)))]  # nested models share their loss
     if run.contains(larger, smaller) or run.may_contain(larger, smaller):
-        if not isinstance(fitted, Regression | Curve) or fitted.loss == "squared":
+        if not isinstance(fitted, (Regression, Curve)) or fitted.loss == "squared":
             return []
         problem = "are not fitted by least squares. Use chao_corradi_swanson"
     elif run.contains(smaller, larger):
         problem = "are nested the other way round. Make the smaller one the benchmark"
     else:
         problem = "are not nested, which clark_west assumes. Use diebold_mariano"
+    benchmark, model = (checks.model_name(run.table.names[i]) for i in (smaller, larger))
     return [validity.warn(f"{capital(benchmark)} and {model} {problem}.")]
 
 
