@@ -4,10 +4,15 @@ from functools import partial
 
 import outsample as oos
 from bench.calibrate import Event, Row, at_least, at_most
-from bench.calibrate._designs import DESIGNS, overlapping
+from bench.calibrate._designs import DESIGNS, Design, overlapping
 
 DM, GW, FLUCTUATION = "`diebold_mariano`", "`giacomini_white`", "`fluctuation`"
 OWN, MISSED = "Report's own p-value", "Interval misses the gain"
+
+
+def summed_returns(rng, n, models):
+    prices = rng.normal(size=(n + 4, models)).cumsum(axis=0)
+    return prices[4:] - prices[:-4]
 
 
 def trial(design, winner, rng):
@@ -42,6 +47,9 @@ ROWS = [
     size(DESIGNS["volatile"], known={FLUCTUATION: at_most(0.09)}),
     *(size(DESIGNS[key]) for key in ("h4", "h12")),
     size(overlapping(12, 100, 1), known={DM: at_most(0.11)}),
+    size(
+        Design("h = 4, returns", summed_returns, 200, 1, 4, returns=True), known={GW: at_most(0.1)}
+    ),
     size(overlapping(28, 84, 1), (OWN, MISSED), quick=True),
     *(size(DESIGNS[key], (OWN, MISSED)) for key in ("ar5", "ar9")),
     power(DESIGNS["independent"], {DM: 0.6, GW: 0.5, OWN: 0.65}),

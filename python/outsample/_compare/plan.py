@@ -10,7 +10,7 @@ from outsample._data.loss_functions import loss_name
 
 DEFAULT_RESAMPLES, FEWER_RESAMPLES = 9999, 999
 _REFITTING_BUDGET = 4e8  # rows x resamples: some seconds of least squares
-_CONFIDENCE_SET_BUDGET = 1.3e11  # models squared x resamples: a few seconds
+_CONFIDENCE_SET_BUDGET = 1.6e11  # models squared x resamples: a few seconds
 
 _SPA = (
     "The overall test is Hansen's SPA, which allows for picking the best of several models and "
