@@ -14,6 +14,7 @@ from outsample._data.dated import require_dates
 
 _MOST_DATES = 2**31 - 1
 _SEARCH_STRETCH = 1.2
+_FEW_RIVALS = 4
 
 
 def checked_bootstrap(bootstrap: object) -> str:
@@ -39,14 +40,31 @@ def chosen_length(
     return checked_length(min(length, len(values) - 1), bootstrap, len(values))
 
 
+def _has_few_rivals(values: Floats, benchmark: Floats) -> bool:
+    """Count neither a second copy of a rival, nor one whose differential is constant."""
+    rounding = max(1e-13, 4 * float(np.finfo(values.dtype).eps)) * np.abs(benchmark).max()
+    seen = set()
+    for column in values.T:
+        with np.errstate(over="ignore", invalid="ignore"):
+            differential = benchmark - column
+            if np.ptp(differential) > rounding:
+                seen.add(hash(differential.tobytes()))
+        if len(seen) > _FEW_RIVALS:
+            return False
+    return True
+
+
 def length_for_search(
     values: Floats, benchmark: Floats, sign: float, horizon: int, bootstrap: str, workers: int
 ) -> float:
-    """Choose longer blocks, as a maximum over models magnifies any dependence that they miss."""
+    """Choose longer blocks than suit a variance, as a test pays for any dependence they miss."""
     dates = len(values)
     usual = max(horizon, _core.optimal_block_length(values, benchmark, sign, bootstrap, workers))
-    length = round(max(_SEARCH_STRETCH * usual, dates ** (1 / 3)), 9)
-    return checked_length(min(length, dates - 1), bootstrap, dates)
+    length = max(_SEARCH_STRETCH * usual, dates ** (1 / 3))
+    # Among many rivals, the noise of long blocks raises the resampled maximum and costs power.
+    if _has_few_rivals(values, benchmark):
+        length = max(length, min(2 * usual, dates / 4))
+    return checked_length(min(round(length, 9), dates - 1), bootstrap, dates)
 
 
 def optimal_block_length(x: Any, *, bootstrap: str = "stationary") -> float:

@@ -4,6 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import outsample as oos
+from outsample._base import validity
 from outsample._base.draws import checked_draws
 from outsample._base.nouns import opened
 from outsample._inference.universe.spa import spa_with_adjusted
@@ -193,13 +194,22 @@ def test_rounding_does_not_decide_a_safeguard(unit):
 
 @pytest.mark.parametrize("test", [oos.spa, oos.reality_check, oos.step_m])
 def test_automatic_blocks_are_at_least_the_cube_root_and_outlast_the_horizon(test):
-    values = np.random.default_rng(0).normal(size=(1000, 5))
+    values = np.random.default_rng(0).normal(size=(1000, 6))
     for horizon, bootstrap, length in [
         (1, "stationary", 10),
         (1, "moving", 10),
         (15, "moving", 18),
     ]:
         result = test(oos.Losses(values, horizon=horizon), 0, bootstrap=bootstrap, **samples.DRAWS)
+        assert result.details["block_length"] == length
+
+
+@pytest.mark.parametrize(("dates", "length"), [(1000, 20), (64, 16), (40, 12)])
+def test_few_rivals_get_longer_blocks_however_often_they_are_copied(dates, length):
+    values = np.random.default_rng(0).normal(size=(dates, 5))
+    for table in (values, np.hstack([values, values, values[:, :1] + 0.1])):
+        with validity.collected_warnings():
+            result = oos.spa(oos.Losses(table, horizon=10), 0, **samples.DRAWS)
         assert result.details["block_length"] == length
 
 

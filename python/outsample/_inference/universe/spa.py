@@ -109,8 +109,8 @@ def spa(
         benchmark. "sample" is the test as published.
     bootstrap : {"stationary", "circular", "moving"}
     block_length : float, optional
-        By default 1.2 times the larger of `optimal_block_length` and the horizon, and at least the
-        cube root of the number of dates.
+        By default 1.2 times the larger of `optimal_block_length` and the horizon, twice with four
+        rivals or fewer, and at least the cube root of the number of dates.
     n_resamples : int
     rng : int, Generator or None
         The result keeps the seed, and a seed gives the same bits with any number of workers.
