@@ -23,7 +23,7 @@ LEAST_POWER = {
     "heavy benchmark": 0.28,
     "25 trades": 0.27,
 }
-QUICK_SIZE = {"skewed short", "rare"}
+QUICK_SIZE = {"skewed short"}
 QUICK_POWER = {"t many", "h12 short", "rare many"}
 
 
