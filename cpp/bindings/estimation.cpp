@@ -51,8 +51,8 @@ py::tuple run_backtest(const Design& design, int workers, bool with_coefficients
     return py::make_tuple(forecasts, coefficients, dropped, py::none());
 }
 
-Formula formula_of(const Nodes& nodes) {
-    Formula formula;
+NodeGraph formula_of(const Nodes& nodes) {
+    NodeGraph formula;
     for (const auto& [name, operands, value] : nodes) {
         const auto operation = choice<Operation>(
             name,
@@ -71,7 +71,7 @@ void register_formulas(py::module_& module) {
         }));
     module.def("is_curved", [](const Nodes& loss) { return is_curved(formula_of(loss)); });
     module.def("formula_values", [](const Nodes& nodes, const Columns& inputs) {
-        const Formula formula = formula_of(nodes);
+        const NodeGraph formula = formula_of(nodes);
         const auto columns = as_matrix(inputs);
         return to_array(released([&] { return values_of(formula, columns); }));
     });

@@ -7,8 +7,8 @@
 namespace outsample {
 
 struct Traced {
-    Formula forecast;  // of the parameters and then the terms; empty for a linear model
-    Formula loss;      // of the actual value and the forecast
+    NodeGraph forecast;  // of the parameters and then the terms; empty for a linear model
+    NodeGraph loss;      // of the actual value and the forecast
     std::vector<double> start;
 };
 

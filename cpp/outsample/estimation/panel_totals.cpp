@@ -52,7 +52,7 @@ private:
     Block outcomes_, term_;
 };
 
-void add(Lanes& sum, const Lanes& values) {
+void add_to(Lanes& sum, const Lanes& values) {
     for (int lane = 0; lane < kLanes; ++lane) sum.lane[lane] += values.lane[lane];
 }
 
@@ -89,9 +89,9 @@ std::optional<std::pair<Index, Index>> sum_panel_losses(
                 Lanes losses = scorer.losses[cell];
                 const double weight = weights[groupings[0].codes[first + cell]];
                 for (double& loss : losses.lane) loss *= weight;
-                add(total, losses);
+                add_to(total, losses);
                 for (std::size_t by = 0; by < groupings.size(); ++by) {
-                    add(sums[by][groupings[by].codes[first + cell]], losses);
+                    add_to(sums[by][groupings[by].codes[first + cell]], losses);
                 }
             }
             if (is_finite(total)) continue;

@@ -38,7 +38,7 @@ Program::Program(const Tape& tape, Index parameters, std::span<const Expression>
 }
 
 // Each output follows the last node that it needs, and a slot is used again once it is done with.
-void Program::compile(const Formula& nodes, std::vector<Instruction> outputs) {
+void Program::compile(const NodeGraph& nodes, std::vector<Instruction> outputs) {
     std::vector<Index> readers(nodes.size());
     const auto read = [&](const Operands& operands) {
         for (const int operand : operands) {
@@ -151,7 +151,7 @@ Eigen::Block<const Matrix> Machine::tabulate(const Vector& parameters, const Mat
     return std::as_const(values_).block(0, 0, end - begin, values_.cols());
 }
 
-Vector values_of(const Formula& formula, const MatrixView& inputs) {
+Vector values_of(const NodeGraph& formula, const MatrixView& inputs) {
     Tape tape;
     std::vector<Expression> columns;
     for (Index j = 0; j < inputs.cols(); ++j) columns.push_back(tape.input(j));

@@ -46,7 +46,7 @@ public:
 private:
     friend class Machine;
 
-    void compile(const Formula& nodes, std::vector<Instruction> outputs);
+    void compile(const NodeGraph& nodes, std::vector<Instruction> outputs);
 
     Index parameters_ = 0, results_ = 0;
     bool sums_ = false;
@@ -80,6 +80,6 @@ private:
 };
 
 // A formula's value on each row of its inputs.
-Vector values_of(const Formula& formula, const MatrixView& inputs);
+Vector values_of(const NodeGraph& formula, const MatrixView& inputs);
 
 }  // namespace outsample

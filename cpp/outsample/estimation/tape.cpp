@@ -81,7 +81,7 @@ Expression Tape::simplified(Operation operation, Operands operands) {
     return record({operation, operands, 0});
 }
 
-std::vector<Expression> Tape::insert(const Formula& formula,
+std::vector<Expression> Tape::insert(const NodeGraph& formula,
                                      std::span<const Expression> arguments) {
     std::vector<Expression> copies;
     for (Node node : formula) {
@@ -164,7 +164,7 @@ Expression Tape::chain_rule(int node, std::span<const Expression> slopes) {
 }
 
 // The derivatives are taken on a tape of their own, where the forecast is an input.
-LossDerivatives::LossDerivatives(const Formula& loss, Expression actual, Expression forecast) {
+LossDerivatives::LossDerivatives(const NodeGraph& loss, Expression actual, Expression forecast) {
     Tape own;
     const Expression inputs[] = {own.input(0), own.input(1)};
     const Expression level[] = {own.insert(loss, inputs).back()};
@@ -176,7 +176,7 @@ LossDerivatives::LossDerivatives(const Formula& loss, Expression actual, Express
     curvature = copies[second[0].node];
 }
 
-bool is_curved(const Formula& loss) {
+bool is_curved(const NodeGraph& loss) {
     Tape tape;
     const Expression actual = tape.input(0), forecast = tape.input(1);
     return !tape.is(LossDerivatives(loss, actual, forecast).curvature, 0);

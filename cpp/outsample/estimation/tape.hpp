@@ -27,7 +27,7 @@ struct Node {
 };
 
 // The last node is the result.
-using Formula = std::vector<Node>;
+using NodeGraph = std::vector<Node>;
 
 class Tape;
 
@@ -50,30 +50,30 @@ public:
     Expression apply(Operation operation, std::initializer_list<Expression> operands);
 
     // Copies a formula with `arguments` for its inputs, and returns what each node became.
-    std::vector<Expression> insert(const Formula& formula, std::span<const Expression> arguments);
+    std::vector<Expression> insert(const NodeGraph& formula, std::span<const Expression> arguments);
 
     std::vector<Expression> derivatives(std::span<const Expression> functions, Expression input);
 
     bool is(Expression expression, double value) const;
-    const Formula& nodes() const { return nodes_; }
+    const NodeGraph& nodes() const { return nodes_; }
 
 private:
     Expression record(const Node& node);
     Expression simplified(Operation operation, Operands operands);
     Expression chain_rule(int node, std::span<const Expression> slopes);
 
-    Formula nodes_;
+    NodeGraph nodes_;
     std::map<std::tuple<Operation, Operands, std::uint64_t>, int> known_;
 };
 
 // A loss of (actual, forecast), with its first two derivatives in the forecast.
 struct LossDerivatives {
-    LossDerivatives(const Formula& loss, Expression actual, Expression forecast);
+    LossDerivatives(const NodeGraph& loss, Expression actual, Expression forecast);
 
     Expression value, slope, curvature;
 };
 
 // Whether a loss's second derivative is anywhere other than zero, as far as its form shows.
-bool is_curved(const Formula& loss);
+bool is_curved(const NodeGraph& loss);
 
 }  // namespace outsample
