@@ -2,7 +2,12 @@ cmake_minimum_required(VERSION 3.20)
 project(outsample LANGUAGES CXX)
 
 option(OUTSAMPLE_WERROR "Treat compiler warnings as errors" OFF)
-option(OUTSAMPLE_JOIN_BINDINGS "Compile the bindings as one file, which is quicker from clean" ON)
+if(SKBUILD)
+  set(by_pip ON)
+endif()
+option(OUTSAMPLE_JOIN "Compile each folder as one file, which is quicker from clean" ${by_pip})
+option(OUTSAMPLE_PLAIN "Use no vector types or 128-bit integers, as under MSVC" OFF)
+set(OUTSAMPLE_KERNEL_FLAGS "" CACHE STRING "More compiler flags for the kernels alone, as a list")
 set(OUTSAMPLE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -35,10 +40,14 @@ if(MSVC)
   set(vector_widths 0)
   target_compile_options(settings INTERFACE /bigobj)
 else()
-  set(vector_widths 16)
-  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
-    list(APPEND vector_widths 32 64)
+  if(OUTSAMPLE_PLAIN)
+    set(vector_widths 0)
+    target_compile_options(settings INTERFACE -U__SIZEOF_INT128__)
+  elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm64")
+    set(vector_widths 16 32 64)
     target_compile_definitions(settings INTERFACE OUTSAMPLE_X86_KERNELS)
+  else()
+    set(vector_widths 16)
   endif()
   target_compile_options(settings INTERFACE -Wall -Wextra -Wpedantic -ffp-contract=fast
                          -fno-math-errno $<$<BOOL:${OUTSAMPLE_WERROR}>:-Werror>)
@@ -63,17 +72,39 @@ target_link_libraries(numerics PRIVATE settings)
 target_precompile_headers(numerics PRIVATE <Eigen/Core> <algorithm> <chrono> <functional> <mutex>
                           <numeric> <optional> <span> <stdexcept> <vector>)
 
-# Each file of bindings would compile most of pybind11 again, so they are compiled as one.
 pybind11_add_module(_core NO_EXTRAS ${bindings})
-set_target_properties(_core PROPERTIES UNITY_BUILD ${OUTSAMPLE_JOIN_BINDINGS} UNITY_BUILD_BATCH_SIZE 0)
 target_link_libraries(_core PRIVATE settings numerics)
 
 # Each hot kernel is compiled once for every vector width, and one is chosen at run time.
 foreach(bytes IN LISTS vector_widths)
   add_library(kernels_${bytes} OBJECT ${kernels})
   target_compile_definitions(kernels_${bytes} PRIVATE OUTSAMPLE_VECTOR_BYTES=${bytes})
+  target_compile_options(kernels_${bytes} PRIVATE ${OUTSAMPLE_KERNEL_FLAGS})
   target_link_libraries(kernels_${bytes} PRIVATE settings)
   target_link_libraries(_core PRIVATE kernels_${bytes})
 endforeach()
+
+# Most of a clean build goes on the same templates of Eigen, pybind11 and the standard library, file
+# after file. Joined files share them, so names in one folder's anonymous namespaces must differ.
+if(OUTSAMPLE_JOIN)
+  foreach(source IN LISTS sources bindings)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME folder)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(numerics _core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  if(NOT MSVC)
+    target_compile_options(_core PRIVATE -O1)  # the bindings have no loops to speak of
+    # GCC would remark at length on how its old versions passed some structs.
+    target_compile_options(settings INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-psabi>)
+    # Kernels switch the instruction set, so they cannot be joined, but they can share headers.
+    if(64 IN_LIST vector_widths)
+      target_precompile_headers(numerics PRIVATE <immintrin.h>)
+    endif()
+    foreach(bytes IN LISTS vector_widths)
+      target_precompile_headers(kernels_${bytes} REUSE_FROM numerics)
+    endforeach()
+  endif()
+endif()
 
 install(TARGETS _core DESTINATION outsample)

@@ -1,4 +1,4 @@
-"""Print one list of requirements from pyproject.toml: "build", an extra, or "lowest".
+"""Print one list of requirements from pyproject.toml: "build", "run", an extra, or "lowest".
 
 "lowest" pins every run-time requirement to the oldest version that the project allows.
 """
@@ -30,6 +30,8 @@ def requirements(group: str) -> list[str]:
     project = settings["project"]
     if group == "build":
         return settings["build-system"]["requires"]
+    if group == "run":
+        return project["dependencies"]
     if group == "lowest":
         return [r.replace(">=", "==") for r in project["dependencies"] + extra(project, "test")]
     return extra(project, group)
