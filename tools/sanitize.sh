@@ -1,6 +1,8 @@
 #!/usr/bin/env bash
 # Runs the tests under AddressSanitizer and UndefinedBehaviorSanitizer, and the threaded kernels under
 # ThreadSanitizer. It needs Linux and GCC, whose run-time libraries are preloaded into Python.
+#
+#   tools/sanitize.sh PYTHON [address | thread [PYTEST ARGUMENT ...]]
 set -euo pipefail
 python=${1:-python3}
 compiler=${CXX:-g++}
@@ -18,11 +20,27 @@ check() {
     # addresses keep its shadow memory clear of what recent kernels hand out.
     setarch "$(uname -m)" -R env PYTHONPATH="$PWD/build/$name/site" OPENBLAS_NUM_THREADS=1 \
         LD_PRELOAD="$("$compiler" -print-file-name="$runtime") $("$compiler" -print-file-name=libstdc++.so)" \
-        "$python" -m pytest --capture=sys "$@"
+        "$python" -m pytest --capture=sys -p no:cacheprovider "$@"
 }
 
 # Python keeps memory until it exits, so leaks are left to a test that watches the process grow.
 # The long simulations would only repeat the same calls for hours.
 export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1 TSAN_OPTIONS=halt_on_error=1
-check address address,undefined libasan.so -m "not resources and not simulation"
-check thread thread libtsan.so tests/runtime/test_threads.py -m "not processes"
+address() { check address address,undefined libasan.so -m "not resources and not simulation" "$@"; }
+thread() { check thread thread libtsan.so tests/runtime/test_threads.py -m "not processes" "$@"; }
+
+case ${2:-both} in
+    address | thread) "${@:2}" ;;
+    both)
+        # Side by side, since the first one's tests keep only one core busy.
+        mkdir -p build
+        thread > build/thread.log 2>&1 &
+        threads=$! status=0
+        address &
+        wait $! || status=1
+        wait $threads || status=1
+        cat build/thread.log
+        exit $status
+        ;;
+    *) echo "Choose address or thread, not $2." >&2; exit 2 ;;
+esac
