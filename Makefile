@@ -2,15 +2,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip --disable-pip-version-check install --quiet
 SOURCES := pyproject.toml CMakeLists.txt $(shell find cpp python -type f -not -name '*.pyc')
 CPP := $(shell find cpp -type f)
 WERROR ?= OFF
+# The environment's CMake and Ninja come first.
+TOOLS := PATH="$(abspath $(BIN)):$$PATH"
+BUILD := --config-settings=build-dir=$(VENV)/build \
+	--config-settings=cmake.define.OUTSAMPLE_WERROR=$(WERROR)
 
-.PHONY: demo test lint format bench calibrate sanitize test-nixtla test-install clean
+.PHONY: demo test lint format bench calibrate sanitize wheel clean
+.PHONY: test-nixtla test-install test-arm test-plain
 
 demo: $(VENV)/.built
-	$(BIN)/outsample demo
+	@$(BIN)/outsample demo
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest
@@ -19,11 +24,11 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(CPP)
+	@$(BIN)/clang-format --dry-run --Werror $(CPP)
 
 format: $(VENV)/.lint
 	$(BIN)/ruff format .
-	$(BIN)/clang-format -i $(CPP)
+	@$(BIN)/clang-format -i $(CPP)
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m bench.speed
@@ -38,33 +43,37 @@ sanitize: $(VENV)/.test
 test-nixtla: $(VENV)/.test $(VENV)/.nixtla
 	PYTHONPATH=$(VENV)/nixtla $(BIN)/python -m pytest tests/test_nixtla.py
 
-test-install: $(VENV)/.tools
+wheel: $(VENV)/.wheel
+	@$(TOOLS) bash tools/wheel.sh $(BIN)/python $(BUILD)
+
+test-install: wheel
 	bash tools/check_install.sh $(BIN)/python
+
+test-arm test-plain: test-%: $(VENV)/.test
+	@$(TOOLS) bash tools/test_kernels.sh $(BIN)/python $*
 
 clean:
 	rm -rf $(VENV) build dist
 
 $(VENV)/.tools: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(PIP) install --quiet tomli
-	$(BIN)/python tools/requirements.py build > $@.txt
-	$(PIP) install --quiet -r $@.txt build cmake ninja
-	touch $@
+	@echo "Setting up $(VENV)."
+	@$(PYTHON) -m venv $(VENV)
+	@$(BIN)/python -c "import tomllib" 2> /dev/null || $(INSTALL) tomli
+	@$(BIN)/python tools/requirements.py build > $@.txt
+	@$(INSTALL) --no-compile -r $@.txt cmake ninja
+	@touch $@
 
-# Without isolation the build tree can be kept, so that a second build compiles only what changed.
 $(VENV)/.built: $(VENV)/.tools $(SOURCES)
-	@echo "Building the C++ core; the first time takes a few minutes."
-	PATH="$(abspath $(BIN)):$$PATH" $(PIP) install --quiet --no-build-isolation . \
-		--config-settings=build-dir=$(VENV)/build \
-		--config-settings=cmake.define.OUTSAMPLE_WERROR=$(WERROR)
-	touch $@
+	@$(TOOLS) $(BIN)/python tools/install.py $(BUILD)
+	@touch $@
 
-$(VENV)/.test $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: $(VENV)/.built
-	$(BIN)/python tools/requirements.py $* > $@.txt
-	$(PIP) install --quiet -r $@.txt
-	touch $@
+$(addprefix $(VENV)/.,test lint bench wheel): $(VENV)/.%: $(VENV)/.built
+	@echo "Installing what 'make $*' needs."
+	@$(BIN)/python tools/requirements.py $* > $@.txt
+	@$(INSTALL) -r $@.txt
+	@touch $@
 
 $(VENV)/.nixtla: $(VENV)/.tools
-	$(BIN)/python tools/requirements.py nixtla > $@.txt
-	$(PIP) install --quiet --upgrade --no-compile --target $(VENV)/nixtla -r $@.txt
-	touch $@
+	@$(BIN)/python tools/requirements.py nixtla > $@.txt
+	@$(INSTALL) --upgrade --no-compile --target $(VENV)/nixtla -r $@.txt
+	@touch $@
