@@ -2,8 +2,12 @@
 
     python examples/doko_tchatoka_haque.py path/to/folder
 
-Only their federal series are used, and production growth stands in for their activity index.
+It needs the FRED series PCEPILFE, CFNAI, DFXARG3Q086SBEA (food prices), B021RG3Q086SBEA (import
+prices), GDPC1, PERMIT, AWHMAN, TB3MS, GS1 and GS10. It uses 7 of their 13 indicators of growth.
 """
+
+import warnings
+from pathlib import Path
 
 import fred
 import numpy as np
@@ -11,6 +15,22 @@ import pandas as pd
 
 import outsample as oos
 
+FOOD, IMPORTS = "DFXARG3Q086SBEA", "B021RG3Q086SBEA"
+SERIES = ["PCEPILFE", "CFNAI", FOOD, IMPORTS, "GDPC1", "PERMIT", "AWHMAN", "TB3MS", "GS1", "GS10"]
+# By horizon and model, for the first three tests. Of their one-step table for growth, only the row
+# that the text quotes could be read.
+PAPER = {
+    (1, "activity, food, imports"): (0.181, 0.958, 0.314),
+    (4, "activity, food, imports"): (0.072, 0.039, 0.000),
+    (1, "change in 3-month rate"): (0.193, 0.476, 0.026),
+    (4, "permits growth"): (0.000, 0.000, 0.000),
+    (4, "hours"): (0.157, 0.142, 0.189),
+    (4, "change in 3-month rate"): (0.506, 0.557, 0.997),
+    (4, "change in 1-year rate"): (0.656, 0.558, 0.906),
+    (4, "change in 10-year rate"): (0.933, 0.864, 0.889),
+    (4, "10-year less 3-month"): (0.999, 0.998, 0.999),
+    (4, "10-year less 1-year"): (1.000, 1.000, 0.998),
+}
 TESTS = {
     "hybrid F": {"method": "hybrid", "scale": "hac"},
     "hybrid Wald": {"method": "hybrid", "scale": "hac", "statistic": "wald"},
@@ -28,9 +48,9 @@ def core_inflation(raw: pd.DataFrame, horizon: int) -> oos.Backtest:
     data = pd.DataFrame(
         {
             "y": growth(raw["PCEPILFE"], horizon).diff(horizon),
-            "activity": growth(raw["INDPRO"]),
-            "food": (growth(raw["PCE_FOOD_PI"]) - core).rolling(2).mean(),
-            "imports": (growth(raw["IMPORT_PI"]) - core).rolling(2).mean(),
+            "activity": raw["CFNAI"],
+            "food": (growth(raw[FOOD]) - core).rolling(2).mean(),
+            "imports": (growth(raw[IMPORTS]) - core).rolling(2).mean(),
         }
     )
     own = {"y": 2 if horizon == 1 else 1}
@@ -57,20 +77,36 @@ def gdp_growth(raw: pd.DataFrame, horizon: int) -> oos.Backtest:
     return oos.backtest(data["1961Q2":"2009Q4"], "y", models, train="1981Q3", horizon=horizon)
 
 
+def pvalues(run: oos.Backtest, resamples: int) -> pd.DataFrame:
+    rows = {}
+    for name in run.names[1:]:
+        published = dict(zip(TESTS, PAPER.get((run.horizon, name), [np.nan] * 3), strict=False))
+        row = rows[name] = {}
+        for test, settings in TESTS.items():
+            # The hybrid warns on overlapping growth rates; it is here because it is the paper's.
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", ".*hybrid", oos.ValidityWarning)
+                row[test, "ours"] = oos.nested_test(
+                    run, "benchmark", name, n_resamples=resamples, rng=1, **settings
+                ).pvalue
+            if test in published:
+                row[test, "paper"] = published[test]
+    return pd.DataFrame(rows).T
+
+
+def tables(folder: Path, resamples: int) -> dict[str, pd.DataFrame]:
+    raw = fred.quarterly(folder, SERIES)
+    return {
+        f"{title}, horizon {horizon}": pvalues(study(raw, horizon), resamples)
+        for title, study in (("Core inflation", core_inflation), ("GDP growth", gdp_growth))
+        for horizon in (1, 4)
+    }
+
+
 def main() -> None:
-    options = fred.parser(__doc__).parse_args()
-    raw, draws = fred.quarterly(options.folder), {"n_resamples": options.resamples, "rng": 1}
-    for title, study in (("Core inflation", core_inflation), ("GDP growth", gdp_growth)):
-        for horizon in (1, 4):
-            run = study(raw, horizon)
-            pvalues = {
-                test: {
-                    name: oos.nested_test(run, "benchmark", name, **settings, **draws).pvalue
-                    for name in run.names[1:]
-                }
-                for test, settings in TESTS.items()
-            }
-            print(f"{title}, horizon {horizon}: p-values\n{pd.DataFrame(pvalues).round(3)}\n")
+    options = fred.parser(__doc__, SERIES).parse_args()
+    for title, found in tables(options.folder, options.resamples).items():
+        print(f"{title}: p-values\n{found.round(3).to_string(na_rep='')}\n")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Every example in the README, the docs and the docstrings, and the example scripts."""
+"""Every example in the README, the docs and the docstrings, and the trading example."""
 
 import doctest
 import importlib
@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import outsample as oos
-from tests.samples import ROOT, SHARED_DATA, needs_shared_data
+from tests.samples import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODULES = [
@@ -70,32 +70,6 @@ def script(name, *arguments):
     )
     assert done.returncode == 0 and "ValidityWarning" not in done.stderr, done.stderr
     return done.stdout
-
-
-@needs_shared_data
-@pytest.mark.processes
-def test_hansens_universes_reach_his_conclusions():
-    lines = script("hansen_inflation.py", SHARED_DATA / "hansen2005_inputs.csv").splitlines()[1:]
-    rows = np.array([line.replace(",", "").split()[1:] for line in lines], float)
-    assert rows[:, :2].tolist() == [[3304, 160], [352, 160], [3656, 160]]
-    large, small, both = rows[:, 2]
-    assert small < both < 0.12 < 0.7 < large and rows[2, 4] > 0.9
-
-
-@needs_shared_data
-@pytest.mark.processes
-@pytest.mark.parametrize(
-    ("name", "expected"),
-    [
-        ("clark_west_table.py", "1985Q1-2004Q4"),
-        ("doko_tchatoka_haque.py", "GDP growth, horizon 4"),
-        ("corradi_swanson_unemployment.py", "The figure is in"),
-    ],
-)
-def test_the_applications_run(name, expected, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    output = script(name, SHARED_DATA, "--resamples", "19")
-    assert expected in output and "NaN" not in output
 
 
 @pytest.mark.processes

@@ -1,0 +1,110 @@
+"""The papers' applications reach the conclusions that docs/validation.md reports."""
+
+import importlib
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.samples import ROOT, SHARED_DATA, needs_shared_data
+
+APPLICATIONS = [
+    "clark_west_table",
+    "corradi_swanson_unemployment",
+    "doko_tchatoka_haque",
+    "hansen_inflation",
+]
+
+
+@pytest.fixture
+def example(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
+    return importlib.import_module
+
+
+def save_like_fred(folder, name, dates, values, heading="observation_date"):
+    rows = [f"{date:%Y-%m-%d},{value}" for date, value in zip(dates, values, strict=True)]
+    (folder / f"{name}.csv").write_text("\n".join([f"{heading},{name}", *rows, ""]))
+
+
+def test_a_folder_is_read_as_fred_saves_it(example, tmp_path):
+    months = pd.date_range("2000-02-01", periods=9, freq="MS")
+    save_like_fred(tmp_path, "RATE", months, range(9))
+    save_like_fred(tmp_path, "PRICE", months, [*range(10, 18), "."], heading="DATE")
+    save_like_fred(tmp_path, "GDP", pd.date_range("2000-04-01", periods=3, freq="QS"), [5, 6, ""])
+    found = example("fred").quarterly(tmp_path, ["RATE", "PRICE", "GDP"], last=["PRICE"])
+    assert list(found.index.astype(str)) == ["2000Q2", "2000Q3"]
+    assert found.to_dict("list") == {"RATE": [3, 6], "PRICE": [14, 17], "GDP": [5, 6]}
+    assert example("fred").monthly(tmp_path, ["RATE"])["RATE"]["2000-10"] == 8
+
+
+@pytest.mark.parametrize("name", APPLICATIONS)
+def test_each_example_lists_its_series(example, name, tmp_path, monkeypatch):
+    script = example(name)
+    assert all(series in script.__doc__ for series in script.SERIES)
+    monkeypatch.setattr(sys, "argv", [name, str(tmp_path)])
+    with pytest.raises(SystemExit, match=f"lacks {', '.join(script.SERIES)}"):
+        script.main()
+
+
+@needs_shared_data
+@pytest.mark.simulation
+@pytest.mark.parametrize(
+    ("name", "figure"), list(zip(APPLICATIONS, ["2.07", "0.4559", "0.958", "0.741"], strict=True))
+)
+def test_each_runs_on_one_file_a_series_and_prints_the_papers_figures(
+    example, name, figure, tmp_path, monkeypatch, capsys
+):
+    script, fred = example(name), example("fred")
+    for series in script.SERIES:
+        values = fred.monthly(SHARED_DATA, [fred.ALIASES.get(series, series)]).iloc[:, 0]
+        save_like_fred(tmp_path, series, values.index.to_timestamp(), values)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [name, str(tmp_path), "--resamples", "9"])
+    script.main()
+    output = capsys.readouterr().out
+    assert figure in output and "nan" not in output.lower()
+
+
+@needs_shared_data
+def test_the_activity_index_helps_only_after_clark_and_wests_adjustment(example):
+    found = example("clark_west_table").table(SHARED_DATA)
+    assert (found["t, MSPE-adjusted"] > 1.645).all() and (found["t, MSPE-normal"] < 1.282).all()
+    ours, paper = (found.xs(whose, level=1).iloc[:, :3] for whose in ("ours", "paper"))
+    np.testing.assert_allclose(ours, paper, rtol=0.12)
+
+
+@needs_shared_data
+@pytest.mark.simulation
+def test_hansens_universes_reach_his_conclusions(example):
+    found = example("hansen_inflation").table(SHARED_DATA, 2999)
+    assert list(found["m"]) == [3304, 352, 3656] and (found["n"] == 160).all()
+    large, small, both = found["SPA as published"]
+    assert small < 0.05 < both < 0.12 and large > 0.7
+    assert found["reality check"]["small"] < 0.12 and found["reality check"]["both"] > 0.9
+
+
+@needs_shared_data
+def test_doko_tchatoka_and_haques_studies_agree_except_on_one_step_inflation(example):
+    tables = example("doko_tchatoka_haque").tables(SHARED_DATA, 999)
+    for horizon in (1, 4):
+        growth = tables[f"GDP growth, horizon {horizon}"].xs("ours", axis=1, level=1)
+        assert (growth.loc["permits growth"] < 0.05).all()
+        assert (growth.drop("permits growth") > 0.1).all(axis=None)
+    assert (tables["Core inflation, horizon 4"] < 0.1).all(axis=None)
+    one_step = tables["Core inflation, horizon 1"].iloc[0]["hybrid F"]
+    assert one_step["ours"] < 0.05 < 0.1 < one_step["paper"]
+
+
+@needs_shared_data
+def test_one_lag_gives_corradi_and_swansons_winning_years_and_schwarzs_lags_do_not(example):
+    script = example("corradi_swanson_unemployment")
+
+    def wins(scheme, schwarz=False):
+        found = script.errors(script.backtests(SHARED_DATA, "Unemployment", scheme, schwarz))
+        return set(found.index[found["big"] < found["small"]])
+
+    for scheme in script.SCHEMES:
+        assert len(wins(scheme) ^ set(script.PAPER_WINS["Unemployment", scheme])) <= 2
+    assert not wins("R grows", schwarz=True)
