@@ -35,45 +35,66 @@ OUTSAMPLE_INLINE void orthogonal_slopes(const Factor<kColumns>& factor, int pred
     }
 }
 
+OUTSAMPLE_INLINE Doubles::Part part_of(const Lanes& from, int lane) {
+    Doubles::Part part;
+    std::memcpy(&part, from.lane + lane, sizeof part);
+    return part;
+}
+
+OUTSAMPLE_INLINE void set_part(Lanes& to, int lane, Doubles::Part part) {
+    std::memcpy(to.lane + lane, &part, sizeof part);
+}
+
 // A growing sample only adds to X'X, which takes no division. Solving from that squares the
 // condition number, so this gives up unless each column keeps a fair share of its size.
+// It takes one register's worth of lanes, from `lane` on, so that the sums stay in registers.
 template <int kColumns>
 bool errors_from_sums(const LaneRegression& regression, const Schedule& schedule, int leading,
-                      Lanes* errors, Lanes* leading_errors) {
+                      int lane, Lanes* errors, Lanes* leading_errors) {
+    using Part = Doubles::Part;
     constexpr int kPredictors = kColumns - 1;
     constexpr double kLeastShare = 1e-4;
-    const LaneRows<kColumns> rows{regression};
-    Doubles sums[kPredictors][kColumns] = {}, left[kPredictors][kColumns], x[kColumns];
-    Doubles margin = broadcast(1.0);
-    const Index origins = schedule.forecasts(), begin = schedule.begin(0);
+    const Index origins = schedule.forecasts(), begin = schedule.begin(0),
+                stride = regression.stride, first_rows = schedule.first_rows,
+                first_forecast = schedule.forecast_row(0);
+    const double* const mean_scores = regression.mean_scores;
+    const Lanes* columns[kColumns];
+    for (int j = 0; j < kColumns; ++j) columns[j] = regression.cells + regression.columns[j];
+    Part sums[kPredictors][kColumns] = {}, margin = Part{} + 1.0;
     for (Index origin = 0, end = begin; origin < origins; ++origin) {
-        for (; end < schedule.first_rows + origin; ++end) {
-            rows.read(end, x);
+        Part left[kPredictors][kColumns], x[kColumns];
+        for (; end < first_rows + origin; ++end) {
+            for (int j = 0; j < kColumns; ++j) x[j] = part_of(columns[j][end * stride], lane);
             for (int i = 0; i < kPredictors; ++i) {
                 for (int j = i; j < kColumns; ++j) sums[i][j] += x[i] * x[j];
             }
         }
         for (int i = 0; i < kPredictors; ++i) {
-            for (int j = i; j < kColumns; ++j) store(left[i][j], sums[i][j]);
-            if (regression.mean_scores)
-                left[i][kPredictors] -= regression.mean_scores[origin * kPredictors + i] *
-                                        static_cast<double>(end - begin);
+            // GCC makes a slow memcpy of a loop that starts at i.
+            for (int j = 0; j < kColumns; ++j) left[i][j] = j < i ? Part{} : sums[i][j];
+            if (mean_scores)
+                left[i][kPredictors] -=
+                    mean_scores[origin * kPredictors + i] * static_cast<double>(end - begin);
         }
-        rows.read(schedule.forecast_row(origin), x);
+        for (int j = 0; j < kColumns; ++j)
+            x[j] = part_of(columns[j][(first_forecast + origin) * stride], lane);
         for (int i = 0; i < kPredictors; ++i) {
-            if (i == leading && leading_errors) store(leading_errors[origin], x[kPredictors]);
-            store(margin, min(left[i][i] - sums[i][i] * kLeastShare, margin));
-            const Doubles inverse = broadcast(1.0) / left[i][i];
+            if (i == leading && leading_errors)
+                set_part(leading_errors[origin], lane, x[kPredictors]);
+            const Part spare = left[i][i] - sums[i][i] * kLeastShare, inverse = 1.0 / left[i][i];
+            margin = spare < margin ? spare : margin;
             for (int j = i + 1; j < kColumns; ++j) {
-                const Doubles slope = left[i][j] * inverse;
+                const Part slope = left[i][j] * inverse;
                 x[j] -= slope * x[i];
                 for (int m = j; j < kPredictors && m < kColumns; ++m)
                     left[j][m] -= slope * left[i][m];
             }
         }
-        store(errors[origin], x[kPredictors]);
+        set_part(errors[origin], lane, x[kPredictors]);
         if (origin > 0 && origin + 1 < origins) continue;
-        if (sum(if_greater(margin, broadcast(kRedundantSpread), Doubles{}, broadcast(1.0))) > 0)
+        Lanes margins;
+        set_part(margins, 0, margin);
+        if (!(*std::min_element(margins.lane, margins.lane + Doubles::kPerPart) > kRedundantSpread))
             return false;
     }
     return true;
@@ -83,9 +104,11 @@ template <int kColumns>
 void errors_of_size(const LaneRegression& regression, const Schedule& schedule, int leading,
                     Lanes* errors, Lanes* leading_errors) {
     if constexpr (kColumns > 0) {
-        if (schedule.scheme == Scheme::recursive &&
-            errors_from_sums<kColumns>(regression, schedule, leading, errors, leading_errors))
-            return;
+        bool solved = schedule.scheme == Scheme::recursive;
+        for (int lane = 0; solved && lane < kLanes; lane += Doubles::kPerPart)
+            solved = errors_from_sums<kColumns>(regression, schedule, leading, lane, errors,
+                                                leading_errors);
+        if (solved) return;
     }
     const int columns = kColumns ? kColumns : static_cast<int>(regression.columns.size()),
               predictors = columns - 1;

@@ -69,7 +69,11 @@ void NullSampler::prepare_blocks() {
                              design_.terms[term].variable == Design::kTarget;
         target_lags_.push_back(rebuilt ? design_.terms[term].lag : 0);
     }
-    for (const Scaling& scaling : regression_.scalings) stretches_.push_back(1 / scaling.unit);
+    for (int j = 0; j < columns; ++j) {
+        const Scaling& scaling = regression_.scalings[j];
+        if (target_lags_[j] > 0)
+            rebuilt_.push_back({j, target_lags_[j], 1 / scaling.unit, scaling.apply(0)});
+    }
 }
 
 // A predictor keeps its link to a residual only where one block holds both of their dates.
@@ -132,7 +136,6 @@ void NullSampler::gather_rows(Workspace& work) const {
 void NullSampler::rebuild_target(Workspace& work) const {
     const Index rows = regression_.rows(), horizon = design_.schedule.horizon,
                 start = design_.first_date();
-    const int columns = regression_.columns(), own_columns = regression_.own_columns;
     work.target.resize(design_.series.rows());
     for (Index date = 0; date < start + horizon; ++date) {
         std::fill_n(work.target[date].lane, kLanes, design_.series(date, Design::kTarget));
@@ -140,28 +143,11 @@ void NullSampler::rebuild_target(Workspace& work) const {
     Lanes* const target = &work.target[start];
     const Lanes* const offsets =
         regression_.offset == Design::kTarget ? target : work.offsets.data();
-    const Scaling scaling = regression_.response;
-    Lanes* cells = work.sample.row(0);
-    for (Index t = 0; t < rows; ++t, cells += columns + 1) {
-        double response[kLanes];
-        std::copy_n(cells[columns].lane, kLanes, response);
-        for (int j = 0; j < columns; ++j) {
-            if (const Index lag = target_lags_[j]; lag > 0) {
-                const Lanes lagged = target[t + 1 - lag];
-                const double shift = regression_.scalings[j].shift, stretch = stretches_[j];
-                for (int lane = 0; lane < kLanes; ++lane)
-                    cells[j].lane[lane] = (lagged.lane[lane] - shift) * stretch;
-            }
-            if (j >= own_columns) continue;
-            const double coefficient = coefficients_[j];
-            for (int lane = 0; lane < kLanes; ++lane)
-                response[lane] += coefficient * cells[j].lane[lane];
-        }
-        std::copy_n(response, kLanes, cells[columns].lane);
-        const Lanes offset = offsets[t];
-        for (int lane = 0; lane < kLanes; ++lane)
-            target[t + horizon].lane[lane] = offset.lane[lane] + scaling.undo(response[lane]);
-    }
+    const Scaling& response = regression_.response;
+    const TargetRecursion recursion{
+        rebuilt_, as_series(coefficients_), response.unit, response.shift,
+        rows,     regression_.columns(),    horizon};
+    nested_row_kernels().rebuild(recursion, work.sample.row(0), target, offsets);
 }
 
 void NullSampler::draw_errors(std::uint64_t seed, Index first, Workspace& work) const {

@@ -7,6 +7,7 @@
 #include "outsample/estimation/moving_average.hpp"
 #include "outsample/inference/refitting/kilian.hpp"
 #include "outsample/inference/refitting/nested_paths.hpp"
+#include "outsample/inference/refitting/nested_rows.hpp"
 #include "outsample/resampling/blocks.hpp"
 
 namespace outsample {
@@ -62,7 +63,7 @@ private:
     Vector coefficients_, fitted_, residuals_;
     Matrix donors_;                   // predictors and the offset; the hybrid adds later-dated rows
     std::vector<Index> target_lags_;  // for each column, and zero unless it is rebuilt
-    std::vector<double> stretches_;   // one over each column's unit
+    std::vector<RebuiltColumn> rebuilt_;
     MovingAverage moving_average_;
     std::optional<KilianModel> kilian_;
     std::optional<PathSampler> paths_;

@@ -95,18 +95,17 @@ Lanes NestedStatistics::out_of_sample() {
     const Index forecasts = schedule_.forecasts();
     // The MSE terms are (e1 - e2)(e1 + e2), and the encompassing ones (e1 - e2) e1.
     const double share = form_.statistic == mse_f || form_.statistic == mse_t;
-    Lanes totals{}, squares{}, values;
+    using Eight = Eigen::Array<double, kLanes, 1>;
+    Eight totals = Eight::Zero(), squares = Eight::Zero();
     for (Index origin = 0; origin < forecasts; ++origin) {
-        for (int lane = 0; lane < kLanes; ++lane) {
-            const double small = small_errors_[origin].lane[lane],
-                         large = large_errors_[origin].lane[lane];
-            totals.lane[lane] += small_errors_[origin].lane[lane] =
-                (small - large) * (small + share * large);
-            squares.lane[lane] += large * large;
-        }
+        Eigen::Map<Eight> small(small_errors_[origin].lane), large(large_errors_[origin].lane);
+        small = (small - large) * (small + share * large);
+        totals += small;
+        squares += large.square();
     }
+    Lanes values;
     for (int lane = 0; lane < kLanes; ++lane) {
-        const double total = totals.lane[lane];
+        const double total = totals[lane];
         if (!std::isfinite(total)) {
             values.lane[lane] = kNaN;
         } else if (form_.statistic == mse_t || form_.statistic == enc_t) {
@@ -115,7 +114,7 @@ Lanes NestedStatistics::out_of_sample() {
             values.lane[lane] = test.statistic;
             bandwidth_ = test.bandwidth;
         } else {
-            const double mse = squares.lane[lane] / static_cast<double>(forecasts);
+            const double mse = squares[lane] / static_cast<double>(forecasts);
             values.lane[lane] = total / (form_.residual_hac ? residual_variance(lane) : mse);
         }
     }
