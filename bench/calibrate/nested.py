@@ -57,7 +57,10 @@ def trial(design, horizon, effect, rng):
 
 def row(design, horizon, effect=0):
     overall = "`compare`" if design.predictors > 1 else "`nested_test`"
-    targets = {overall: SIZE, "`clark_west`": at_most(0.075)}
+    # Clark and West's normal critical values are for stationary data and little overlap. Elsewhere
+    # the rate is shown, but it is the published test's and has no target.
+    covered = design.root <= 0.5 and not design.cumulative
+    targets = {overall: SIZE, "`clark_west`": at_most(0.075 if covered else 1)}
     if effect:
         targets = dict.fromkeys(targets, at_least(0.5))
     return Row(

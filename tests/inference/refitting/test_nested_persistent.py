@@ -57,6 +57,12 @@ def test_only_the_papers_hybrid_warns():
         walk_test(levels(), method="hybrid")
 
 
+def test_clark_west_points_here():
+    run = oos.backtest(levels(), "y", {"walk": WALK, "ar": AR}, train=40, horizon=3)
+    assert "nested_test" in oos.clark_west(run, "walk", "ar").notes[0]
+    assert not oos.clark_west(samples.nested_run(horizon=2), "small", "large").notes
+
+
 def test_the_reported_block_length_and_any_workers_repeat_the_result():
     first = walk_test(levels(), n_resamples=3000, workers=1)
     length = first.details["block_length"]

@@ -12,6 +12,7 @@ from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, clark_west_hac, cosines
 from outsample._inference.hypotheses import extra_predictor_words
 from outsample._inference.pairs.pair import forecast_chart
+from outsample._inference.refitting.nested_models import is_persistent
 from outsample._inference.result import Result, Words
 from outsample._models.fits import Fits
 from outsample._models.linear import Regression
@@ -32,6 +33,17 @@ def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
     return [validity.warn(f"{capital(benchmark)} and {model} {problem}.")]
 
 
+def _persistence_notes(run: Fits, smaller: int, larger: int) -> list[str]:
+    models = [run.models[m] for position in (smaller, larger) for m in run.members(position)]
+    linear = [model for model in models if isinstance(model, Regression)]
+    if run.horizon == 1 or len(linear) < len(models) or not is_persistent(run.design, linear):
+        return []
+    return [
+        "On data this persistent, the published test rejects too often beyond one step. "
+        "nested_test holds its size there."
+    ]
+
+
 def _t_test(
     data: Predictions, benchmark: Name, model: Name, hac: HAC | None, encompassing: bool
 ) -> Result:
@@ -45,7 +57,7 @@ def _t_test(
         cross, own = data.design.schedule().estimation_weights()
         factor = 1 - 2 * cross + own
     elif isinstance(data, Fits):
-        notes += _nesting_warnings(data, first, second)
+        notes += _nesting_warnings(data, first, second) or _persistence_notes(data, first, second)
 
     chart = forecast_chart(data, first, second)
     series, small, large, adjustment, unit = _core.forecast_products(

@@ -236,7 +236,7 @@ def nested_test(
     if isinstance(run, Fits):
         refuse_making(train=train, scheme=scheme, extra=extra)
         family = checked_family(run, smaller, larger)
-        persistent = is_persistent(run.design, family)
+        persistent = is_persistent(run.design, family.models)
         outcome = _refitted(run, family, form, persistent, draws)
         train, scheme = run.design.window, run.design.scheme
     else:

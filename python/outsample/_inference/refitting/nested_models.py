@@ -1,5 +1,6 @@
 """Which models of a backtest `nested_test` can take, and how it resamples their target."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -69,20 +70,23 @@ def _autocorrelation(values: Floats, summed: int = 1) -> float:
     return float(1 - np.diff(sums).var() / (2 * sums.var())) if sums.var() else 0.0
 
 
-def is_persistent(design: Design, family: Family) -> bool:
-    """Whether the joins between blocks of rows would cut too much of the data's dependence."""
+def is_persistent(design: Design, models: Sequence[Regression]) -> bool:
+    """Whether the joins between blocks of rows would cut too much of the data's dependence.
+
+    The first model is the benchmark.
+    """
 
     def persists(name: Name, least: float = _PERSISTENT, summed: int = 1) -> bool:
         column = design.source.values[design.start : design.stop, design.source.names.index(name)]
         return _autocorrelation(column, summed) > least
 
     target = design.target
-    predictors = {name for model in family.models for name, _ in model.terms}
+    predictors = {name for model in models for name, _ in model.terms}
     if design.horizon == 1:
         # Without overlap, blocks fail only where an estimated root and a predictor both wander.
         wanders = max(_PERSISTENT, 1 - _UNIT_ROOT_REACH / design.rows)
         return (
-            any(name == target for name, _ in family.models[0].terms)
+            any(name == target for name, _ in models[0].terms)
             and persists(target, wanders)
             and any(persists(name, wanders) for name in predictors - {target})
         )
