@@ -194,6 +194,9 @@ def test_only_unused_columns_are_said_to_be_left_out(run):
     found, err = panel_json(run, frame, *USUAL)
     assert set(mean_losses(found)) == {"Naive", "=1+1", "New Model"}
     assert all(repr(name) in err for name in ("horizon", "remark", "Naive-hi-80"))
+    assert "pass --step horizon" in err
+    stepped = panel_json(run, frame, *USUAL, "--step", "horizon")[0]
+    assert stepped["overall"]["details"]["horizon"] == 4
     assert "'when'" not in err and "'Naive'" not in err
 
 

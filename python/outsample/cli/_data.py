@@ -98,6 +98,14 @@ def _usual_models(
     return [name for name in frame.columns if name in kept]
 
 
+def _tell_of_steps(frame: pd.DataFrame, actual: Name, time: Name, horizon: int | None) -> None:
+    if horizon is None and len(frame):
+        if time is None and not dates.holds_dates(frame.index):
+            time = next(iter(frames.date_columns(frame)), None)
+        for note in reading.unused_timing(frame, Roles(actual, time), 1):
+            tell(note)
+
+
 def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Forecasts:
     actual, time = (
         _column("--actual", options.actual, frame),
@@ -118,6 +126,7 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
         raise ValueError("The file has no columns of models. Name them with --models.")
     horizon, missing = 1 if options.horizon is None else options.horizon, options.missing
     if actual is not None:
+        _tell_of_steps(frame, actual, time, options.horizon)
         return Forecasts.from_frame(
             frame, actual=actual, models=models, time=time, horizon=horizon, missing=missing
         )

@@ -138,6 +138,7 @@ def test_a_table_without_origins_says_what_it_assumes():
     frame = cross_validation(steps=1).drop(columns="cutoff")
     assert "one step ahead" in notes(oos.Panel(frame))
     assert notes(oos.Panel(frame, horizon=1)) == ""
+    assert "as outcomes" in notes(oos.Panel(frame, origin="ds"))
     windows = cross_validation(every=3).rename(columns=OWN)
     assert "origin='made'" in notes(oos.Panel(windows, **NAMED | {"origin": None}))
 

@@ -30,6 +30,11 @@ _NO_ORIGIN = Message(
     "further, name the origins with ",
     *(Setting("origin"), " or give the step as ", Setting("horizon"), "."),
 )
+_ACTUAL_BY_ORIGIN = Message(
+    "Each actual value is taken for the outcome of its row's forecast, which comes after the "
+    "origin. If they are the values at the origins, give them as ",
+    *(Setting("outcomes"), " instead."),
+)
 _ORIGIN_NAMES = ("cutoff", "origin", "vintage")
 _POINT_LEVELS = ("", "na", "none", "point", "mean")
 
@@ -209,16 +214,14 @@ def _one_per_cell(rows: Rows, name: Name, cells: Positions, count: int) -> Float
     return actual
 
 
-def _unused_timing(frame: pd.DataFrame, roles: Roles, horizon: int) -> list[str]:
+def unused_timing(frame: pd.DataFrame, roles: Roles, horizon: int) -> list[str]:
     """Point out a column that may show the forecasts to look further ahead than is assumed."""
-    for name in frame.columns:
+    keyed = frames.never_models(frame.head(1000))
+    for name in (n for n in frame.columns if n in keyed or str(n).casefold() in _ORIGIN_NAMES):
         role = _likely_role(name, frame[name].iloc[0], roles)
-        if name in roles.columns() or role not in ("origin", "time", "step"):
-            continue
-        if (
-            role == "step"
-            or str(name).casefold() in _ORIGIN_NAMES
-            or frame[name].dtype.kind in "MO"
+        is_date = str(name).casefold() in _ORIGIN_NAMES or frame[name].dtype.kind in "MO"
+        if name not in roles.columns() and (
+            role == "step" or (role in ("origin", "time") and is_date)
         ):
             facts = f"Every forecast is taken to look {checks.counted(horizon, 'step')} ahead. If "
             facts += f"column {checks.shown(name)} tells otherwise, pass "
@@ -305,7 +308,9 @@ def read_cells(
     if arrangement.layout is layouts.PREDICTIONS and not (roles.has_steps or horizon):
         notes = (*notes, _NO_ORIGIN)
     elif not roles.has_steps:
-        notes = (*notes, *_unused_timing(rows.frame, roles, horizon or 1))
+        notes = (*notes, *unused_timing(rows.frame, roles, horizon or 1))
+    if outcomes is None and roles.time is None and roles.step is None:
+        notes = (*notes, _ACTUAL_BY_ORIGIN)
     return Cells(
         series=series,
         when=timed,
