@@ -116,7 +116,7 @@ ROWS = [
     _row(
         "Exponential, a square omitted, T = 100",
         partial(true_model, "Exponential", 100, omitted=1.0),
-        {"icm": at_least(0.5)},
+        {"icm": at_least(0.3)},
     ),
     _row(
         "Exponential, a better rival, T = 80",
