@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -19,6 +20,8 @@ from outsample._models.nonlinear import Curve
 from outsample._models.terms import KNOWN, Term
 
 _SQUARED = loss_functions.compiled("squared")
+# Every trial of a simulation has the same one.
+_schedule = functools.lru_cache(maxsize=16)(_core.Schedule)
 
 
 def read_source(data: Any, needed: Iterable[Name]) -> Table:
@@ -166,20 +169,20 @@ class Design(NamedTuple):
                 f"{self.horizon}, but the usable data end at row {self.stop}, so nothing is "
                 "left to forecast. Use a smaller train or horizon."
             )
-        if self.first_rows < 1:
+        if (first_rows := self.first_rows) < 1:
             raise ValueError(
                 f"train puts the first origin at row {self.origin + 1}, but with usable data from "
                 f"row {self.start + 1}, lags up to {self.depth} and horizon {self.horizon} no row "
                 f"can be fitted before row {self.origin + 2 - self.first_rows}. Use a larger train."
             )
-        if self.window > self.first_rows:
+        if self.wanted_window is not None and self.wanted_window > first_rows:
             raise ValueError(
                 f"window is {self.window}, but only {self.first_rows} regression rows exist at the "
                 "first origin. Use a smaller window or a larger train."
             )
 
     def schedule(self) -> _core.Schedule:
-        return _core.Schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
+        return _schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
 
     def _from_origin(self, lag: int) -> int:
         return 1 - self.horizon if lag == KNOWN else lag

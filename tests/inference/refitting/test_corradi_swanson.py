@@ -148,6 +148,7 @@ def test_ccs_equals_numpy_on_the_same_draws(horizon, scheme, loss):
         assert_allclose(result.null_distribution, null, rtol=1e-6)
 
 
+@samples.ignore_validity  # so few dates keep the reference quick
 @pytest.mark.parametrize("horizon", [1, 3])
 @pytest.mark.parametrize(
     "score",
