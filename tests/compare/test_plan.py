@@ -23,6 +23,7 @@ RESCORED = BACKTEST._replace(loss="absolute", fitted_by_another_loss=True)
         (NESTED._replace(obstacle="'c' is an Average"), "nested", None),
         (NESTED._replace(crowded=True), "spa", "too many predictors"),
         (NESTED._replace(nested_obstacle="'b' has a ridge penalty"), "spa", "ridge penalty"),
+        (NESTED._replace(persistent=True), "nested", "Go by the adjusted"),
         (RESCORED, "recursive", None),
         (RESCORED._replace(recursive=False), "spa", None),
         (RESCORED._replace(obstacle="'c' is an Average"), "spa", "'c' is an Average"),

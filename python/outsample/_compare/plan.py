@@ -67,6 +67,10 @@ _UNKNOWN_MAKING = Message(
     Setting("nested"),
     ".",
 )
+_EAGER_CLARK_WEST = (
+    "On data this persistent, Clark-West's own p-values are too small beyond one step. Go by the "
+    "adjusted ones."
+)
 _OTHER_LOSS = (
     "The nested tests ask whether the extra predictors matter, and measure that by squared loss, "
     "not by the table's {}."
@@ -178,6 +182,8 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
         reasons.append(pairwise.format("Any other" if clark_west else "Each"))
     reasons += panel_reasons(facts)
     caveats = [_COSTLY, *overall.caveats] if costly else list(overall.caveats)
+    if clark_west and facts.persistent and count > 2:
+        caveats.append(_EAGER_CLARK_WEST)
     if doubtful:
         caveats.append(
             f"The benchmark is nested with {checks.listed([facts.names[i] for i in doubtful], 3)}, "

@@ -8,7 +8,7 @@ from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.totals import Across, PanelScores, Shape
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
-from outsample._inference.refitting.nested_models import nested_obstacle
+from outsample._inference.refitting.nested_models import is_persistent, nested_obstacle
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fits
 from outsample._models.fitting_losses import is_same_loss
@@ -31,6 +31,7 @@ class Situation(NamedTuple):
     least_squares: bool = False  # the benchmark's fit
     fitted_by_another_loss: bool = False
     crowded: bool = False  # with too many predictors for one regression on them all
+    persistent: bool = False  # so much that Clark-West rejects too often beyond one step
     nested_obstacle: str = ""  # why nested_test cannot take some model
     obstacle: str = ""  # why the recursive reality check cannot
     refitting_cost: float = 0  # of one resample, in rows fitted by least squares
@@ -54,7 +55,8 @@ def situation_of(
     rivals = [model for model in everyone if model != benchmark]
     fitted = [model for model in data.models if isinstance(model, Regression | Curve)]
     losses = {model.loss for model in fitted if model.size}
-    direct = sum(isinstance(model, Regression) and model.loss == "squared" for model in fitted)
+    linear = [model for model in fitted if isinstance(model, Regression)]
+    direct = sum(model.loss == "squared" for model in linear)
     newton_passes = len(data.actual) / 4
     return known._replace(
         larger=[rival for rival in rivals if data.nests(rival, benchmark)],
@@ -63,6 +65,7 @@ def situation_of(
         least_squares=getattr(data.models[benchmark], "loss", None) == "squared",
         fitted_by_another_loss=not all(is_same_loss(fitting, known.loss) for fitting in losses),
         crowded=2 * len({term for model in fitted for term in model.terms}) > rows,
+        persistent=data.horizon > 1 and is_persistent(data.design, linear),
         nested_obstacle=next(
             filter(None, (nested_obstacle(data, model) for model in everyone)), ""
         ),

@@ -22,6 +22,7 @@ from outsample._inference.refitting.nested_models import (
     Family,
     checked_family,
     is_persistent,
+    overlaps_persistent_predictor,
 )
 from outsample._inference.refitting.nested_outside import Making, checked_making, refuse_making
 from outsample._inference.result import Words
@@ -237,6 +238,8 @@ def nested_test(
         refuse_making(train=train, scheme=scheme, extra=extra)
         family = checked_family(run, smaller, larger)
         persistent = is_persistent(run.design, family.models)
+        if method == "residual-block" and block_length is None:
+            persistent = persistent or overlaps_persistent_predictor(run.design, family.models)
         outcome = _refitted(run, family, form, persistent, draws)
         train, scheme = run.design.window, run.design.scheme
     else:

@@ -1,5 +1,6 @@
 """Which models of a backtest `nested_test` can take, and how it resamples their target."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
@@ -70,16 +71,23 @@ def _autocorrelation(values: Floats, summed: int = 1) -> float:
     return float(1 - np.diff(sums).var() / (2 * sums.var())) if sums.var() else 0.0
 
 
+def _persists(design: Design, name: Name, least: float = _PERSISTENT, summed: int = 1) -> bool:
+    column = design.source.values[design.start : design.stop, design.source.names.index(name)]
+    return _autocorrelation(column, summed) > least
+
+
+def overlaps_persistent_predictor(design: Design, models: Sequence[Regression]) -> bool:
+    """Whether overlapping errors meet a persistent predictor, which blocks of rows understate."""
+    predictors = {name for model in models for name, _ in model.terms}
+    return design.horizon > 1 and any(_persists(design, name) for name in predictors)
+
+
 def is_persistent(design: Design, models: Sequence[Regression]) -> bool:
     """Whether the joins between blocks of rows would cut too much of the data's dependence.
 
     The first model is the benchmark.
     """
-
-    def persists(name: Name, least: float = _PERSISTENT, summed: int = 1) -> bool:
-        column = design.source.values[design.start : design.stop, design.source.names.index(name)]
-        return _autocorrelation(column, summed) > least
-
+    persists = functools.partial(_persists, design)
     target = design.target
     predictors = {name for model in models for name, _ in model.terms}
     if design.horizon == 1:
