@@ -36,7 +36,7 @@ def hansen_subsets():
 
 
 def moving_average_rules(days=2500):
-    """Daily returns of cash, and of following or fading 3,120 crossings of two moving averages."""
+    """Daily returns of cash, and of following or fading many crossings of two moving averages."""
     longest, bands = 250, (0.0, 0.005, 0.01, 0.02)
     rng = np.random.default_rng(0)
     returns = 0.007 * rng.standard_t(4, longest + days)
@@ -47,5 +47,5 @@ def moving_average_rules(days=2500):
     for fast, slow, band in itertools.product(range(1, 21), range(21, longest, 6), bands):
         gap = average[fast] / average[slow] - 1
         following.append(np.sign(gap) * (np.abs(gap) > band) * returns[today + 1])
-    rules = np.column_stack(following)
+    rules = np.column_stack([earned for earned in following if earned.any()])
     return oos.Losses.from_returns(np.column_stack([np.zeros(days), rules, -rules]))

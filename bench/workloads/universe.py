@@ -116,7 +116,7 @@ WORKLOADS = {
         lambda: with_no_options(hansen_subsets()),
     ),
     "spa-rules": Workload(
-        "The same on a grid of moving-average rules: n = 2,500, m = 6,240",
+        "The same on a grid of moving-average rules: n = 2,500, m = 6,232",
         lambda: with_no_options(moving_average_rules()),
     ),
     "spa-short": Workload(
