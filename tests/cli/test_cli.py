@@ -276,3 +276,10 @@ def test_help_shows_examples_and_the_demo_runs(run, capsys):
     assert main(["demo"]) == 0
     out = capsys.readouterr().out
     assert "6,195 regressions" in out and "Does any model beat 'random walk'?" in out
+
+
+def test_an_hour_that_names_the_series_is_not_joined_to_the_date(run):
+    days = pd.date_range("2020-01-01", periods=len(FRAME), name="date")
+    pd.concat([FRAME.set_axis(days).assign(hour=hour) for hour in range(24)]).to_csv("hours.csv")
+    status, printed, _ = run(*USUAL, "--series", "hour", "--time", "date", file="hours.csv")
+    assert status == 0 and "24 series" in printed

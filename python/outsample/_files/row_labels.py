@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -98,7 +99,7 @@ def _read_times(frame: pd.DataFrame) -> list[Name]:
     return times
 
 
-def _join_split_date(frame: pd.DataFrame, times: list[Name]) -> list[Name]:
+def _join_split_date(frame: pd.DataFrame, times: list[Name], apart: Collection[str]) -> list[Name]:
     """Replace the parts of a date by one column, and return the names of the times that remain."""
     dated = [name for name in times if dates.holds_dates(frame[name])]
     name = dated[0] if dated else "date"
@@ -106,6 +107,8 @@ def _join_split_date(frame: pd.DataFrame, times: list[Name]) -> list[Name]:
         return times
     whole = frames.dates_in(frame, name) if dated else split_dates.joined_date(frame)
     if whole is None or len(whole.names) < 2:
+        return times
+    if {*map(column_names.key, apart)} & {*map(column_names.key, whole.names)}:
         return times
     for part in whole.names:
         del frame[part]
@@ -154,11 +157,14 @@ def _settle_clock_change(frame: pd.DataFrame, name: Name, times: pd.Index) -> No
         frame[name] = dates.as_time_series(times, _place(name), series).array
 
 
-def with_time_index(frame: pd.DataFrame) -> pd.DataFrame:
-    """Label the rows by their dates, if one column has them all once. None names a stored index."""
+def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.DataFrame:
+    """Label the rows by their dates, if one column has them all once. None names a stored index.
+
+    The columns in `apart` have another use, and are never taken for a part of the date.
+    """
     import pandas as pd
 
-    times = _join_split_date(frame, _read_times(frame))
+    times = _join_split_date(frame, _read_times(frame), apart)
     names: list[Name] = list(frame.columns.tolist())
     dated = [name for name in times if dates.holds_dates(frame.iloc[:, names.index(name)])]
     numbered = [name for name in times if name not in dated and name is not None]

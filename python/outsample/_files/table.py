@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
@@ -99,6 +100,13 @@ def read_table(path: str | os.PathLike[str], *, sheet: str | int | None = None) 
     >>> oos.read_table("sales.csv")["sold"].tolist()
     [980.0, 1204.5]
     """
+    return table_of(path, sheet)
+
+
+def table_of(
+    path: str | os.PathLike[str], sheet: str | int | None, apart: Collection[str] = ()
+) -> pd.DataFrame:
+    """Read a file, keeping the columns in `apart` out of its dates."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path is {checks.shown(path)}; give the path of a file.")
     if not (sheet is None or isinstance(sheet, str) or checks.is_integer(sheet)):
@@ -111,6 +119,6 @@ def read_table(path: str | os.PathLike[str], *, sheet: str | int | None = None) 
             notes = [*notes[: _MOST_NOTES - 4], more, *notes[-2:]]
         for note in notes:
             validity.tell(Message(f"{os.fspath(path)}: ", note))
-        return row_labels.with_time_index(frame)
+        return row_labels.with_time_index(frame, apart)
     except ValueError as error:
         raise ValueError(Message(f"{os.fspath(path)}: ", message_of(error))) from None

@@ -15,7 +15,7 @@ from outsample._data.losses import Losses
 from outsample._data.panels import columns, layouts, reading
 from outsample._data.panels.layouts import Roles
 from outsample._data.panels.panel import Panel
-from outsample._files.table import read_table
+from outsample._files.table import read_table, table_of
 from outsample.cli._messages import tell
 
 if TYPE_CHECKING:
@@ -144,7 +144,7 @@ def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts
             f"--{asked[0].replace('_', '-')} is for forecasts, with --actual. Losses and returns "
             "need one row for each date, so average them over the series first."
         )
-    frame = read_table(options.file, sheet=options.sheet)
+    frame = table_of(options.file, options.sheet, apart=options.series or ())
     if frame.index.name is None and dates.holds_dates(frame.index) and "date" not in frame:
         frame = frame.rename_axis("date")
     if options.losses or options.returns:
