@@ -25,6 +25,7 @@ struct Job {
 };
 
 void register_runtime(py::module_& module);
+void register_text(py::module_& module);
 void register_resampling(py::module_& module);
 void register_variance(py::module_& module);
 void register_estimation(py::module_& module);

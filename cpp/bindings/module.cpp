@@ -1,9 +1,5 @@
 #include "bindings/convert.hpp"
 
-namespace outsample::bindings {
-void register_text(py::module_& module);
-}
-
 PYBIND11_MODULE(_core, module) {
     using namespace outsample::bindings;
     module.doc() = "The numerics of outsample. The Python package checks every argument first.";
