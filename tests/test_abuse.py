@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 
 import outsample as oos
 from tests import samples
+from tests.panel_samples import cross_validation
+from tests.releases.specimens import Median
 
 pytestmark = samples.ignore_validity
 
@@ -272,6 +274,52 @@ VALID_CALLS = [
         {"n": 9, "dgp": 1, "horizon": 1, "n_predictors": 1, "beta": 0},
     ),
     (oos.processes.corradi_swanson_2005, {"n": 9, "design": "power7", "a2": 0.3, "a4": 0}),
+]
+
+LONG = cross_validation(2, 30, 2, old=1.0, new=0.8)
+PANEL, RUN, FEW = oos.Panel(LONG), samples.nested_run(40), {"n_resamples": 9, "rng": 0}
+PAIR = {"data": RUN, "benchmark": "small", "model": "large"}
+KEYS = "actual time origin step series horizon models model value quantile outcomes"
+VALID_CALLS += [
+    (oos.Panel, {"frame": LONG, "missing": "raise"} | dict.fromkeys(KEYS.split())),
+    (oos.Panel.stack, {"forecasts": [RUN]}),
+    (PANEL.select, {"series": None, "steps": None, "models": None}),
+    (PANEL.losses, {"loss": "mae", "across": "time"}),
+    (oos.Scaled, {"loss": "mae", "history": None, "season": 1}),
+    (oos.Losses.from_returns, {"values": np.eye(3), "measure": "sharpe"}),
+    (oos.Huber, {"delta": 1}),
+    (oos.Linear, {"lags": {"x": 2}, "select": None, "known": ()}),
+    (
+        oos.Nonlinear,
+        {"function": lambda t, x: t[0] * x[0], "lags": ["x"], "start": [0], "loss": "squared"},
+    ),
+    (
+        oos.Estimator,
+        {"estimator": Median(), "lags": ["x"], "offset": None, "known": (), "refit_every": 1},
+    ),
+    (oos.bootstrap_coefficients, {"run": RUN, "name": "large", "block_length": None} | FEW),
+    (
+        oos.multi_horizon,
+        {"data": PANEL, "benchmark": "old", "model": "new", "loss": "mae", "kind": "average"}
+        | {"weights": None, "bootstrap": "moving", "block_length": None}
+        | FEW,
+    ),
+    (oos.compare, {"data": PANEL, "benchmark": "old", "nested": None, "across": None} | FEW),
+    (oos.compare, {"data": RUN, "benchmark": "small", "nested": None, "across": None} | FEW),
+    (oos.spa, {"data": RUN, "benchmark": "small", "threshold": 1} | FEW),
+    (oos.model_confidence_set, {"data": RUN, "method": "rotation"} | FEW),
+    (
+        oos.nested_test,
+        PAIR
+        | {"data": oos.Forecasts(RUN.actual, RUN.values, names=RUN.names)}
+        | {"method": "asymptotic-iid", "train": 20, "scheme": "rolling", "extra": 2}
+        | FEW,
+    ),
+    (
+        oos.icm,
+        {"data": RUN, "benchmark": "small", "on": ["x"], "weight": "logistic", "density": None}
+        | FEW,
+    ),
 ]
 
 
