@@ -24,8 +24,6 @@ def rule_returns(rng: np.random.Generator) -> dict[str, np.ndarray]:
     for fast, slow, band in itertools.product(fast_spans, slow_spans, BANDS):
         gap = average[fast] / average[slow] - 1
         earned = np.sign(gap) * (np.abs(gap) > band) * returns[today + 1]
-        if np.count_nonzero(earned) < 25:
-            continue  # too few trades to judge
         rules[f"follow {fast}/{slow} band {band:.1%}"] = earned
         rules[f"fade {fast}/{slow} band {band:.1%}"] = -earned
     return rules
