@@ -71,12 +71,13 @@ def test_block_length_approaches_its_optimum_for_an_ar1(bootstrap, constant):
     assert oos.optimal_block_length(x, bootstrap=bootstrap) == pytest.approx(optimum, rel=0.05)
 
 
-def test_the_automatic_block_length_is_the_median_and_at_least_the_horizon():
+def test_the_automatic_block_length_comes_from_the_median_and_the_horizon():
     values = samples.losses(300)
     lengths = [oos.optimal_block_length(values[:, 0] - values[:, k]) for k in range(1, 6)]
     for horizon in (1, 20):
         result = oos.spa(oos.Losses(values, horizon=horizon), 0, **samples.DRAWS)
-        assert result.details["block_length"] == pytest.approx(max(np.median(lengths), horizon))
+        expected = max(1.2 * max(np.median(lengths), horizon), 300 ** (1 / 3))
+        assert result.details["block_length"] == pytest.approx(expected)
 
 
 def test_draws_are_numpys_philox():

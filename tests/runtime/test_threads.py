@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import outsample as oos
 from tests import samples
+from tests.panel_samples import cross_validation
 
 WIDE, NARROW = oos.Losses(samples.losses(300, 600)), oos.Losses(samples.losses(300, 3))
 SERIES = samples.series(150)
@@ -21,6 +22,13 @@ MODELS = {0: oos.Linear(["y"]), 1: oos.Linear({"y": 1, "x": 2}), 2: oos.Linear([
 RUN = oos.backtest(SERIES, "y", MODELS, train=70, horizon=2)
 STEEP = {i: oos.Linear([name], loss=oos.Linex(0.5)) for i, name in enumerate("yxw")}
 STEEP_RUN = oos.backtest(SERIES, "y", STEEP, train=120)
+CURVES = {
+    "line": oos.Linear(["y"], loss=oos.Huber(1)),
+    "curve": oos.Nonlinear(lambda t, x: t[0] + np.exp(t[1] * x[0]), ["x"], start=[0, 0.1]),
+}
+CURVED_RUN = oos.backtest(SERIES, "y", CURVES, train=120)
+WALK_RUN = oos.backtest(SERIES | {"y": SERIES["w"].cumsum()}, "y", MODELS, train=70, horizon=3)
+PANEL = oos.Panel(cross_validation(600, 40, 3, old=1.0, new=0.99))
 
 
 def null_of(test, *arguments, n_resamples=1500, **options):
@@ -35,7 +43,7 @@ def null_of(test, *arguments, n_resamples=1500, **options):
 CALLS = {
     "spa": null_of(oos.spa, WIDE, 0),
     "spa of few models": null_of(oos.spa, NARROW, 0, n_resamples=9000),
-    "spa by matrix product": null_of(oos.spa, WIDE, 0, block_length=1, studentize="sample"),
+    "spa with blocks of one": null_of(oos.spa, WIDE, 0, block_length=1, studentize="sample"),
     "reality_check": null_of(oos.reality_check, WIDE, 0, bootstrap="moving", n_resamples=50),
     "step_m": null_of(oos.step_m, WIDE, 0),
     "range set": null_of(oos.model_confidence_set, WIDE, n_resamples=400),
@@ -44,6 +52,18 @@ CALLS = {
         oos.Losses(WIDE.values[:, :260]),
         statistic="max",
         n_resamples=8000,
+    ),
+    "bootstrap set": null_of(oos.model_confidence_set, WIDE, method="bootstrap", n_resamples=400),
+    "multi_horizon": null_of(oos.multi_horizon, PANEL, "old", "new", n_resamples=9000),
+    "panel": lambda workers: oos.compare(
+        PANEL, "old", n_resamples=99, rng=7, workers=workers
+    ).by_series.to_numpy(),
+    "one-step residuals": null_of(oos.nested_test, WALK_RUN, 0, [1, 2]),
+    "traced reality check": null_of(
+        oos.recursive_reality_check, CURVED_RUN, "line", n_resamples=24
+    ),
+    "traced backtest": lambda workers: (
+        oos.backtest(samples.series(500), "y", CURVES, train=200, workers=workers).values
     ),
     "fluctuation": null_of(oos.fluctuation, NARROW, 0, 1),
     **{
