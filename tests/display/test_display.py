@@ -5,6 +5,7 @@ import re
 import sys
 from html.parser import HTMLParser
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -112,3 +113,21 @@ def test_without_matplotlib_the_way_to_install_it_is_given(monkeypatch):
     with pytest.raises(ImportError, match="pip install matplotlib"):
         report.plot()
     assert "pip install matplotlib" in report.to_html()
+
+
+def test_a_long_tail_does_not_squeeze_the_null_into_one_bar(figures):
+    draws = np.random.default_rng(0).standard_cauchy(9999)
+    result = oos.spa(oos.Losses(samples.losses()), 0, **samples.DRAWS)
+    ax = dataclasses.replace(result, null_distribution=draws).plot("null")
+    heights = np.array([bar.get_height() for bar in ax.patches])
+    assert heights.sum() == 9999 and heights.max() < 1500
+    assert [label.get_text().split()[1] for label in ax.texts] == ["below", "above"]
+
+
+def test_the_page_says_what_was_tested_and_the_ranking_shows_intervals(figures):
+    report = oos.compare(hostile_run(), HOSTILE[0], loss="absolute", **samples.DRAWS)
+    said = " ".join(Page(report.to_html()).text)
+    for fact in ("2010Q1 to 2022Q2", "absolute loss", "Seed 1", f"outsample {oos.__version__}"):
+        assert fact in said
+    drawn = [line[:, 0] for line in report.plot().collections[0].get_segments() if len(line)]
+    np.testing.assert_allclose(drawn, report.table[["gain_lower", "gain_upper"]].dropna())

@@ -82,14 +82,11 @@ class NullChart(NamedTuple):
         # The end bars also hold what lies beyond them, and may be cut off.
         top = 1.25 * (counts[1:-1].max() or counts.max())
         ax.set_ylim(0, top)
-        for end, inner, edge, side, word in (
-            (0, 1, left, "left", "less"),
-            (-1, -2, right, "right", "more"),
-        ):
-            share = counts[end] / len(self.draws)
+        for end, inner, side, word in ((0, 1, "left", "below"), (-1, -2, "right", "above")):
+            share, edge = counts[end] / len(self.draws), edges[inner]
             if share > 0.01 and counts[end] > 1.25 * counts[inner]:
-                label = f" {share:.0%} at about {edge:.3g} or {word} "
-                ax.text(edges[inner], 0.97 * top, label, ha=side, va="top", color=GREY, fontsize=9)
+                label = f" {share:.0%} {word} {edge:.3g} "
+                ax.text(edge, 0.97 * top, label, ha=side, va="top", color=GREY, fontsize=9)
         _mark_statistic(ax, self.statistic, self.pvalue, bars, self.alpha)
 
 
