@@ -5,6 +5,7 @@ round to the nearest float.
 """
 
 import tempfile
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -23,9 +24,17 @@ def readers(labels, rows, columns, style):
         print(*labels, *(f"model_{column}" for column in range(columns)), sep=",", file=file)
         for row, keys in enumerate(zip(*labels.values(), strict=True)):
             file.write(f"{','.join(keys)},{numbers[row % len(numbers)]}\n")
+
+    def by_pandas(threads):
+        # From version 3.1, pandas reads a large file on every core unless it is told not to.
+        can_limit = "max_threads" in dir(pd.options.mode)
+        with pd.option_context("mode.max_threads", threads) if can_limit else nullcontext():
+            return pd.read_csv(Path(folder.name, "table.csv"))
+
     return {
         OURS: lambda: oos.read_table(Path(folder.name, "table.csv")),
-        "pandas.read_csv": lambda: pd.read_csv(Path(folder.name, "table.csv")),
+        "pandas.read_csv": lambda: by_pandas(1),
+        "pandas.read_csv, two threads": lambda: by_pandas(2),
     }
 
 
