@@ -67,7 +67,7 @@ def row(design, power, pair=0.08, quick=False):
 
 THREE_WINDOWS = Design("3 series, 3 windows of 28 steps", 3, 3, 28, 28)
 ROWS = [
-    row(Design("2 series, 120 overlapping origins, 6 steps", 2, 120, 6, factor=0.6), 0.62),
+    row(Design("2 series, 120 overlapping origins, 6 steps", 2, 120, 6, factor=0.6), 0.57),
     row(Design("40 series, 1 window of 6 steps", 40, 1, 6, 6, 0.5), 0.62),
     row(Design("40 series, 3 windows", 40, 3, 6, 6, 0.7), 0.54, quick=True),
     row(Design("40 series, 10 windows", 40, 10, 6, 6, 0.8), 0.67),
