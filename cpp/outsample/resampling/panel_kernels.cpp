@@ -1,6 +1,7 @@
 // Filling a panel, and exact sums over a resample's blocks.
 #include "outsample/resampling/panel.hpp"
 #include "outsample/runtime/parallel.hpp"
+#include "outsample/runtime/prefetch.hpp"
 // Last, as it switches the instruction set.
 #include "outsample/runtime/vectors.hpp"
 
@@ -8,6 +9,7 @@ namespace outsample::OUTSAMPLE_TARGET {
 namespace {
 
 constexpr Index kDatesPerCheck = 1 << 16;
+constexpr Index kRowsAhead = 12;
 
 struct Extent {
     Doubles total{}, wins{};
@@ -19,20 +21,19 @@ struct Extent {
 // For a whole panel whose cells lie side by side in each row.
 template <class Real>
 void copy_rows(Panel& panel, Index first_column) {
-    constexpr Index kAhead = 16;
     const Table table = panel.source.table;
     const std::byte* start = table.data + first_column * sizeof(Real);
     Lanes* to = panel.prefix_sums(0) + 1;
     for (Index date = 0; date < table.dates; ++date) {
         if ((date + 1) % kDatesPerCheck == 0) checkpoint();
         const std::byte* row = start + date * table.date_stride;
-        const std::byte* later =
-            date + kAhead < table.dates ? row + kAhead * table.date_stride : row;
-        prefetch(later);
+        const Index ahead = kRowsAhead * table.date_stride;
+        prefetch(row, ahead, 1);
         for (int group = 0; group < kPanelGroups; ++group) {
-            prefetch(later + (group + 1) * kLanes * sizeof(Real) - 1);
             const Real* cells = reinterpret_cast<const Real*>(row) + group * kLanes;
             Lanes& copy = to[group * (table.dates + 1) + date];
+            prefetch(cells, ahead + kLanes * Index{sizeof(Real)} - 1, 1);
+            prefetch(&copy, kRowsAhead * sizeof copy, 1);
             if constexpr (std::is_same_v<Real, double>)
                 store(copy, load(cells));
             else

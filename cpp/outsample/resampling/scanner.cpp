@@ -68,7 +68,7 @@ Scanner::Scanner(const Differentials& source, const BlockScheme& scheme, Student
       panel_(source, scheme, studentize == Studentize::resample),
       chosen_(task.resamples + 1) {
     batch_.draw(scheme, seed, task.first_resample, task.resamples);
-    if (task.end_model - task.first_model > kFewestToScreen && ScreenPlan::suits(scheme, batch_)) {
+    if (task.end_model - task.first_model > kFewestToScreen && Screen::suits(batch_, scheme)) {
         screen_.emplace(batch_, scheme, studentize == Studentize::resample);
         return;
     }

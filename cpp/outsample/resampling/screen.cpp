@@ -5,29 +5,32 @@
 // g (P[to] - P[from]) + e, with |e| <= 1. The values sum to r = P[n], which is zero but for
 // rounding.
 //
-// 1. Nothing is lost to wrapping. The k terms of a visit give each date a whole weight w, and touch
-//    only the dates of one window: a tile and its reach. By Cauchy and Schwarz their sum is at most
-//    g (|w| |x| + k |r|) + k in size, with |x| taken over that window; r comes in when a block
-//    wraps from the last date to the first. `grids` keeps this below 2^15 for the largest |w|, |x|
-//    and k, and a number that small is known from its low 16 bits, however often the running sum
-//    wrapped. When the terms are blocks, w is not negative, so the same bound holds for the sum of
-//    their sizes. Each block is then exact too, the sum of their squares is below 2^30, and the sum
-//    of their products with lengths below 2^13 is below 2^28. Up to 2^15 tiles add up in 32 bits.
+// 1. Nothing is lost to wrapping. The k terms of a visit give each date of one tile a whole weight
+//    w. By Cauchy and Schwarz their sum is at most g |w| |x| + k in size, with |x| taken over that
+//    tile. `grids` keeps this below 2^15 for the largest |w|, |x| and k, and a number that small is
+//    known from its low 16 bits, however often the running sum wrapped. Up to 2^15 tiles add up in
+//    32 bits. Likewise a block of length l sums to at most g (sqrt(l) |x| + |r|) + 1, with |x| over
+//    any window that holds it; r comes in when it wraps from the last date to the first. Where
+//    blocks are read, `grids` keeps this below 2^14. Eight squares of them, or eight products with
+//    lengths below 2^13, then add up in 32 bits too.
 //
-// 2. The sum. Over a resample's K terms, the total T is within K of g times the exact sum. If the
-//    terms are not the blocks themselves, they count r differently, at most once for each block.
+// 2. The sum. Over a resample's K terms, the total T is within K of g times the exact sum, but for
+//    r, which the terms count differently from the blocks: at most once for each block. Call the
+//    whole error E.
 //
-// 3. The resample's own deviation is |M b|, where b lists its blocks' sums, l their lengths, and
-//    M = I - l 1' / n. M is a projection, so its norm is that of l 1' / n, which is |l| sqrt(K) /
-//    n. As |e| <= sqrt(K), the deviation of the terms is within K |l| / n of g times the exact one.
-//    Its square is found in floats as Q + m^2 |l|^2 - 2 m l'b, with Q = b'b and m = T / n. As
-//    2 |m| l'|b| <= Q + m^2 |l|^2, rounding moves it by at most (2 tiles + 16) u (Q + m^2 |l|^2),
-//    with u = 2^-24; `relative_slack` is twice that. The exact path's own rounding is far smaller.
+// 3. The resample's own deviation is |b - m l|, where b lists the sums of its J blocks, l their
+//    lengths, and m is its mean. Some of the blocks give a lower bound, and all of them an upper
+//    one too. The screen has b to within sqrt(J) and m = T / n to within E / n, so by the triangle
+//    inequality its norm errs by at most sqrt(J) + |l| E / n. The square is added up in floats,
+//    bundle by bundle, as Q + m^2 |l|^2 - 2 m l'b with Q = b'b. As 2 |m| l'|b| <= Q + m^2 |l|^2,
+//    rounding moves it by at most (2 bundles + 16) u (Q + m^2 |l|^2), with u = 2^-24; the kernel
+//    allows twice that. The sample's deviation stands in for one below 2^-18 |b|, which is less
+//    than sqrt(J) / 16. Another sqrt(J) / 8 of error makes the lower bound zero there, and covers
+//    the exact path's own rounding.
 //
-// 4. A statistic reaches t only if T + K + offset >= t d for some deviation d that step 3, the
-// floor
-//    and the sample's standing in allow: the least if t >= 0, and the greatest otherwise. The last
-//    few float operations err by some u times the sizes of these parts. Offsets are raised and
+// 4. A statistic reaches t only if T + E + offset >= t d for some deviation d that step 3, the
+//    floor and the sample's standing in allow: the least if t >= 0, and the greatest otherwise. The
+//    last few float operations err by some u times the sizes of these parts. Offsets are raised and
 //    thresholds lowered by 2^-16 of their sizes, and K by 2^-10 and four steps, which covers that,
 //    the doubles' rounding and the tolerance for ties. Clamps that keep floats finite go the safe
 //    way.
@@ -42,39 +45,48 @@ double total_of(const Panel& panel, int slot) {
     return panel.prefix_sums(slot / kLanes)[panel.scheme.dates].lane[slot % kLanes];
 }
 
-// The largest sum of a model's squared values over any tile and its reach.
-double largest_window(const Panel& panel, const ScreenPlan& plan, int slot) {
+// The largest sum of a model's squared values over any `step` dates that start at a multiple of
+// that, and the `reach` dates after them.
+double largest_window(const Panel& panel, int slot, Index step, Index reach) {
+    const Index dates = panel.scheme.dates;
     const auto before = [&](Index date) { return panel.squares[ceil_div(date, kStretch)][slot]; };
-    const double all = before(plan.dates);
+    const double all = before(dates);
     double largest = 0;
-    for (Index begin = 0; begin < plan.dates; begin += plan.tile_dates) {
-        const Index end = std::min(begin + plan.tile_dates, plan.dates) + plan.reach;
-        const double through = end > plan.dates ? all + before(end - plan.dates) : before(end);
+    for (Index begin = 0; begin < dates; begin += step) {
+        const Index end = std::min(begin + step, dates) + reach;
+        const double through = end > dates ? all + before(end - dates) : before(end);
         largest = std::max(largest, through - before(begin));
     }
-    return largest + 1e-9 * all;  // for the rounding of these sums and of the prefix sums
+    return std::min(largest, all) + 1e-9 * all;  // for the rounding of these and the prefix sums
 }
 
 }  // namespace
 
+bool Screen::suits(const ResampleBatch& batch, const BlockScheme& scheme) {
+    return ScreenPlan::suits(scheme) && batch.longest_block <= RankedBlocks::kLongestBlock;
+}
+
 Screen::Screen(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance)
-    : plan_(batch, scheme, own_variance),
-      rows_(scheme.dates + 1 + plan_.reach),
+    : plan_(batch, scheme),
+      rows_(scheme.dates + 1),
+      totals_(std::min(ScreenPlan::kCohort, batch.size())),
       candidates_(batch.size() + 1) {
-    memory_.totals.resize(plan_.tiles > 1 ? ScreenPlan::kCohort : 0);
-    memory_.squares.resize(own_variance ? memory_.totals.size() : 0);
-    memory_.by_length.resize(memory_.squares.size());
+    if (own_variance) ranked_.emplace(batch, scheme);
 }
 
 Formula::ByModel Screen::grids(const Panel& panel) const {
-    const auto terms = static_cast<double>(plan_.most_terms_in_visit);
-    const double room = std::max(1.0, 32700 - terms);
+    const double room = std::max(1.0, 32700 - static_cast<double>(plan_.most_terms_in_visit));
     const double weights = std::max(1.0, plan_.largest_weights);
     Formula::ByModel grids{};
     for (int slot = 0; slot < panel.width; ++slot) {
         if (panel.summaries[slot].deviation == 0) continue;
-        grids[slot] = room / (std::sqrt(weights * largest_window(panel, plan_, slot)) +
-                              terms * std::abs(total_of(panel, slot)));
+        grids[slot] = room / std::sqrt(weights * largest_window(panel, slot, plan_.tile_dates, 0));
+        if (!ranked_) continue;
+        const Index longest = ranked_->longest_block;
+        const double largest_block = std::sqrt(static_cast<double>(longest) *
+                                               largest_window(panel, slot, kStretch, longest)) +
+                                     std::abs(total_of(panel, slot));
+        grids[slot] = std::min(grids[slot], 16350 / largest_block);
     }
     return grids;
 }
@@ -86,12 +98,11 @@ ScreenBounds Screen::bounds(const Panel& panel, const Formula& formula,
     for (int slot = 0; slot < panel.width; ++slot) {
         if (panel.summaries[slot].deviation > 0) unit = std::max(unit, formula.scales[slot]);
     }
-    if (plan_.own_variance || unit == 0) unit = 1;
+    if (ranked_ || unit == 0) unit = 1;
 
     ScreenBounds bounds{};
     bounds.centrings = formula.centrings;
     bounds.threshold_scale = std::min(1 / unit, std::numeric_limits<double>::max());
-    bounds.relative_slack = static_cast<float>(4 * plan_.tiles + 32) * 0x1p-24f;
     for (int slot = 0; slot < kPanelWidth; ++slot) {
         if (panel.summaries[slot].deviation == 0) {
             for (PanelRow<float>& offsets : bounds.offsets) offsets.model[slot] = -1e38f;
@@ -100,6 +111,7 @@ ScreenBounds Screen::bounds(const Panel& panel, const Formula& formula,
         const double grid = grids[slot];
         const double error =
             4 + grid * std::abs(total_of(panel, slot)) * static_cast<double>(plan_.most_blocks);
+        bounds.largest_sum_error = std::max(bounds.largest_sum_error, static_cast<float>(error));
         for (int i = 0; i < formula.centrings; ++i) {
             const double offset = std::max(grid * formula.offsets[i][slot], -1e10);
             bounds.offsets[i].model[slot] =
@@ -110,7 +122,7 @@ ScreenBounds Screen::bounds(const Panel& panel, const Formula& formula,
         const auto least = static_cast<float>(grid * std::sqrt(formula.least_variances[slot]));
         bounds.deviation.model[slot] = sample;
         bounds.least_deviation.model[slot] = formula.own_variances[slot] ? least : sample;
-        bounds.most_deviation.model[slot] = formula.own_variances[slot] ? 1e20f : sample;
+        bounds.has_own_deviation.model[slot] = formula.own_variances[slot];
     }
     return bounds;
 }
@@ -119,11 +131,11 @@ std::span<const Candidate> Screen::candidates(const Panel& panel, const Formula&
                                               Series thresholds) {
     const Formula::ByModel steps_per_unit = grids(panel);
     screen_kernels().round_rows(panel, steps_per_unit.data(), rows_.data());
-    // A block that wraps reads on into a copy of the first rows.
-    std::copy_n(rows_.begin() + 1, plan_.reach, rows_.begin() + plan_.dates + 1);
-    return {candidates_.data(),
-            screen_kernels().screen(plan_, rows_.data(), bounds(panel, formula, steps_per_unit),
-                                    thresholds.data(), memory_, candidates_.data())};
+    const ScreenBounds limits = bounds(panel, formula, steps_per_unit);
+    const ScreenPass pass{
+        plan_,         ranked_ ? &*ranked_ : nullptr, rows_.data(), limits, thresholds.data(),
+        totals_.data()};
+    return {candidates_.data(), screen_kernels().screen(pass, candidates_.data())};
 }
 
 }  // namespace outsample

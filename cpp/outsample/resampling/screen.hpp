@@ -4,8 +4,10 @@
 // Whatever it cannot rule out is recomputed in double precision, so no result depends on it.
 #pragma once
 
+#include <optional>
+
 #include "outsample/resampling/formula.hpp"
-#include "outsample/resampling/screen_plan.hpp"
+#include "outsample/resampling/ranked_blocks.hpp"
 
 namespace outsample {
 
@@ -23,19 +25,26 @@ struct Candidate {
 struct ScreenBounds {
     int centrings;
     double threshold_scale;
-    float relative_slack;  // of a resample's own variance
+    float largest_sum_error;  // that any model adds to a resample's
     PanelRow<float> offsets[kMostCentrings];
-    PanelRow<float> deviation, least_deviation, most_deviation;
+    PanelRow<float> deviation, least_deviation;
+    PanelRow<float> has_own_deviation;  // one or zero
 };
 
-// What one resample has added up in the tiles so far.
-struct ScreenMemory {
-    std::vector<PanelRow<std::int32_t>> totals;
-    std::vector<PanelRow<float>> squares, by_length;
+// All that the kernel reads and writes for one panel.
+struct ScreenPass {
+    const ScreenPlan& plan;
+    const RankedBlocks* ranked;  // if resamples have their own variance
+    const PanelRow<std::uint16_t>* rows;
+    const ScreenBounds& bounds;
+    const double* thresholds;
+    PanelRow<std::int32_t>* totals;  // of a cohort, over the tiles so far
 };
 
 class Screen {
 public:
+    static bool suits(const ResampleBatch& batch, const BlockScheme& scheme);
+
     Screen(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance);
 
     // Lists the resamples in which some model's statistic may reach thresholds[resample][centring].
@@ -49,8 +58,9 @@ private:
                         const Formula::ByModel& grids) const;
 
     ScreenPlan plan_;
+    std::optional<RankedBlocks> ranked_;
     std::vector<PanelRow<std::uint16_t>> rows_;
-    ScreenMemory memory_;
+    std::vector<PanelRow<std::int32_t>> totals_;
     std::vector<Candidate> candidates_;
 };
 
@@ -58,9 +68,7 @@ struct ScreenKernels {
     // Rounds prefix sums times `grids` to whole numbers, and keeps their low 16 bits.
     void (*round_rows)(const Panel& panel, const double* grids, PanelRow<std::uint16_t>* rows);
     // Returns the end of the candidates that it wrote.
-    Candidate* (*screen)(const ScreenPlan& plan, const PanelRow<std::uint16_t>* rows,
-                         const ScreenBounds& bounds, const double* thresholds, ScreenMemory& memory,
-                         Candidate* candidates);
+    Candidate* (*screen)(const ScreenPass& pass, Candidate* candidates);
 };
 
 OUTSAMPLE_DECLARE_KERNELS(ScreenKernels, screen_kernels)

@@ -11,8 +11,7 @@ namespace outsample {
 namespace {
 
 constexpr Index kMostTileDates = 6 * kStretch;  // 24 kB of rows, which fit the first cache
-constexpr Index kMostRows = 65536 / ScreenPlan::kStepsPerRow;
-constexpr Index kMostTiles = 32768;  // so that a resample's sum fits 32 bits
+constexpr Index kMostTiles = 32768;             // so that a resample's sum fits 32 bits
 constexpr double kTermError = 1 + 0x1p-10;
 // With longer blocks most visits to a tile would find nothing to add.
 constexpr double kLongestMeanBlock = 200;
@@ -64,17 +63,15 @@ private:
 // Plans the resamples of a cohort one by one, and then moves their visits into the plan in order.
 class Planner {
 public:
-    explicit Planner(ScreenPlan& plan)
-        : plan_(plan),
-          weights_(plan.own_variance ? plan.tile_dates + plan.reach : plan.dates),
-          blocks_by_tile_(plan.own_variance ? plan.tiles : 0) {}
+    explicit Planner(ScreenPlan& plan) : plan_(plan), weights_(plan.dates) {}
 
     void add(std::span<const Block> blocks) {
         // A tile's first and last dates can each add a term for every block.
         from_.resize(std::max(from_.size(), 2 * blocks.size() + 2 * kCopiesAtOnce));
         to_.resize(from_.size());
         plan_.most_blocks = std::max(plan_.most_blocks, std::ssize(blocks));
-        plan_.shapes.push_back(plan_.own_variance ? add_blocks(blocks) : add_weights(blocks));
+        plan_.sum_errors.push_back(
+            static_cast<float>(kTermError * static_cast<double>(add_terms(blocks))));
     }
 
     void finish_cohort() {
@@ -90,18 +87,13 @@ public:
             for (std::uint32_t member = 0; member < members; ++member)
                 sorted[rank[pairs(member)]++] = {member, pairs(member)};
             for (const ScreenPlan::Visit visit : sorted) {
-                const auto move = [&](const auto& from, auto& to) {
-                    const auto first = from.begin() + *start(visit.member);
-                    to.insert(to.end(), first, first + visit.pairs);
-                };
+                const auto first = ends_.begin() + *start(visit.member);
                 plan_.visits.push_back(visit);
-                move(ends_, plan_.ends);
-                if (plan_.own_variance) move(lengths_, plan_.lengths);
+                plan_.ends.insert(plan_.ends.end(), first, first + visit.pairs);
             }
         }
         starts_.resize(1);
         ends_.clear();
-        lengths_.clear();
     }
 
 private:
@@ -118,7 +110,8 @@ private:
         out += count;
     }
 
-    ScreenPlan::Shape add_weights(std::span<const Block> blocks) {
+    // Returns how many there are.
+    Index add_terms(std::span<const Block> blocks) {
         const Index dates = plan_.dates;
         int weight = -1;
         for (const Block block : blocks) {
@@ -142,46 +135,13 @@ private:
             terms += from - from_.data();
             close_visit(from - from_.data(), squares);
         }
-        return {static_cast<float>(kTermError * static_cast<double>(terms)), 0, 0};
-    }
-
-    ScreenPlan::Shape add_blocks(std::span<const Block> blocks) {
-        const auto tile_dates = static_cast<std::uint32_t>(plan_.tile_dates);
-        double squared_lengths = 0;
-        for (const Block block : blocks) {
-            blocks_by_tile_[block.start / tile_dates].push_back(
-                {block.start % tile_dates, block.length});
-            squared_lengths += 1.0 * block.length * block.length;
-        }
-        for (std::vector<Block>& in_tile : blocks_by_tile_) {
-            for (std::size_t i = 0; const auto [start, length] : in_tile) {
-                weights_.change(start, 1);
-                weights_.change(start + length, -1);
-                from_[i] = steps(start);
-                to_[i++] = steps(start + length);
-            }
-            int weight = 0;
-            close_visit(std::ssize(in_tile),
-                        weights_.sweep(0, tile_dates + plan_.reach, weight, [](Index, int) {}));
-            in_tile.push_back({0, 0});
-            for (std::size_t i = 1; i < in_tile.size(); i += 2)
-                lengths_.push_back(in_tile[i - 1].length | in_tile[i].length << 16);
-            in_tile.clear();
-        }
-        const double error = kTermError * static_cast<double>(blocks.size());
-        const double stretch = std::sqrt(squared_lengths) / static_cast<double>(plan_.dates);
-        return {static_cast<float>(error), static_cast<float>(error * stretch),
-                static_cast<float>(squared_lengths)};
+        return terms;
     }
 
     void close_visit(Index terms, double squared_weights) {
         from_[terms] = to_[terms] = 0;
-        for (Index i = 0; i < terms; i += 2) {
-            const auto both = [&](Index term) {
-                return from_[term] | std::uint64_t{to_[term]} << 16;
-            };
-            ends_.push_back(both(i) | both(i + 1) << 32);
-        }
+        for (Index i = 0; i < terms; i += 2)
+            ends_.push_back({{from_[i], from_[i + 1]}, {to_[i], to_[i + 1]}});
         starts_.push_back(static_cast<std::uint32_t>(ends_.size()));
         plan_.most_terms_in_visit = std::max(plan_.most_terms_in_visit, terms);
         plan_.largest_weights = std::max(plan_.largest_weights, squared_weights);
@@ -189,12 +149,10 @@ private:
 
     ScreenPlan& plan_;
     Weights weights_;
-    std::vector<std::vector<Block>> blocks_by_tile_;
     std::vector<std::uint16_t> from_, to_;  // of the visit in hand
     // The cohort's visits, resample by resample.
     std::vector<std::uint32_t> starts_{0};
-    std::vector<std::uint64_t> ends_;
-    std::vector<std::uint32_t> lengths_;
+    std::vector<ScreenPlan::Pair> ends_;
 };
 
 }  // namespace
@@ -213,30 +171,15 @@ void ResampleBatch::draw(const BlockScheme& scheme, std::uint64_t seed, Index fi
     longest_block = longest;
 }
 
-void ResampleBatch::prefetch([[maybe_unused]] Index resample) const {
-#ifdef __GNUC__
-    constexpr Index kPerLine = 64 / sizeof(Block), kLines = 6;
-    for (Index line = 0; line < kLines; ++line)
-        __builtin_prefetch(
-            &blocks[std::min(ends[resample] + line * kPerLine, ends[resample + 1] - 1)]);
-#endif
-}
-
-bool ScreenPlan::suits(const BlockScheme& scheme, const ResampleBatch& batch) {
+bool ScreenPlan::suits(const BlockScheme& scheme) {
     return scheme.block_length <= kLongestMeanBlock &&
-           kMostTileDates + batch.longest_block < kMostRows &&
            scheme.dates <= kMostTiles * dates_per_tile(scheme);
 }
 
-ScreenPlan::ScreenPlan(const ResampleBatch& batch, const BlockScheme& scheme, bool variance)
-    : dates(scheme.dates),
-      own_variance(variance),
-      tile_dates(dates_per_tile(scheme)),
-      tiles(ceil_div(dates, tile_dates)),
-      reach(own_variance ? batch.longest_block : 0) {
+ScreenPlan::ScreenPlan(const ResampleBatch& batch, const BlockScheme& scheme)
+    : dates(scheme.dates), tile_dates(dates_per_tile(scheme)), tiles(ceil_div(dates, tile_dates)) {
     visits.reserve(batch.size() * tiles);
     ends.reserve(batch.blocks.size() / 2 + visits.capacity());
-    lengths.reserve(own_variance ? ends.capacity() : 0);
     Planner planner(*this);
     for (Index first = 0; first < batch.size(); first += kCohort) {
         checkpoint();

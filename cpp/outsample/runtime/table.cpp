@@ -5,22 +5,27 @@
 #include <cstdlib>
 
 #include "outsample/runtime/parallel.hpp"
+#include "outsample/runtime/prefetch.hpp"
 
 namespace outsample {
 namespace {
 
 constexpr Index kCellsPerCheck = 1 << 16;
+constexpr Index kPageBytes = 4096;  // at whose end a processor stops reading ahead by itself
 
 // Zero times a cell is NaN exactly when the cell is not finite, and sums vectorise.
 template <class Real>
 bool all_finite(const std::byte* first, Index count, Index stride) {
-    using Run = Eigen::Array<Real, Eigen::Dynamic, 1>;
-    if (stride == sizeof(Real)) {
-        const Eigen::Map<const Run> run(reinterpret_cast<const Real*>(first), count);
-        return (run * Real{0}).sum() == 0;
+    using Line = Eigen::Array<Real, kCacheLine / sizeof(Real), 1>;
+    Line sums = Line::Zero();
+    Index i = 0;
+    for (; stride == sizeof(Real) && i + sums.size() <= count; i += sums.size()) {
+        const Real* cells = reinterpret_cast<const Real*>(first) + i;
+        prefetch<Cache::second>(cells, kPageBytes, 1);
+        sums += Eigen::Map<const Line>(cells) * Real{0};
     }
-    Real sum = 0;
-    for (Index i = 0; i < count; ++i) sum += *reinterpret_cast<const Real*>(first + i * stride) * 0;
+    Real sum = sums.sum();
+    for (; i < count; ++i) sum += *reinterpret_cast<const Real*>(first + i * stride) * 0;
     return sum == 0;
 }
 

@@ -218,10 +218,4 @@ OUTSAMPLE_INLINE Doubles expm1(const Doubles& x) {
     return out;
 }
 
-OUTSAMPLE_INLINE void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
-    __builtin_prefetch(address);
-#endif
-}
-
 }  // namespace outsample::OUTSAMPLE_TARGET

@@ -70,6 +70,14 @@ def test_the_screen_changes_no_bit(kinds, dates, seed, studentize, bootstrap, le
     check(kinds, dates, seed, block_length=min(length, dates - 1), **options)
 
 
+@samples.ignore_validity
+@pytest.mark.parametrize("kind", ["near-duplicates", "trends", "a level shift", "one wild spell"])
+@pytest.mark.parametrize(("dates", "length"), [(40, 8), (700, 1), (700, 30), (3000, 200)])
+def test_nor_where_a_resamples_own_deviation_decides(kind, dates, length):
+    """Models this alike sit at each other's thresholds, and half of StepM's are negative."""
+    check([kind], dates, 1, studentize="resample", block_length=length, n_resamples=600)
+
+
 @pytest.mark.parametrize(
     ("kind", "studentize", "length"),
     [
