@@ -2,9 +2,10 @@
 
     python -m bench.speed [WORKLOAD or MODULE of bench/workloads ...] [--skip CONTENDER ...]
 
-Every contender gets one thread, and its whole public call is timed. A time is the best of as many
-calls as fit in a few seconds. Memory is the peak beyond what the process held before the call, not
-counting mapped files; it is measured on Linux only.
+Every contender gets one thread, and its whole public call is timed. They take turns, so that a busy
+spell on the machine falls on them all, and a time is the mean of a contender's turns. Memory is
+the peak beyond what the process held before the call, not counting mapped files; it is measured on
+Linux only.
 """
 
 import argparse
@@ -13,10 +14,14 @@ import importlib
 import math
 import os
 import platform
+import statistics
 import time
 from pathlib import Path
 
 SECONDS_EACH = 2
+FEWEST_ROUNDS = 6
+SHORTEST_TURN = 0.05  # seconds, which a quick call is repeated to fill
+MOST_SECONDS = 20  # a contender that has had this long gets no more turns
 THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -32,27 +37,48 @@ def megabytes(field):
     return sum(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
 
-def timed(call):
-    started = time.perf_counter()
-    call()
-    return time.perf_counter() - started
+def turn(call):
+    """Return the seconds that a call takes, and that the turn did."""
+    started, calls = time.perf_counter(), 0
+    while (took := time.perf_counter() - started) < SHORTEST_TURN or not calls:
+        call()
+        calls += 1
+    return took / calls, took
 
 
-def measure(call):
-    """Return the best time in seconds, and the peak memory in megabytes."""
-    memory = math.nan
+def first_call(call):
+    """Return its time in seconds, and its peak memory in megabytes."""
     if LINUX:
         # Hand back freed memory and reset the peak, so that earlier calls hide nothing.
         getattr(ctypes.CDLL(None), "malloc_trim", int)(0)
         Path("/proc/self/clear_refs").write_text("5")
         before = megabytes("RssAnon")
-    times = [timed(call)]
-    if LINUX:
-        memory = max(0, megabytes("VmHWM") - megabytes(("RssFile", "RssShmem")) - before)
-    deadline = time.perf_counter() + SECONDS_EACH - times[0]
-    while time.perf_counter() < deadline or (len(times) < 2 and times[0] < 10):
-        times.append(timed(call))
-    return min(times), memory
+    started = time.perf_counter()
+    call()
+    seconds = time.perf_counter() - started
+    if not LINUX:
+        return seconds, math.nan
+    return seconds, max(0, megabytes("VmHWM") - megabytes(("RssFile", "RssShmem")) - before)
+
+
+def measure(calls):
+    """Return each contender's mean time in seconds, and its peak memory in megabytes."""
+    first = {name: first_call(call) for name, call in calls.items()}
+    spent = {name: seconds for name, (seconds, _) in first.items()}
+    times = {name: [] for name in calls}
+    rounds, deadline = 0, time.perf_counter() + SECONDS_EACH * len(calls)
+    while rounds < FEWEST_ROUNDS or time.perf_counter() < deadline:
+        rounds += 1
+        for name, call in calls.items():
+            if spent[name] < MOST_SECONDS:
+                seconds, took = turn(call)
+                times[name].append(seconds)
+                spent[name] += took
+    # A first call may import or compile, so it counts only if there was no time for another.
+    return {
+        name: (statistics.fmean(times[name] or [seconds]), memory)
+        for name, (seconds, memory) in first.items()
+    }
 
 
 def duration(seconds):
@@ -65,14 +91,16 @@ def multiple(ratio):
 
 
 def print_workload(workload, skipped):
-    ours = None
-    for contender, call in workload.build().items():
-        if ours and contender.startswith(skipped):
-            continue
-        seconds, memory = measure(call)
-        title, ratio = ("", multiple(seconds / ours)) if ours else (workload.title, "")
-        ours = ours or seconds
-        cells = [title, contender, duration(seconds), ratio, f"{memory:,.0f} MB"]
+    calls = workload.build()
+    ours = next(iter(calls))
+    kept = {
+        name: call for name, call in calls.items() if name == ours or not name.startswith(skipped)
+    }
+    results = measure(kept)
+    for name, (seconds, memory) in results.items():
+        ratio = multiple(seconds / results[ours][0])
+        title, ratio = (workload.title, "") if name == ours else ("", ratio)
+        cells = [title, name, duration(seconds), ratio, f"{memory:,.0f} MB"]
         print(f"| {' | '.join(cells)} |", flush=True)
 
 
