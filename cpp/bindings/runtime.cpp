@@ -1,6 +1,7 @@
 #include "bindings/convert.hpp"
 #include "outsample/inference/pvalue.hpp"
 #include "outsample/processes/filters.hpp"
+#include "outsample/processes/stock_returns.hpp"
 #include "outsample/runtime/isa.hpp"
 
 namespace outsample::bindings {
@@ -37,6 +38,13 @@ void register_runtime(py::module_& module) {
     });
     module.def("arma_filter", [](const Array& shocks, const Array& ar, const Array& ma) {
         return to_array(arma_filter(as_series(shocks), as_series(ar), as_series(ma)));
+    });
+    module.def("stock_returns", [](const Array& shocks, double strength, std::string_view errors) {
+        const Series both = as_series(shocks);
+        const Matrix series =
+            stock_returns(both.first(both.size() / 2), both.last(both.size() / 2), strength,
+                          choice<ReturnErrors>(errors, {"normal", "garch", "multiplicative"}));
+        return Columns({series.rows(), series.cols()}, series.data());
     });
     module.def("garch_filter", [](const Array& shocks, double constant, double arch, double garch) {
         return to_array(garch_filter(as_series(shocks), constant, arch, garch));

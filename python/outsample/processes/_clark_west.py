@@ -7,29 +7,19 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Seed
-from outsample.processes._shocks import after_burn_in, lagged, normals, with_burn_in
-
-
-def _correlated(shocks: Floats, correlation: float) -> Floats:
-    mixed: Floats = correlation * shocks[0] + math.sqrt(1 - correlation**2) * shocks[1]
-    return mixed
+from outsample.processes._shocks import after_burn_in, normals, with_burn_in
 
 
 def _returns(shocks: Floats, strength: float, errors: str) -> dict[str, Floats]:
-    """Equations (6.1) to (6.3)."""
-    gap = _core.arma_filter(math.sqrt(0.025) * _correlated(shocks, -0.75), [0.95], [])
-    news = shocks[0]
-    if errors == "garch":
-        news = _core.garch_filter(news, 0.05, 0.1, 0.85)
-    elif errors == "multiplicative":
-        news = news * np.abs(lagged(gap)) / math.sqrt(0.025 / (1 - 0.95**2))
-    mean = 0.5 + 0.35 * strength * (3 + lagged(gap)) if strength else 0.5
-    return {"y": mean + math.sqrt(18) * news, "z": 3 + gap}
+    series = _core.stock_returns(shocks, strength, errors)
+    return {"y": series[:, 0], "z": series[:, 1]}
 
 
 def _growth(shocks: Floats, strength: float) -> dict[str, Floats]:
     """Equation (6.5)."""
-    innovations = math.sqrt(0.366) * _correlated(shocks, 1.036 / math.sqrt(10.505 * 0.366))
+    correlation = 1.036 / math.sqrt(10.505 * 0.366)
+    mixed = correlation * shocks[0] + math.sqrt(1 - correlation**2) * shocks[1]
+    innovations = math.sqrt(0.366) * mixed
     z = _core.arma_filter(innovations, [0.804, -0.221, 0.226, -0.205], [])
     signal = np.convolve(z, [0, 3.363, -0.633, -0.377, -0.529])[: len(z)]
     drive = 2.237 + strength * signal + math.sqrt(10.505) * shocks[0]
