@@ -9,10 +9,10 @@ namespace {
 using ModelParts = std::tuple<std::vector<int>, bool, int, double, std::variant<Loss, Traced>>;
 using Nodes = std::vector<std::tuple<std::string, Operands, double>>;
 
-Design make_design(const Columns& series, bool cumulative, const Schedule& schedule,
+Design make_design(bool cumulative, const Schedule& schedule,
                    const std::vector<std::pair<int, Index>>& terms,
                    std::vector<ModelParts> models) {
-    Design design{as_matrix(series), cumulative, schedule, {}, {}};
+    Design design{{}, cumulative, schedule, {}, {}};
     for (const auto& [variable, lag] : terms) design.terms.push_back({variable, lag});
     for (auto& [positions, intercept, offset, ridge, loss] : models) {
         Model& model = design.models.emplace_back(
@@ -98,6 +98,12 @@ void register_estimation(py::module_& module) {
         });
     py::class_<Design>(module, "Design")
         .def(py::init(&make_design))
+        .def("on",
+             [](const Design& layout, const Columns& series) {
+                 Design design = layout;
+                 design.series = as_matrix(series);
+                 return design;
+             })
         .def("response", [](const Design& design) {
             return to_array(released([&] { return design.response(kNone); }));
         });

@@ -25,16 +25,18 @@ void register_pairs(py::module_& module) {
     module.def("late_autocorrelation", [](const Array& series, Index horizon) {
         return late_autocorrelation(to_vector(series), horizon);
     });
-    // The series to test, and then in the same unit both MSPEs and the adjustment, and the unit's
-    // root.
-    module.def("forecast_products", [](const Array& actual, const Array& benchmark,
-                                       const Array& model, bool encompassing) {
-        const ForecastPair pair(to_vector(actual), to_vector(benchmark), to_vector(model));
-        return py::make_tuple(
-            to_array(encompassing ? pair.encompassing_products() : pair.adjusted_differential()),
-            pair.benchmark_errors.array().square().mean(),
-            (pair.benchmark_errors - pair.forecast_gaps).array().square().mean(),
-            pair.forecast_gaps.array().square().mean(), pair.unit);
+    // Both MSPEs, the adjustment, their unit's root and whether the forecasts are the same; and
+    // then what mean_test gives.
+    module.def("product_test", [](const Array& actual, const py::array& forecasts, Index benchmark,
+                                  Index model, bool encompassing, const Hac& hac) {
+        const Table table = as_table(forecasts);
+        const Series outcomes = as_series(actual);
+        const ProductTest found = released(
+            [&] { return product_test(outcomes, table, benchmark, model, encompassing, hac); });
+        const MeanTest& test = found.test;
+        return py::make_tuple(found.benchmark_mspe, found.model_mspe, found.adjustment, found.unit,
+                              found.identical, test.mean, test.standard_error, test.statistic,
+                              test.bandwidth);
     });
     module.def("conditional_wald_test",
                [](const Array& series, const Columns& instruments, const Hac& hac) {

@@ -10,6 +10,9 @@ namespace {
 
 // A pool's factor costs the square of its width, so sharing stops paying beyond some width.
 constexpr Index kWidestPool = 40;
+// One this narrow waits on divisions, which AVX-512 does no sooner. On some processors it also
+// slows the clock for the user's code that follows.
+constexpr Index kNarrowPool = 4;
 
 struct ScaledColumn {
     Scaling scaling;
@@ -70,8 +73,9 @@ public:
             Task& task = tasks[i];
             const Pool& pool = *task.pool;
             task.dropped.resize(pool.models.size());
-            pool_kernels().fit_pool(pool.columns, pool.models, schedule_, task.begin, task.end,
-                                    task.dropped.data());
+            pool_kernels(std::ssize(pool.columns) <= kNarrowPool ? Isa::avx2 : Isa::avx512)
+                .fit_pool(pool.columns, pool.models, schedule_, task.begin, task.end,
+                          task.dropped.data());
             for (const Index model : pool.members) restore_units(model, task.begin, task.end);
         });
         for (const Task& task : tasks) {

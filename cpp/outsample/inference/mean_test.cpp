@@ -8,7 +8,7 @@
 namespace outsample {
 
 Scaled::Scaled(const Vector& series)
-    : unit(unit_near(series.cwiseAbs().maxCoeff())), values(series / unit) {
+    : unit(unit_near(series.cwiseAbs().maxCoeff())), values(series * (1 / unit)) {
     if (!values.allFinite()) throw std::invalid_argument(kValuesNotFinite);
 }
 

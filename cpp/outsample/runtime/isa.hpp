@@ -1,6 +1,7 @@
 // The run-time choice among the compiled copies of each hot kernel.
 #pragma once
 
+#include <algorithm>
 #include <string_view>
 
 namespace outsample {
@@ -13,8 +14,9 @@ std::string_view isa_name(Isa isa);
 
 }  // namespace outsample
 
-// Declares `name()`, which returns the table of kernels compiled for the active set. Each
-// *_kernels.cpp file defines one `name##_table` for every set that it is compiled for.
+// Declares `name()`, which returns the table of kernels compiled for the active set, or for
+// `widest` if that is narrower. Each *_kernels.cpp file defines one `name##_table` for every set
+// that it is compiled for.
 #ifdef OUTSAMPLE_X86_KERNELS
 #define OUTSAMPLE_DECLARE_KERNELS(Kernels, name)                               \
     namespace baseline {                                                       \
@@ -26,8 +28,8 @@ std::string_view isa_name(Isa isa);
     namespace avx512 {                                                         \
     extern const Kernels name##_table;                                         \
     }                                                                          \
-    inline const Kernels& name() {                                             \
-        const Isa isa = active_isa();                                          \
+    inline const Kernels& name(Isa widest = Isa::avx512) {                     \
+        const Isa isa = std::min(active_isa(), widest);                        \
         if (isa == Isa::avx512) return avx512::name##_table;                   \
         return isa == Isa::avx2 ? avx2::name##_table : baseline::name##_table; \
     }
@@ -36,5 +38,5 @@ std::string_view isa_name(Isa isa);
     namespace baseline {                         \
     extern const Kernels name##_table;           \
     }                                            \
-    inline const Kernels& name() { return baseline::name##_table; }
+    inline const Kernels& name(Isa = Isa::baseline) { return baseline::name##_table; }
 #endif

@@ -14,12 +14,12 @@ def better_than(measure: str, sign: float) -> str:
     return f"has a {'lower' if sign > 0 else 'higher'} {expected(measure)} than"
 
 
-def extra_predictor_words(benchmark: Name, model: Name) -> Words:
+def extra_predictor_words(benchmark: Name, model: Name, context: str = "") -> Words:
     extras, theirs = (
         f"the extra predictors of {checks.model_name(model)}",
         checks.model_name(benchmark),
     )
-    return Words(f"{extras} add nothing to {theirs}", f"{extras} improve on {theirs}")
+    return Words(f"{extras} add nothing to {theirs}", f"{extras} improve on {theirs}", "", context)
 
 
 def benchmark_text(benchmark: Name) -> str:

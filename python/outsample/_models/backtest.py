@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -13,15 +13,14 @@ from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
 from outsample._data.tables import Table
-from outsample._models import fitting
-from outsample._models.design import Design, first_origin, read_source
+from outsample._models import fitting, repeats
+from outsample._models.design import Request, read_source
 from outsample._models.estimator import Estimator, Learner
 from outsample._models.fits import Fits, Fitted
 from outsample._models.gaps import gap_text
 from outsample._models.learning import Effort
 from outsample._models.linear import Average, Linear
 from outsample._models.nonlinear import Nonlinear
-from outsample._models.terms import KNOWN
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -127,6 +126,11 @@ def _averages(models: Mapping[Name, object]) -> dict[Name, tuple[Name, ...]]:
         raise ValueError(f"Average {checks.shown(cycle.args[1][0])} includes itself.") from None
 
 
+def _columns_in_use(target: Name, fitted: Mapping[Name, Fitted]) -> Iterator[Name]:
+    yield target
+    yield from (column for column, _ in fitting.terms_in(fitted))
+
+
 def backtest(
     data: Any,
     target: Name,
@@ -188,18 +192,11 @@ def backtest(
     fitted = _fitted_models(models)
     averages = _averages(models) if len(fitted) < len(models) else {}
 
-    terms = {term: None for model in fitted.values() for term in model.terms}
-    terms |= {(model.offset, 1): None for model in fitted.values() if model.offset is not None}
-    if (target, KNOWN) in terms:
-        raise ValueError(
-            f"known has {checks.shown(target)}, which is the target, so the forecasts would see "
-            "what they forecast. Put it in lags."
-        )
-    source = read_source(data, [target, *dict(terms.keys())])
-    whole = Design(source, target, first_origin(source, train), horizon, scheme, cumulative, window)
-    design = whole.covering(terms, "models")
-    fitting.check_sizes(design, fitted, len(models))
-    notes = design.lost_dates(terms, whole)
+    request = Request(target, train, horizon, scheme, cumulative, window)
+    source = read_source(data, _columns_in_use(target, fitted))
+    if not averages and (repeated := repeats.backtest(source, request, fitted, threads)):
+        return Backtest(repeated)
+    design, notes = fitting.checked_design(source, request, fitted, len(models))
     if gap := gap_text(source.labels[design.start : design.stop]):
         notes.append(validity.warn(gap))
     effort = Effort(threads, workers == -1, progress)

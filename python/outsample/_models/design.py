@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -20,8 +19,6 @@ from outsample._models.nonlinear import Curve
 from outsample._models.terms import KNOWN, Term
 
 _SQUARED = loss_functions.compiled("squared")
-# Every trial of a simulation has the same one.
-_schedule = functools.lru_cache(maxsize=16)(_core.Schedule)
 
 
 def read_source(data: Any, needed: Iterable[Name]) -> Table:
@@ -72,6 +69,17 @@ def _compiled_loss(model: Regression | Curve) -> _core.Loss | _core.Traced:
     if isinstance(model.loss, Linex | Expectile):
         return loss_functions.compiled(model.loss)
     return _core.Traced((), fitting_losses.tape_of(model.loss), ())
+
+
+class Request(NamedTuple):
+    """What `backtest` was asked to forecast, and how."""
+
+    target: Name
+    train: Any
+    horizon: int
+    scheme: str
+    cumulative: bool
+    window: int | None
 
 
 class Design(NamedTuple):
@@ -182,7 +190,7 @@ class Design(NamedTuple):
             )
 
     def schedule(self) -> _core.Schedule:
-        return _schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
+        return _core.Schedule(self.scheme, self.rows, self.first_rows, self.window, self.horizon)
 
     def _from_origin(self, lag: int) -> int:
         return 1 - self.horizon if lag == KNOWN else lag
@@ -192,10 +200,10 @@ class Design(NamedTuple):
         first = self.start + self.depth - self._from_origin(term[1])
         return self.source.values[first : first + self.rows, self.source.names.index(term[0])]
 
-    def compiled(
+    def layout(
         self, models: Sequence[Regression | Curve], first_terms: Sequence[Term] = ()
-    ) -> _core.Design:
-        """Return the core's form, with only the columns in use. `first_terms` come first."""
+    ) -> tuple[list[Name], _core.Design]:
+        """Return the columns in use, and the core's form without their values."""
         terms = {term: position for position, term in enumerate(first_terms)}
         variables = {self.target: 0}
         parts = [
@@ -212,5 +220,11 @@ class Design(NamedTuple):
             (variables.setdefault(column, len(variables)), self._from_origin(lag))
             for column, lag in terms
         ]
-        series = self._columns(list(variables))[self.start : self.stop]
-        return _core.Design(series, self.cumulative, self.schedule(), numbered, parts)
+        return list(variables), _core.Design(self.cumulative, self.schedule(), numbered, parts)
+
+    def compiled(
+        self, models: Sequence[Regression | Curve], first_terms: Sequence[Term] = ()
+    ) -> _core.Design:
+        """Return the core's form, with only the columns in use. `first_terms` come first."""
+        columns, core = self.layout(models, first_terms)
+        return core.on(self._columns(columns)[self.start : self.stop])

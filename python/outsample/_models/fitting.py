@@ -11,14 +11,15 @@ from outsample import _core
 from outsample._base import checks, machine, validity
 from outsample._base.types import Floats, Labels, Name
 from outsample._data.loss_functions import Expectile, Linex
+from outsample._data.tables import Table
 from outsample._models import learning, selection
-from outsample._models.design import Design
+from outsample._models.design import Design, Request, first_origin
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fitted
 from outsample._models.learning import Effort
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import MOST_PARAMETERS, Curve
-from outsample._models.terms import term_name
+from outsample._models.terms import KNOWN, Term, term_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -33,7 +34,38 @@ class _Doubt(NamedTuple):
     position: int
 
 
-def check_sizes(design: Design, fitted: Mapping[Name, Fitted], models: int) -> None:
+def terms_in(fitted: Mapping[Name, Fitted]) -> dict[Term, None]:
+    """Return all that the models read, in order."""
+    terms = {term: None for model in fitted.values() for term in model.terms}
+    return terms | {(m.offset, 1): None for m in fitted.values() if m.offset is not None}
+
+
+def checked_design(
+    source: Table, request: Request, fitted: Mapping[Name, Fitted], models: int
+) -> tuple[Design, list[str]]:
+    """Return the rows that all the models can be fitted on, and notes on those that were lost."""
+    terms = terms_in(fitted)
+    if (request.target, KNOWN) in terms:
+        raise ValueError(
+            f"known has {checks.shown(request.target)}, which is the target, so the forecasts "
+            "would see what they forecast. Put it in lags."
+        )
+    origin = first_origin(source, request.train)
+    whole = Design(
+        source,
+        request.target,
+        origin,
+        request.horizon,
+        request.scheme,
+        request.cumulative,
+        request.window,
+    )
+    design = whole.covering(terms, "models")
+    _check_sizes(design, fitted, models)
+    return design, design.lost_dates(terms, whole)
+
+
+def _check_sizes(design: Design, fitted: Mapping[Name, Fitted], models: int) -> None:
     widest, window = 0, design.window
     for name, model in fitted.items():
         widest = max(widest, len(model.terms))
@@ -94,16 +126,17 @@ def _failure(design: Design, name: Name, model: Fitted, origin: int, wild: bool)
     )
 
 
-def _in_core(
-    design: Design, models: Mapping[Name, Regression | Curve], workers: int
-) -> tuple[Floats, Floats, list[_Doubt]]:
-    compiled = design.compiled(list(models.values()))
+def paths(
+    design: Design, compiled: _core.Design, models: Mapping[Name, Regression | Curve], workers: int
+) -> tuple[Floats, list[_Doubt]]:
+    """Return the forecasts of the models that were compiled, and the doubts about their fits."""
     values, _, doubts, failure = _core.backtest(compiled, workers, False)
-    named = list(models.items()) if failure or doubts else []
+    if not failure and not doubts:
+        return values, []
+    named = list(models.items())
     if failure is not None:
         raise _failure(design, *named[failure[0]], *failure[1:])
-    actual = compiled.response()[-len(values) :]
-    return actual, values, [_Doubt(*named[model], *where) for model, *where in doubts]
+    return values, [_Doubt(*named[model], *where) for model, *where in doubts]
 
 
 def _selected(
@@ -112,13 +145,13 @@ def _selected(
     # Each choice is fitted alone, so that no forecast depends by rounding on later choices.
     values, doubts = np.empty(len(design.labels)), []
     for chosen, origins in selection.choices(design, model, workers):
-        _, path, dropped = _in_core(design, {name: chosen}, workers)
+        path, dropped = paths(design, design.compiled([chosen]), {name: chosen}, workers)
         values[origins] = path[origins, 0]
         doubts += [doubt for doubt in dropped if origins[doubt.origin]]
     return values, sorted(doubts, key=lambda doubt: doubt.origin)[:1]
 
 
-def _report(design: Design, doubts: Sequence[_Doubt]) -> list[str]:
+def report(design: Design, doubts: Sequence[_Doubt]) -> list[str]:
     """Warn of dropped predictors, and return notes on the parameters in doubt."""
     if dropped := [doubt for doubt in doubts if isinstance(doubt.model, Regression)]:
         name, model, origin, position = dropped[0]
@@ -149,7 +182,9 @@ def forecasts(
         for name, model in fitted.items()
         if isinstance(model, Curve) or (isinstance(model, Regression) and not model.selects)
     }
-    actual, values, doubts = _in_core(design, together, effort.workers)
+    compiled = design.compiled(list(together.values()))
+    values, doubts = paths(design, compiled, together, effort.workers)
+    actual = compiled.response()[-len(values) :]
     if len(together) < len(fitted):
         shared, values = iter(values.T), np.empty((len(actual), len(fitted)), order="F")
         for column, (name, model) in enumerate(fitted.items()):
@@ -160,7 +195,7 @@ def forecasts(
                 doubts += dropped
             else:
                 values[:, column] = next(shared)
-    return actual, values, _report(design, doubts) if doubts else []
+    return actual, values, report(design, doubts) if doubts else []
 
 
 def coefficients(design: Design, model: Regression | Curve) -> Floats:

@@ -1,19 +1,34 @@
 #include "outsample/inference/pairs/series.hpp"
 
 #include "outsample/estimation/loss.hpp"
-#include "outsample/inference/mean_test.hpp"
 #include "outsample/resampling/cosines.hpp"
 #include "outsample/runtime/batches.hpp"
 #include "outsample/runtime/linear_algebra.hpp"
 
 namespace outsample {
 
-ForecastPair::ForecastPair(const Vector& actual, const Vector& benchmark, const Vector& model)
-    : unit(unit_near(std::max((actual - benchmark).cwiseAbs().maxCoeff(),
-                              (actual - model).cwiseAbs().maxCoeff()))),
-      benchmark_errors((actual - benchmark) / unit),
-      forecast_gaps((model - benchmark) / unit),
-      model_forecasts(model / unit) {}
+ForecastPair::ForecastPair(Series actual, Series benchmark, Series model)
+    : unit(unit_near(std::max((as_vector(actual) - as_vector(benchmark)).cwiseAbs().maxCoeff(),
+                              (as_vector(actual) - as_vector(model)).cwiseAbs().maxCoeff()))),
+      // The unit is a power of two, so multiplying by its inverse is exact.
+      benchmark_errors((as_vector(actual) - as_vector(benchmark)) * (1 / unit)),
+      forecast_gaps((as_vector(model) - as_vector(benchmark)) * (1 / unit)),
+      model_forecasts(as_vector(model) * (1 / unit)) {}
+
+ProductTest product_test(Series actual, const Table& forecasts, Index benchmark, Index model,
+                         bool encompassing, const Hac& hac) {
+    const std::vector<double> first = forecasts.column(benchmark), second = forecasts.column(model);
+    const ForecastPair pair(actual, first, second);
+    const bool identical = same_forecasts(second, first, forecasts.rounding());
+    Vector products = encompassing ? pair.encompassing_products() : pair.adjusted_differential();
+    if (identical) products.setZero();
+    return {mean_test(products, hac),
+            pair.benchmark_errors.array().square().mean(),
+            (pair.benchmark_errors - pair.forecast_gaps).array().square().mean(),
+            pair.forecast_gaps.array().square().mean(),
+            pair.unit,
+            identical};
+}
 
 Gains cosine_errors(const Table& values, Series benchmark, double sign, Index cosines,
                     int workers) {
@@ -50,7 +65,7 @@ std::vector<double> adjusted_ratios(const Table& forecasts, Index benchmark, con
                   [&](Index model) {
                       const std::vector<double> second = forecasts.column(model);
                       if (same_forecasts(second, as_series(first), forecasts.rounding())) return;
-                      const ForecastPair pair(actual, first, as_vector(second));
+                      const ForecastPair pair(as_series(actual), as_series(first), second);
                       ratios[model] = mean_test(pair.adjusted_differential(), hac).statistic;
                   });
     return ratios;

@@ -1,14 +1,14 @@
 // The series behind the tests of one model against another.
 #pragma once
 
+#include "outsample/inference/mean_test.hpp"
 #include "outsample/runtime/table.hpp"
-#include "outsample/variance/hac.hpp"
 
 namespace outsample {
 
 // Forecasts and errors over `unit`, and the products that the tests average over its square.
 struct ForecastPair {
-    ForecastPair(const Vector& actual, const Vector& benchmark, const Vector& model);
+    ForecastPair(Series actual, Series benchmark, Series model);
 
     // Clark and West's (2007) e1^2 - e2^2 + (f1 - f2)^2, in the form that does not cancel.
     Vector adjusted_differential() const {
@@ -19,6 +19,18 @@ struct ForecastPair {
     double unit;
     Vector benchmark_errors, forecast_gaps, model_forecasts;
 };
+
+// Clark and West's or Chong and Hendry's test, in the square of the pair's `unit`.
+struct ProductTest {
+    MeanTest test;
+    double benchmark_mspe, model_mspe, adjustment;
+    double unit;
+    bool
+        identical;  // whether the forecasts are the same to rounding, so that the products are zero
+};
+
+ProductTest product_test(Series actual, const Table& forecasts, Index benchmark, Index model,
+                         bool encompassing, const Hac& hac);
 
 struct Gains {
     std::vector<double> means;

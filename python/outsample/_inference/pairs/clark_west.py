@@ -9,7 +9,7 @@ from outsample._data.forecasts import Forecasts
 from outsample._data.records import Predictions
 from outsample._display.text import capital
 from outsample._inference import requirements, tails
-from outsample._inference.hac import HAC, checked_hac, clark_west_hac, cosines
+from outsample._inference.hac import HAC, checked_hac, clark_west_hac, compiled, cosines
 from outsample._inference.hypotheses import extra_predictor_words
 from outsample._inference.pairs.pair import forecast_chart
 from outsample._inference.refitting.nested_models import is_persistent
@@ -34,9 +34,11 @@ def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
 
 
 def _persistence_notes(run: Fits, smaller: int, larger: int) -> list[str]:
+    if run.horizon == 1:
+        return []
     models = [run.models[m] for position in (smaller, larger) for m in run.members(position)]
     linear = [model for model in models if isinstance(model, Regression)]
-    if run.horizon == 1 or len(linear) < len(models) or not is_persistent(run.design, linear):
+    if len(linear) < len(models) or not is_persistent(run.design, linear):
         return []
     return [
         "On data this persistent, the published test rejects too often beyond one step. "
@@ -59,15 +61,17 @@ def _t_test(
     elif isinstance(data, Fits):
         notes += _nesting_warnings(data, first, second) or _persistence_notes(data, first, second)
 
-    chart = forecast_chart(data, first, second)
-    series, small, large, adjustment, unit = _core.forecast_products(
-        data.actual, chart.forecasts[0], chart.forecasts[1], encompassing
+    outcome, used = tails.with_positive_variance(
+        lambda hac: _core.product_test(
+            data.actual, table.values, first, second, encompassing, compiled(hac, dates)
+        ),
+        wanted,
+        notes,
     )
-    if identical := _core.same_forecasts(table.values, second, first):
-        series[:] = 0
+    small, large, adjustment, unit, identical, mean, error, statistic, bandwidth = outcome
+    if identical:
         notes.append(requirements.identical_note(model, benchmark))
-    (mean, error, statistic, bandwidth), used = tails.mean_test(series, wanted, notes)
-    if error == 0 and not identical:
+    elif error == 0:
         notes.append("The series that this test averages is constant, so its variance is zero.")
     statistic /= math.sqrt(factor)
     degrees = cosines(used, dates)
@@ -96,8 +100,10 @@ def _t_test(
             adjusted_difference=mean * unit * unit,
             out_of_sample_r2=r_squared,
         )
-        words = extra_predictor_words(benchmark, model)._replace(
-            context=f"The MSPE is {details['model_mspe']:.4g} against "
+        words = extra_predictor_words(
+            benchmark,
+            model,
+            f"The MSPE is {details['model_mspe']:.4g} against "
             f"{details['benchmark_mspe']:.4g}, an out-of-sample R-squared of {r_squared:.1%}.",
         )
     return Result(
@@ -109,7 +115,7 @@ def _t_test(
         details=details,
         notes=tuple(notes),
         _words=words,
-        _charts={"cumulative": chart},
+        _charts={"cumulative": forecast_chart(data, first, second)},
     )
 
 
