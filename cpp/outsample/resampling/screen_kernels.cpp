@@ -1,10 +1,12 @@
 // The hot loop of SPA and StepM: 32 models in the lanes, every resample streamed over them.
+#include <utility>
+
 #include "outsample/resampling/own_deviation.hpp"
 
 namespace outsample::OUTSAMPLE_TARGET {
 namespace {
 
-constexpr Index kPlanAhead = 1024;  // bytes
+constexpr Index kBytesAhead = 1024;
 
 void round_rows(const Panel& panel, const double* grids, Row* rows) {
     constexpr double kRound = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
@@ -47,61 +49,55 @@ OUTSAMPLE_INLINE Integers add_terms(const Row* tile, const ScreenPlan::Pair* pai
     return widened(later - earlier);
 }
 
-// Step 4 of the proof in screen.cpp, for the resamples of one cohort.
+// Thresholds as floats that are surely no higher. A negative one stays well clear of zero.
+void lower(const double* thresholds, Index count, double scale, float* limits) {
+    // In one loop, compilers would branch instead of using vectors.
+    double lowered[ScreenPlan::kCohort * kMostCentrings];
+    for (Index i = 0; i < count; ++i) {
+        const double scaled = thresholds[i] * scale, cap = thresholds[i] < 0 ? -1e-9 : 1e15;
+        const double below = scaled - 0x1p-16 * std::abs(scaled);
+        lowered[i] = below < cap ? below : cap;
+    }
+    for (Index i = 0; i < count; ++i) limits[i] = static_cast<float>(lowered[i]);
+}
+
+// Step 4 of the proof in screen.cpp. Each verdict is the set of models that may matter.
 template <int kCentrings>
 class Judge {
 public:
-    Judge(const ScreenPass& pass, Index first, Index members) : pass_(pass), first_(first) {
-        // Thresholds become floats that are surely no higher, and a negative one stays well clear
-        // of zero. In one loop, compilers would branch instead of using vectors.
-        const double* thresholds = pass.thresholds + first * kCentrings;
-        const double scale = pass.bounds.threshold_scale;
-        double lowered[ScreenPlan::kCohort * kCentrings];
-        for (Index i = 0; i < members * kCentrings; ++i) {
-            const double scaled = thresholds[i] * scale, cap = thresholds[i] < 0 ? -1e-9 : 1e15;
-            const double lower = scaled - 0x1p-16 * std::abs(scaled);
-            lowered[i] = lower < cap ? lower : cap;
-        }
-        for (Index i = 0; i < members * kCentrings; ++i)
-            limits_[i] = static_cast<float>(lowered[i]);
+    OUTSAMPLE_INLINE explicit Judge(const ScreenBounds& bounds)
+        : deviation_(load_row(bounds.deviation)) {
+        for (int i = 0; i < kCentrings; ++i) offsets_[i] = load_row(bounds.offsets[i]);
     }
 
-    // The models that may matter, if their deviations are these.
-    OUTSAMPLE_INLINE std::uint32_t given(Index member, const Floats& total,
-                                         const Floats& deviation) const {
-        const float* limits = limits_ + member * kCentrings;
-        Floats room = offset(0) - deviation * limits[0];
-        for (int i = 1; i < kCentrings; ++i) room = max(offset(i) - deviation * limits[i], room);
-        return positive_lanes(total + pass_.plan.sum_errors[first_ + member] + room);
+    OUTSAMPLE_INLINE std::uint32_t by_sample(const Floats& highest, const float* limits) const {
+        return given(deviation_, highest, limits);
     }
 
-    OUTSAMPLE_INLINE std::uint32_t by_own_deviation(Index member, const Floats& total) const {
-        const ScreenBounds& bounds = pass_.bounds;
-        const float* limits = limits_ + member * kCentrings;
-        const OwnDeviation own(pass_, first_ + member,
-                               total * (1 / static_cast<float>(pass_.plan.dates)));
+    OUTSAMPLE_INLINE std::uint32_t by_own(const OwnDeviation& own, const ScreenBounds& bounds,
+                                          const Floats& highest, const float* limits) const {
         const Floats has_own = load_row(bounds.has_own_deviation);
         if (kCentrings == 1 && limits[0] < 0)
-            return given(member, total, max(own.greatest() * has_own, load_row(bounds.deviation)));
+            return given(max(own.greatest() * has_own, deviation_), highest, limits);
 
         // The deviation that would bring each statistic down to its thresholds.
-        const Floats highest = total + pass_.plan.sum_errors[first_ + member];
         Floats wanted{};
         for (int i = 0; i < kCentrings; ++i)
-            wanted = max((highest + offset(i)) * (1 / std::max(limits[i], 1e-20f)), wanted);
+            wanted = max((highest + offsets_[i]) * (1 / std::max(limits[i], 1e-20f)), wanted);
         wanted = if_greater(wanted, load_row(bounds.least_deviation), wanted, Floats{});
         // Without a deviation of its own, a model that is not yet cleared cannot be.
         return own.may_be_below(if_greater(has_own, Floats{}, wanted, wanted * 1e30f));
     }
 
 private:
-    OUTSAMPLE_INLINE Floats offset(int centring) const {
-        return load_row(pass_.bounds.offsets[centring]);
+    OUTSAMPLE_INLINE std::uint32_t given(const Floats& deviation, const Floats& highest,
+                                         const float* limits) const {
+        Floats bar = deviation * limits[0] - offsets_[0];
+        for (int i = 1; i < kCentrings; ++i) bar = min(deviation * limits[i] - offsets_[i], bar);
+        return greater_lanes(highest, bar);
     }
 
-    const ScreenPass& pass_;
-    Index first_;
-    float limits_[ScreenPlan::kCohort * kCentrings];
+    Floats deviation_, offsets_[kCentrings];
 };
 
 // Asks for the blocks that a resample will probably be judged by.
@@ -111,38 +107,62 @@ OUTSAMPLE_INLINE void prefetch_longest(const RankedBlocks& ranked, Index resampl
     prefetch(&ranked.bundles[ranked.resamples[std::min(resample, last)].first], 0, kLines);
 }
 
+// Takes a cohort's visits to the tiles in turn.
+struct Tour {
+    const ScreenPlan::Visit* visit;
+    const ScreenPlan::Pair* pair;
+
+    OUTSAMPLE_INLINE Integers next(const Row* tile) {
+        const ScreenPlan::Pair* first = std::exchange(pair, pair + (visit++)->pairs);
+        prefetch(first, kBytesAhead, 2);
+        return add_terms(tile, first, pair);
+    }
+};
+
+OUTSAMPLE_INLINE void note(Candidate*& found, Index resample, std::uint32_t models) {
+    *found = {static_cast<std::uint32_t>(resample), models};
+    found += models != 0;
+}
+
 template <int kCentrings, bool kOwnVariance>
 Candidate* screen_with(const ScreenPass& pass, Candidate* found) {
     const ScreenPlan& plan = pass.plan;
-    const ScreenPlan::Visit* visit = plan.visits.data();
-    const ScreenPlan::Pair* pair = plan.ends.data();
+    const Judge<kCentrings> judge(pass.bounds);
+    Tour tour{plan.visits.data(), plan.ends.data()};
     PanelRow<std::int32_t>* const totals = pass.totals;
-    const Floats deviation = load_row(pass.bounds.deviation);
     const Index resamples = std::ssize(plan.sum_errors), tiles = plan.tiles;
+    const float per_date = 1 / static_cast<float>(plan.dates);
     for (Index first = 0; first < resamples; first += ScreenPlan::kCohort) {
         const Index members = std::min(ScreenPlan::kCohort, resamples - first);
-        const Judge<kCentrings> judge(pass, first, members);
-        const auto note = [&](Index member, std::uint32_t models) {
-            *found = {static_cast<std::uint32_t>(first + member), models};
-            found += models != 0;
-        };
-        for (Index tile = 0; tile < tiles; ++tile) {
-            const Row* rows = pass.rows + tile * plan.tile_dates;
-            for (const auto* last = visit + members; visit != last; ++visit) {
-                const auto [member, pairs] = *visit;
-                prefetch(pair, kPlanAhead, 2);
-                Integers total = add_terms(rows, pair, pair + pairs);
-                pair += pairs;
-                if (tile > 0) total += load_row(totals[member]);
-                if (kOwnVariance || tile + 1 < tiles)
-                    store(totals[member].model, total);
-                else
-                    note(member, judge.given(member, as_floats(total), deviation));
+        const float* errors = plan.sum_errors.data() + first;
+        float limits[ScreenPlan::kCohort * kCentrings];
+        lower(pass.thresholds + first * kCentrings, members * kCentrings,
+              pass.bounds.threshold_scale, limits);
+        const Row* rows = pass.rows;
+        for (Index tile = 0; tile < tiles - !kOwnVariance; ++tile, rows += plan.tile_dates) {
+            for (const auto* last = tour.visit + members; tour.visit != last;) {
+                PanelRow<std::int32_t>& total = totals[tour.visit->member];
+                store(total.model, tile > 0 ? tour.next(rows) + load_row(total) : tour.next(rows));
             }
         }
-        for (Index member = 0; kOwnVariance && member < members; ++member) {
-            prefetch_longest(*pass.ranked, first + member + 3);
-            note(member, judge.by_own_deviation(member, as_floats(load_row(totals[member]))));
+        if constexpr (kOwnVariance) {
+            for (Index member = 0; member < members; ++member) {
+                prefetch_longest(*pass.ranked, first + member + 3);
+                const Floats total = as_floats(load_row(totals[member]));
+                note(found, first + member,
+                     judge.by_own({pass, first + member, total * per_date}, pass.bounds,
+                                  total + errors[member], limits + member * kCentrings));
+            }
+        } else {
+            // The last tile's sums are judged as they come.
+            for (const auto* last = tour.visit + members; tour.visit != last;) {
+                const Index member = tour.visit->member;
+                Integers total = tour.next(rows);
+                if (tiles > 1) total += load_row(totals[member]);
+                note(found, first + member,
+                     judge.by_sample(as_floats(total) + errors[member],
+                                     limits + member * kCentrings));
+            }
         }
     }
     return found;

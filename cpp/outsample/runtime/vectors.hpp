@@ -163,28 +163,39 @@ OUTSAMPLE_INLINE double sum(const Doubles& values) {
     return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
-// Bit i is set where lane i is above zero.
+// Bit i is set where lane i of `a` is above that of `b`.
 template <int N>
-OUTSAMPLE_INLINE std::uint32_t positive_lanes(const Pack<float, N>& values) {
+OUTSAMPLE_INLINE std::uint32_t greater_lanes(const Pack<float, N>& a, const Pack<float, N>& b) {
     std::uint32_t bits = 0;
 #ifdef OUTSAMPLE_X86_KERNELS
-    for (int i = 0; i < values.kParts; ++i) {
 #if OUTSAMPLE_VECTOR_BYTES == 64
-        const std::uint32_t part =
-            _mm512_cmp_ps_mask(values.part[i], _mm512_setzero_ps(), _CMP_GT_OQ);
-#elif OUTSAMPLE_VECTOR_BYTES == 32
-        const std::uint32_t part = _mm256_movemask_ps((__m256)(values.part[i] > 0.0f));
-#else
-        const std::uint32_t part = _mm_movemask_ps((__m128)(values.part[i] > 0.0f));
+    if constexpr (N == 32) {
+        return _mm512_kunpackw(_mm512_cmp_ps_mask(a.part[1], b.part[1], _CMP_GT_OQ),
+                               _mm512_cmp_ps_mask(a.part[0], b.part[0], _CMP_GT_OQ));
+    }
 #endif
-        bits |= part << (i * values.kPerPart);
+    for (int i = 0; i < a.kParts; ++i) {
+#if OUTSAMPLE_VECTOR_BYTES == 64
+        const std::uint32_t part = _mm512_cmp_ps_mask(a.part[i], b.part[i], _CMP_GT_OQ);
+#elif OUTSAMPLE_VECTOR_BYTES == 32
+        const std::uint32_t part = _mm256_movemask_ps((__m256)(a.part[i] > b.part[i]));
+#else
+        const std::uint32_t part = _mm_movemask_ps((__m128)(a.part[i] > b.part[i]));
+#endif
+        bits |= part << (i * a.kPerPart);
     }
 #else
-    float lanes[N];
-    store(lanes, values);
-    for (int i = 0; i < N; ++i) bits |= static_cast<std::uint32_t>(lanes[i] > 0) << i;
+    float left[N], right[N];
+    store(left, a);
+    store(right, b);
+    for (int i = 0; i < N; ++i) bits |= static_cast<std::uint32_t>(left[i] > right[i]) << i;
 #endif
     return bits;
+}
+
+template <int N>
+OUTSAMPLE_INLINE std::uint32_t positive_lanes(const Pack<float, N>& values) {
+    return greater_lanes(values, Pack<float, N>{});
 }
 
 // exp(x) - 1 to about one part in 1e15, and infinity past the largest exponent.
