@@ -7,11 +7,23 @@
 namespace outsample {
 namespace {
 
+constexpr int kCellBits = 10;
+
+bool has_random_lengths(const BlockScheme& scheme) {
+    return scheme.bootstrap == Bootstrap::stationary && scheme.block_length != 1;
+}
+
+double inverse_rate_of(const BlockScheme& scheme) {
+    return 1 / std::log1p(-1 / scheme.block_length);
+}
+
+// `known` is a BlockSource's table, or null.
 template <class Visit>
-void for_each_block(const BlockScheme& scheme, std::uint64_t seed, Index resample, Visit visit) {
+void for_each_block(const BlockScheme& scheme, std::uint64_t seed, Index resample,
+                    const std::uint32_t* known, Visit visit) {
     RandomStream stream(seed, resample);
     const Index dates = scheme.dates;
-    if (scheme.bootstrap != Bootstrap::stationary || scheme.block_length == 1) {
+    if (!has_random_lengths(scheme)) {
         const auto length = static_cast<Index>(scheme.block_length);
         const Index starts = scheme.bootstrap == Bootstrap::moving ? dates - length + 1 : dates;
         for (Index left = dates; left > 0; left -= length) {
@@ -19,33 +31,61 @@ void for_each_block(const BlockScheme& scheme, std::uint64_t seed, Index resampl
         }
         return;
     }
-    const double inverse_rate = 1 / std::log1p(-1 / scheme.block_length);
+    const double inverse_rate = inverse_rate_of(scheme);
     for (Index left = dates; left > 0;) {
         // The start takes the high half of the product; the low half is a fresh uniform.
         const auto [start, rest] = multiply_wide(stream.word(), dates);
-        const double uniform = static_cast<double>(static_cast<Index>(rest >> 11) + 1) * 0x1p-53;
-        const Index length =
-            std::min(1 + static_cast<Index>(std::log(uniform) * inverse_rate), left);
+        Index length = known ? known[rest >> (64 - kCellBits)] : 0;
+        if (length == 0) {
+            const double uniform =
+                static_cast<double>(static_cast<Index>(rest >> 11) + 1) * 0x1p-53;
+            length = 1 + static_cast<Index>(std::log(uniform) * inverse_rate);
+        }
+        length = std::min(length, left);
         visit(static_cast<Index>(start), length);
         left -= length;
     }
+}
+
+auto appender(std::vector<Block>& blocks) {
+    return [&blocks](Index start, Index length) {
+        Block& block = blocks.emplace_back();
+        block.start = static_cast<std::uint32_t>(start);
+        block.length = static_cast<std::uint32_t>(length);
+    };
 }
 
 }  // namespace
 
 void draw_blocks(const BlockScheme& scheme, std::uint64_t seed, Index resample,
                  std::vector<Block>& blocks) {
-    for_each_block(scheme, seed, resample, [&](Index start, Index length) {
-        Block& block = blocks.emplace_back();
-        block.start = static_cast<std::uint32_t>(start);
-        block.length = static_cast<std::uint32_t>(length);
-    });
+    for_each_block(scheme, seed, resample, nullptr, appender(blocks));
+}
+
+BlockSource::BlockSource(const BlockScheme& scheme) : scheme_(scheme) {
+    constexpr int kCells = 1 << kCellBits;
+    if (!has_random_lengths(scheme)) return;
+    lengths_.resize(kCells);
+    // A length falls as its uniform rises. The margin is far more than a logarithm's rounding.
+    const double inverse_rate = inverse_rate_of(scheme), margin = 1e-9;
+    double most = kInfinity;
+    for (int cell = 0; cell < kCells; ++cell) {
+        const double least = std::log((cell + 1.0) / kCells) * inverse_rate;
+        const double whole = std::floor(least * (1 - margin));
+        if (most * (1 + margin) < whole + 1 && whole < static_cast<double>(scheme.dates))
+            lengths_[cell] = 1 + static_cast<std::uint32_t>(whole);
+        most = least;
+    }
+}
+
+void BlockSource::draw(std::uint64_t seed, Index resample, std::vector<Block>& blocks) const {
+    for_each_block(scheme_, seed, resample, lengths_.data(), appender(blocks));
 }
 
 void draw_dates(const BlockScheme& scheme, std::uint64_t seed, Index resample, std::int64_t* dates,
                 Index step, bool* starts) {
     const Index count = scheme.dates;
-    for_each_block(scheme, seed, resample, [&, step](Index start, Index length) {
+    for_each_block(scheme, seed, resample, nullptr, [&, step](Index start, Index length) {
         const Index unwrapped = std::min(length, count - start);
         for (Index i = 0; i < unwrapped; ++i) dates[i * step] = start + i;
         for (Index i = unwrapped; i < length; ++i) dates[i * step] = i - unwrapped;

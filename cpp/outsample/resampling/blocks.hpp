@@ -25,6 +25,20 @@ struct Block {
 void draw_blocks(const BlockScheme& scheme, std::uint64_t seed, Index resample,
                  std::vector<Block>& blocks);
 
+// The same blocks for many resamples. Most of their lengths come from a table, not a logarithm.
+class BlockSource {
+public:
+    explicit BlockSource(const BlockScheme& scheme);
+
+    const BlockScheme& scheme() const { return scheme_; }
+    void draw(std::uint64_t seed, Index resample, std::vector<Block>& blocks) const;
+
+private:
+    BlockScheme scheme_;
+    // For each cell of the uniforms, the one length that they all give, or else zero.
+    std::vector<std::uint32_t> lengths_;
+};
+
 // Writes the same resample date by date, `step` entries apart, and marks where blocks begin.
 void draw_dates(const BlockScheme& scheme, std::uint64_t seed, Index resample, std::int64_t* dates,
                 Index step = 1, bool* starts = nullptr);

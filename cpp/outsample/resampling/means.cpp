@@ -16,16 +16,15 @@ constexpr double kShortBlocks = 4;  // below this length, a matrix product beats
 class BatchSums {
 public:
     BatchSums(const BlockScheme& scheme, std::uint64_t seed, Index first, Index count)
-        : dates_(scheme.dates), sums_(count) {
-        batch_.draw(scheme, seed, first, count);
+        : dates_(scheme.dates), batch_(scheme), sums_(count) {
+        batch_.draw(seed, first, count);
         if (scheme.block_length >= kShortBlocks) return;
         weights_.resize(count * (dates_ + 1));
         for (Index i = 0; i < count; ++i) {
             double* row = &weights_[i * (dates_ + 1)];
-            for (const Block block : batch_[i]) {
-                const Index end = Index{block.start} + block.length;
-                row[end > dates_ ? end - dates_ : end] += 1;
-                row[block.start] -= 1;
+            for (const BlockEnds block : batch_[i]) {
+                row[block.to] += 1;
+                row[block.from] -= 1;
             }
         }
     }

@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "outsample/resampling/blocks.hpp"
+#include "outsample/resampling/batch.hpp"
 #include "outsample/runtime/isa.hpp"
 #include "outsample/runtime/table.hpp"
 
@@ -61,7 +61,7 @@ struct BlockSums {
 
 struct PanelKernels {
     void (*fill)(Panel& panel, std::span<const Index> columns);
-    void (*add_blocks)(const Lanes* prefix_sums, Index dates, std::span<const Block> blocks,
+    void (*add_blocks)(const Lanes* prefix_sums, Index dates, std::span<const BlockEnds> blocks,
                        bool with_squares, BlockSums& sums);
 };
 

@@ -1,7 +1,6 @@
 // Filling a panel, and exact sums over a resample's blocks.
 #include "outsample/resampling/panel.hpp"
 #include "outsample/runtime/parallel.hpp"
-#include "outsample/runtime/prefetch.hpp"
 // Last, as it switches the instruction set.
 #include "outsample/runtime/vectors.hpp"
 
@@ -243,31 +242,28 @@ void fill(Panel& panel, std::span<const Index> columns) {
     }
 }
 
-// A centred column sums to zero, so its prefix sums are periodic and a wrapping block needs no
-// care.
-OUTSAMPLE_INLINE Doubles block_sum(const Lanes* prefix, Index dates, Block block) {
-    const Index end = Index{block.start} + block.length;
-    return load(prefix[end > dates ? end - dates : end]) - load(prefix[block.start]);
+OUTSAMPLE_INLINE Doubles block_sum(const Lanes* prefix, const BlockEnds& block) {
+    return load(prefix[block.to]) - load(prefix[block.from]);
 }
 
-void add_blocks(const Lanes* prefix, Index dates, std::span<const Block> blocks, bool with_squares,
-                BlockSums& sums) {
+void add_blocks(const Lanes* prefix, Index dates, std::span<const BlockEnds> blocks,
+                bool with_squares, BlockSums& sums) {
     if (!with_squares) {
         Doubles even{}, odd{};
         std::size_t i = 0;
         for (; i + 1 < blocks.size(); i += 2) {
-            even += block_sum(prefix, dates, blocks[i]);
-            odd += block_sum(prefix, dates, blocks[i + 1]);
+            even += block_sum(prefix, blocks[i]);
+            odd += block_sum(prefix, blocks[i + 1]);
         }
-        if (i < blocks.size()) even += block_sum(prefix, dates, blocks[i]);
+        if (i < blocks.size()) even += block_sum(prefix, blocks[i]);
         store(sums.total, even + odd);
         return;
     }
     Doubles total{}, squares{}, by_length{};
     double squared_lengths = 0;
-    for (const Block block : blocks) {
-        const Doubles part = block_sum(prefix, dates, block);
-        const double length = block.length;
+    for (const BlockEnds block : blocks) {
+        const Doubles part = block_sum(prefix, block);
+        const double length = block.length(dates);
         total += part;
         squares += part * part;
         by_length += part * length;

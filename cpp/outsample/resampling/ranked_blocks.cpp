@@ -11,17 +11,19 @@ namespace {
 constexpr double kBlockError = 1.125;
 
 // Any order gives a valid bound, so a counting sort into a few classes will do.
-void rank_by_length(std::span<const Block> blocks, double mean_length, std::vector<Block>& ranked) {
+void rank_by_length(std::span<const BlockEnds> blocks, const BlockScheme& scheme,
+                    std::vector<Block>& ranked) {
     constexpr std::uint32_t kClasses = 32, kClassesToTheMean = 8;
-    const auto scale = static_cast<std::uint32_t>(256 * kClassesToTheMean / mean_length);
-    const auto class_of = [&](Block block) {
-        return kClasses - 1 - std::min(block.length * scale / 256, kClasses - 1);
+    const auto scale = static_cast<std::uint32_t>(256 * kClassesToTheMean / scheme.block_length);
+    const auto class_of = [&](BlockEnds block) {
+        return kClasses - 1 - std::min(block.length(scheme.dates) * scale / 256, kClasses - 1);
     };
     std::array<std::uint32_t, kClasses + 1> next{};
-    for (const Block block : blocks) ++next[class_of(block) + 1];
+    for (const BlockEnds block : blocks) ++next[class_of(block) + 1];
     std::partial_sum(next.begin(), next.end(), next.begin());
     ranked.resize(blocks.size());
-    for (const Block block : blocks) ranked[next[class_of(block)]++] = block;
+    for (const BlockEnds block : blocks)
+        ranked[next[class_of(block)]++] = {block.from, block.length(scheme.dates)};
 }
 
 RankedBlocks::Bundle bundle_of(const Block* blocks, Index dates) {
@@ -43,13 +45,13 @@ RankedBlocks::Bundle bundle_of(const Block* blocks, Index dates) {
 }  // namespace
 
 RankedBlocks::RankedBlocks(const ResampleBatch& batch, const BlockScheme& scheme)
-    : longest_block(batch.longest_block) {
-    bundles.reserve(batch.blocks.size() / kBundleBlocks + batch.size());
+    : longest_block(batch.longest_block()) {
+    bundles.reserve(batch.blocks() / kBundleBlocks + batch.size());
     resamples.reserve(batch.size());
     std::vector<Block> ranked;
     for (Index resample = 0; resample < batch.size(); ++resample) {
         if (resample % ScreenPlan::kCohort == 0) checkpoint();
-        rank_by_length(batch[resample], scheme.block_length, ranked);
+        rank_by_length(batch[resample], scheme, ranked);
         const Index blocks = std::ssize(ranked);
         ranked.resize(kBundleBlocks * ceil_div(blocks, kBundleBlocks));
         const auto first = static_cast<std::uint32_t>(bundles.size());

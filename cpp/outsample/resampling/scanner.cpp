@@ -66,8 +66,9 @@ Scanner::Scanner(const Differentials& source, const BlockScheme& scheme, Student
       centrings_(std::move(centrings)),
       progress_per_panel_(task.progress_per_panel),
       panel_(source, scheme, studentize == Studentize::resample),
+      batch_(scheme),
       chosen_(task.resamples + 1) {
-    batch_.draw(scheme, seed, task.first_resample, task.resamples);
+    batch_.draw(seed, task.first_resample, task.resamples);
     if (task.end_model - task.first_model > kFewestToScreen && Screen::suits(batch_, scheme)) {
         screen_.emplace(batch_, scheme, studentize == Studentize::resample);
         return;

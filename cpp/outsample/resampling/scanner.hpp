@@ -49,7 +49,11 @@ public:
         for (int group = 0; group < panel_.groups(); ++group) {
             const std::span<const Index> chosen = resamples_for(group, candidates);
             for (std::size_t i = 0; i < chosen.size(); ++i) {
-                if (i + 2 < chosen.size()) batch_.prefetch(chosen[i + 2]);
+                if (i + 4 < chosen.size()) {
+                    batch_.prefetch_place(chosen[i + 4]);
+                    prefetch(&thresholds[chosen[i + 4] * formula.centrings], 0, 1);
+                }
+                if (i + 2 < chosen.size()) batch_.prefetch_blocks(chosen[i + 2]);
                 evaluate(formula, chosen[i], group, statistics);
                 accept(chosen[i], group, statistics);
             }

@@ -63,7 +63,7 @@ double largest_window(const Panel& panel, int slot, Index step, Index reach) {
 }  // namespace
 
 bool Screen::suits(const ResampleBatch& batch, const BlockScheme& scheme) {
-    return ScreenPlan::suits(scheme) && batch.longest_block <= RankedBlocks::kLongestBlock;
+    return ScreenPlan::suits(scheme) && batch.longest_block() <= RankedBlocks::kLongestBlock;
 }
 
 Screen::Screen(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance)

@@ -65,7 +65,7 @@ class Planner {
 public:
     explicit Planner(ScreenPlan& plan) : plan_(plan), weights_(plan.dates) {}
 
-    void add(std::span<const Block> blocks) {
+    void add(std::span<const BlockEnds> blocks) {
         // A tile's first and last dates can each add a term for every block.
         from_.resize(std::max(from_.size(), 2 * blocks.size() + 2 * kCopiesAtOnce));
         to_.resize(from_.size());
@@ -111,14 +111,13 @@ private:
     }
 
     // Returns how many there are.
-    Index add_terms(std::span<const Block> blocks) {
+    Index add_terms(std::span<const BlockEnds> blocks) {
         const Index dates = plan_.dates;
         int weight = -1;
-        for (const Block block : blocks) {
-            const Index end = Index{block.start} + block.length;
-            weights_.change(block.start, 1);
-            weights_.change(end >= dates ? end - dates : end, -1);
-            weight += end >= dates;
+        for (const BlockEnds block : blocks) {
+            weights_.change(block.from, 1);
+            weights_.change(block.to == dates ? 0 : block.to, -1);
+            weight += block.wraps() + (block.to == dates);
         }
         Index terms = 0;
         for (Index begin = 0; begin < dates; begin += plan_.tile_dates) {
@@ -157,20 +156,6 @@ private:
 
 }  // namespace
 
-void ResampleBatch::draw(const BlockScheme& scheme, std::uint64_t seed, Index first, Index count) {
-    blocks.clear();
-    blocks.reserve(
-        static_cast<std::size_t>(1.05 * scheme.blocks_per_resample() * static_cast<double>(count)));
-    ends.assign(1, 0);
-    for (Index resample = first; resample < first + count; ++resample) {
-        draw_blocks(scheme, seed, resample, blocks);
-        ends.push_back(std::ssize(blocks));
-    }
-    std::uint32_t longest = 0;
-    for (const Block block : blocks) longest = std::max(longest, block.length);
-    longest_block = longest;
-}
-
 bool ScreenPlan::suits(const BlockScheme& scheme) {
     return scheme.block_length <= kLongestMeanBlock &&
            scheme.dates <= kMostTiles * dates_per_tile(scheme);
@@ -179,7 +164,7 @@ bool ScreenPlan::suits(const BlockScheme& scheme) {
 ScreenPlan::ScreenPlan(const ResampleBatch& batch, const BlockScheme& scheme)
     : dates(scheme.dates), tile_dates(dates_per_tile(scheme)), tiles(ceil_div(dates, tile_dates)) {
     visits.reserve(batch.size() * tiles);
-    ends.reserve(batch.blocks.size() / 2 + visits.capacity());
+    ends.reserve(batch.blocks() / 2 + visits.capacity());
     Planner planner(*this);
     for (Index first = 0; first < batch.size(); first += kCohort) {
         checkpoint();

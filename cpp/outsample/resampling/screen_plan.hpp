@@ -3,26 +3,8 @@
 #pragma once
 
 #include "outsample/resampling/panel.hpp"
-#include "outsample/runtime/prefetch.hpp"
 
 namespace outsample {
-
-// The blocks of consecutive resamples.
-struct ResampleBatch {
-    void draw(const BlockScheme& scheme, std::uint64_t seed, Index first, Index count);
-
-    Index size() const { return std::ssize(ends) - 1; }
-    std::span<const Block> operator[](Index resample) const {
-        return {blocks.data() + ends[resample], blocks.data() + ends[resample + 1]};
-    }
-
-    // Asks for a resample's first blocks; the processor follows on by itself.
-    void prefetch(Index resample) const { outsample::prefetch(&blocks[ends[resample]], 0, 6); }
-
-    std::vector<Block> blocks;
-    std::vector<Index> ends;
-    Index longest_block = 0;
-};
 
 // A resample's sum is a sum of terms, each one prefix sum less another. They are the fewest that
 // give each date of a tile the weight (times drawn - 1): a block that starts where another ends

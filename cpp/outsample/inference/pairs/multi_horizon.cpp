@@ -31,22 +31,21 @@ StepRatios step_ratios(const Table& gains, const BlockScheme& scheme, const Draw
         panel.load(columns);
         for (int slot = 0; slot < panel.width; ++slot)
             out.sample[first + slot] = sample_ratio(panel.summaries[slot], dates);
-        const auto resample = [&](std::vector<Block>& blocks, Index draw) {
-            blocks.clear();
-            draw_blocks(scheme, draws.seed, draw, blocks);
+        const auto resample = [&](ResampleBatch& batch, Index draw) {
+            batch.draw(draws.seed, draw, 1);
             BlockSums sums;
             for (int slot = 0; slot < panel.width; ++slot) {
                 const int lane = slot % kLanes;
                 if (lane == 0) {
                     panel_kernels().add_blocks(panel.prefix_sums(slot / kLanes), gains.dates,
-                                               blocks, true, sums);
+                                               batch[0], true, sums);
                 }
                 out.resampled[(first + slot) * draws.count + draw] = resampled_ratio(
                     panel.summaries[slot], sums.total.lane[lane], sums.squares.lane[lane], dates);
             }
         };
         for_each_batch(
-            draws, 1, 60 * scheme.blocks_per_resample(), [] { return std::vector<Block>(); },
+            draws, 1, 60 * scheme.blocks_per_resample(), [&] { return ResampleBatch(scheme); },
             resample);
     });
     return out;
