@@ -24,7 +24,7 @@ double variance_floor(const Summary& summary) {
 Formula::Formula(const Panel& panel, Studentize studentize, Series thresholds)
     : centrings(static_cast<int>(thresholds.size())) {
     const auto dates = static_cast<double>(panel.scheme.dates), root = std::sqrt(dates);
-    for (int slot = 0; slot < kPanelWidth; ++slot) {
+    for (int slot = 0; slot < panel.halves() * kPanelWidth; ++slot) {
         const Summary& summary = panel.summaries[slot];
         const bool varies = summary.deviation > 0;
         const double scale = studentize == Studentize::none ? summary.unit : 1 / summary.deviation;

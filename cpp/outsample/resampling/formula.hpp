@@ -16,12 +16,12 @@ struct Formula {
     // and any other is centred. Hansen's (2005) lower and upper centrings are zero and infinity.
     Formula(const Panel& panel, Studentize studentize, Series thresholds);
 
-    using ByModel = std::array<double, kPanelWidth>;
+    using ByModel = std::array<double, kWidestPanel>;
 
     int centrings;
     std::array<ByModel, kMostCentrings> offsets;  // -infinity for a model that cannot vary
     ByModel scales, least_variances;
-    std::array<bool, kPanelWidth> own_variances;
+    std::array<bool, kWidestPanel> own_variances;
 };
 
 double sample_statistic(const Summary& summary, Studentize studentize, Index dates);

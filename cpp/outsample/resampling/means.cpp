@@ -99,7 +99,8 @@ MeanErrors resampled_means(const Table& table, double sign, const BlockScheme& s
         BatchSums batch(scheme, draws.seed, task.first_resample, task.resamples);
         for_each_panel(
             task.first_model, task.end_model, [&](Index first, std::span<const Index> columns) {
-                checkpoint(progress * task.progress_per_panel);
+                checkpoint(progress * task.progress_per_model *
+                           static_cast<double>(columns.size()));
                 panel.load(columns);
                 for (int group = 0; group < panel.groups(); ++group) {
                     const std::vector<Lanes>& sums = batch.of(panel.prefix_sums(group));

@@ -8,14 +8,15 @@ namespace outsample::OUTSAMPLE_TARGET {
 
 class OwnDeviation {
 public:
-    OUTSAMPLE_INLINE OwnDeviation(const ScreenPass& pass, Index resample, const Floats& mean)
-        : mean_(mean), rows_(pass.rows) {
+    OUTSAMPLE_INLINE OwnDeviation(const ScreenPass& pass, int half, Index resample,
+                                  const Floats& mean)
+        : mean_(mean), rows_(pass.rows + half * kRowsToSecondHalf) {
         const RankedBlocks::Resample& own = pass.ranked->resamples[resample];
         first_ = pass.ranked->bundles.data() + own.first;
         end_ = pass.ranked->bundles.data() + own.end;
         slack_ = static_cast<float>(4 * (own.end - own.first) + 32) * 0x1p-24f;
-        error_ = own.block_error +
-                 own.mean_weight * (pass.plan.sum_errors[resample] + pass.bounds.largest_sum_error);
+        error_ = own.block_error + own.mean_weight * (pass.plan.sum_errors[resample] +
+                                                      pass.halves[half].largest_sum_error);
     }
 
     // The lanes where `wanted` is positive and the deviation may be less. It reads no more blocks

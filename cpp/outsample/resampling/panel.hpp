@@ -1,4 +1,4 @@
-// Up to 32 models' loss differentials, laid out date by date for resampling.
+// A few dozen models' loss differentials, laid out date by date for resampling.
 #pragma once
 
 #include <array>
@@ -11,6 +11,8 @@ namespace outsample {
 
 inline constexpr int kPanelGroups = 4;
 inline constexpr int kPanelWidth = kPanelGroups * kLanes;
+// A short sample's panel may be doubled, and is then screened as two halves side by side.
+inline constexpr int kWidestPanel = 2 * kPanelWidth;
 
 // Dates are taken in stretches, so that the groups share each stretch while it is in cache.
 inline constexpr Index kStretch = 64;
@@ -39,6 +41,7 @@ struct Panel {
     void load(std::span<const Index> columns);
 
     int groups() const { return static_cast<int>(ceil_div(width, kLanes)); }
+    int halves() const { return static_cast<int>(ceil_div(width, kPanelWidth)); }
     Lanes* prefix_sums(int group) { return sums.data() + group * (scheme.dates + 1); }
     const Lanes* prefix_sums(int group) const { return sums.data() + group * (scheme.dates + 1); }
 
@@ -46,9 +49,10 @@ struct Panel {
     BlockScheme scheme;
     bool measures_gains;  // for `effective_wins`
     int width = 0;
-    std::array<Summary, kPanelWidth> summaries;
+    std::array<Summary, kWidestPanel> summaries;
     std::vector<Lanes> sums;
-    std::vector<std::array<double, kPanelWidth>> squares;  // summed up to the start of each stretch
+    std::vector<std::array<double, kWidestPanel>>
+        squares;                   // summed up to the start of each stretch
     std::vector<double> survival;  // the chance that a stationary block outlasts each length
 };
 
@@ -69,11 +73,11 @@ OUTSAMPLE_DECLARE_KERNELS(PanelKernels, panel_kernels)
 
 // Calls visit(first, columns) for each panel's worth of consecutive models in [begin, end).
 template <class Visit>
-void for_each_panel(Index begin, Index end, Visit visit) {
-    std::array<Index, kPanelWidth> columns;
-    for (Index first = begin; first < end; first += kPanelWidth) {
-        std::size_t width = 0;
-        for (Index model = first; model < end && width < columns.size(); ++model) {
+void for_each_panel(Index begin, Index end, Visit visit, int most = kPanelWidth) {
+    std::array<Index, kWidestPanel> columns;
+    for (Index first = begin; first < end; first += most) {
+        int width = 0;
+        for (Index model = first; model < end && width < most; ++model) {
             columns[width++] = model;
         }
         visit(first, std::span<const Index>(columns.data(), width));

@@ -17,12 +17,12 @@ struct Extent {
     Doubles ceiling;
 };
 
-// For a whole panel whose cells lie side by side in each row.
+// For a whole half whose cells lie side by side in each row.
 template <class Real>
-void copy_rows(Panel& panel, Index first_column) {
+void copy_rows(Panel& panel, int half, Index first_column) {
     const Table table = panel.source.table;
     const std::byte* start = table.data + first_column * sizeof(Real);
-    Lanes* to = panel.prefix_sums(0) + 1;
+    Lanes* to = panel.prefix_sums(half * kPanelGroups) + 1;
     for (Index date = 0; date < table.dates; ++date) {
         if ((date + 1) % kDatesPerCheck == 0) checkpoint();
         const std::byte* row = start + date * table.date_stride;
@@ -70,9 +70,12 @@ void copy_cells(Panel& panel, std::span<const Index> columns) {
 
 template <class Real>
 void copy_columns(Panel& panel, std::span<const Index> columns) {
-    bool adjacent = panel.width == kPanelWidth && panel.source.table.model_stride == sizeof(Real);
+    bool adjacent =
+        panel.width % kPanelWidth == 0 && panel.source.table.model_stride == sizeof(Real);
     for (int slot = 1; slot < panel.width; ++slot) adjacent &= columns[slot] == columns[0] + slot;
-    adjacent ? copy_rows<Real>(panel, columns[0]) : copy_cells<Real>(panel, columns);
+    if (!adjacent) return copy_cells<Real>(panel, columns);
+    for (int half = 0; half < panel.halves(); ++half)
+        copy_rows<Real>(panel, half, columns[half * kPanelWidth]);
 }
 
 void subtract_benchmark(const Differentials& source, Lanes* rows, Index begin, Index end,

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "outsample/runtime/parallel.hpp"
-
 namespace outsample {
 namespace {
 
@@ -45,7 +43,7 @@ void for_each_scan_task(const BlockScheme& scheme, Index models, const Draws& dr
         body({first, draws.count * (batch + 1) / batches - first,
               panels * range / ranges * kPanelWidth,
               std::min(models, panels * (range + 1) / ranges * kPanelWidth),
-              1.0 / static_cast<double>(batches * panels)});
+              1.0 / static_cast<double>(batches * models)});
     });
 }
 
@@ -64,7 +62,7 @@ Scanner::Scanner(const Differentials& source, const BlockScheme& scheme, Student
                  std::vector<double> centrings, std::uint64_t seed, const ScanTask& task)
     : studentize_(studentize),
       centrings_(std::move(centrings)),
-      progress_per_panel_(task.progress_per_panel),
+      task_(task),
       panel_(source, scheme, studentize == Studentize::resample),
       batch_(scheme),
       chosen_(task.resamples + 1) {
@@ -74,13 +72,7 @@ Scanner::Scanner(const Differentials& source, const BlockScheme& scheme, Student
         return;
     }
     for (std::uint32_t resample = 0; resample < task.resamples; ++resample)
-        everything_.push_back({resample, ~0u});
-}
-
-const Panel& Scanner::load(std::span<const Index> columns) {
-    checkpoint(progress_per_panel_);
-    panel_.load(columns);
-    return panel_;
+        everything_.push_back({resample, ~std::uint64_t{0}});
 }
 
 std::span<const Index> Scanner::resamples_for(int group, std::span<const Candidate> candidates) {

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "outsample/resampling/screen.hpp"
+#include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
 
@@ -12,7 +13,7 @@ namespace outsample {
 struct ScanTask {
     Index first_resample, resamples;
     Index first_model, end_model;
-    double progress_per_panel;
+    double progress_per_model;
 };
 
 // Splits the work between threads. Results are exact maxima, so the split cannot change them.
@@ -36,7 +37,24 @@ public:
     Scanner(const Differentials& source, const BlockScheme& scheme, Studentize studentize,
             std::vector<double> centrings, std::uint64_t seed, const ScanTask& task);
 
-    const Panel& load(std::span<const Index> columns);
+    // Wide panels are quicker to screen, but a step-down must allow for a panel's worst model.
+    enum class Panels { narrow, widest };
+
+    // Loads the task's models a panel at a time, and calls visit(first model, panel).
+    template <class Visit>
+    void for_each_panel(Panels panels, Visit visit) {
+        const auto load_and_visit = [&](Index first, std::span<const Index> columns) {
+            checkpoint(task_.progress_per_model * static_cast<double>(columns.size()));
+            panel_.load(columns);
+            visit(first, panel_);
+        };
+        // At first the thresholds rise quickly, which narrow panels make the most of.
+        const Index settled = std::min(task_.first_model + 4 * kPanelWidth, task_.end_model);
+        outsample::for_each_panel(task_.first_model, settled, load_and_visit);
+        outsample::for_each_panel(
+            settled, task_.end_model, load_and_visit,
+            screen_ && panels == Panels::widest ? screen_->widest_panel() : kPanelWidth);
+    }
 
     // Calls accept(resample, group, statistics) for each group of eight models of which one may
     // reach thresholds[resample][centring]. A model that cannot vary has statistic -infinity.
@@ -66,7 +84,7 @@ private:
 
     Studentize studentize_;
     std::vector<double> centrings_;
-    double progress_per_panel_;
+    ScanTask task_;
     Panel panel_;
     ResampleBatch batch_;
     std::optional<Screen> screen_;

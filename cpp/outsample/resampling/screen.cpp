@@ -60,6 +60,15 @@ double largest_window(const Panel& panel, int slot, Index step, Index reach) {
     return std::min(largest, all) + 1e-9 * all;  // for the rounding of these and the prefix sums
 }
 
+// Statistics that are not studentized can be of any size, so the largest scale is their unit.
+double inverse_unit(const Panel& panel, const Formula& formula) {
+    double unit = 0;
+    for (int slot = 0; slot < panel.width; ++slot) {
+        if (panel.summaries[slot].deviation > 0) unit = std::max(unit, formula.scales[slot]);
+    }
+    return unit == 0 ? 1 : std::min(1 / unit, std::numeric_limits<double>::max());
+}
+
 }  // namespace
 
 bool Screen::suits(const ResampleBatch& batch, const BlockScheme& scheme) {
@@ -68,8 +77,8 @@ bool Screen::suits(const ResampleBatch& batch, const BlockScheme& scheme) {
 
 Screen::Screen(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance)
     : plan_(batch, scheme),
-      rows_(scheme.dates + 1),
-      totals_(std::min(ScreenPlan::kCohort, batch.size())),
+      rows_(std::max(scheme.dates + 1, 2 * kRowsToSecondHalf)),
+      totals_(std::min(ScreenPlan::kCohort, batch.size()) * widest_panel() / kPanelWidth),
       candidates_(batch.size() + 1) {
     if (own_variance) ranked_.emplace(batch, scheme);
 }
@@ -92,20 +101,11 @@ Formula::ByModel Screen::grids(const Panel& panel) const {
 }
 
 ScreenBounds Screen::bounds(const Panel& panel, const Formula& formula,
-                            const Formula::ByModel& grids) const {
-    // Statistics that are not studentized can be of any size, so the largest scale is their unit.
-    double unit = 0;
-    for (int slot = 0; slot < panel.width; ++slot) {
-        if (panel.summaries[slot].deviation > 0) unit = std::max(unit, formula.scales[slot]);
-    }
-    if (ranked_ || unit == 0) unit = 1;
-
+                            const Formula::ByModel& grids, double threshold_scale, int half) const {
     ScreenBounds bounds{};
-    bounds.centrings = formula.centrings;
-    bounds.threshold_scale = std::min(1 / unit, std::numeric_limits<double>::max());
-    for (int slot = 0; slot < kPanelWidth; ++slot) {
+    for (int lane = 0, slot = half * kPanelWidth; lane < kPanelWidth; ++lane, ++slot) {
         if (panel.summaries[slot].deviation == 0) {
-            for (PanelRow<float>& offsets : bounds.offsets) offsets.model[slot] = -1e38f;
+            for (PanelRow<float>& offsets : bounds.offsets) offsets.model[lane] = -1e38f;
             continue;
         }
         const double grid = grids[slot];
@@ -114,15 +114,15 @@ ScreenBounds Screen::bounds(const Panel& panel, const Formula& formula,
         bounds.largest_sum_error = std::max(bounds.largest_sum_error, static_cast<float>(error));
         for (int i = 0; i < formula.centrings; ++i) {
             const double offset = std::max(grid * formula.offsets[i][slot], -1e10);
-            bounds.offsets[i].model[slot] =
+            bounds.offsets[i].model[lane] =
                 static_cast<float>(offset + 0x1p-16 * std::abs(offset) + error);
         }
-        const auto sample = static_cast<float>(
-            std::min(grid / (formula.scales[slot] * bounds.threshold_scale), 1e20));
+        const auto sample =
+            static_cast<float>(std::min(grid / (formula.scales[slot] * threshold_scale), 1e20));
         const auto least = static_cast<float>(grid * std::sqrt(formula.least_variances[slot]));
-        bounds.deviation.model[slot] = sample;
-        bounds.least_deviation.model[slot] = formula.own_variances[slot] ? least : sample;
-        bounds.has_own_deviation.model[slot] = formula.own_variances[slot];
+        bounds.deviation.model[lane] = sample;
+        bounds.least_deviation.model[lane] = formula.own_variances[slot] ? least : sample;
+        bounds.has_own_deviation.model[lane] = formula.own_variances[slot];
     }
     return bounds;
 }
@@ -130,11 +130,21 @@ ScreenBounds Screen::bounds(const Panel& panel, const Formula& formula,
 std::span<const Candidate> Screen::candidates(const Panel& panel, const Formula& formula,
                                               Series thresholds) {
     const Formula::ByModel steps_per_unit = grids(panel);
-    screen_kernels().round_rows(panel, steps_per_unit.data(), rows_.data());
-    const ScreenBounds limits = bounds(panel, formula, steps_per_unit);
-    const ScreenPass pass{
-        plan_,         ranked_ ? &*ranked_ : nullptr, rows_.data(), limits, thresholds.data(),
-        totals_.data()};
+    const double scale = ranked_ ? 1 : inverse_unit(panel, formula);
+    ScreenBounds halves[kWidestPanel / kPanelWidth];
+    for (int half = 0; half < panel.halves(); ++half) {
+        screen_kernels().round_rows(panel, half, &steps_per_unit[half * kPanelWidth],
+                                    &rows_[half * kRowsToSecondHalf]);
+        halves[half] = bounds(panel, formula, steps_per_unit, scale, half);
+    }
+    const ScreenPass pass{.plan = plan_,
+                          .ranked = ranked_ ? &*ranked_ : nullptr,
+                          .rows = rows_.data(),
+                          .halves = std::span(halves).first(panel.halves()),
+                          .centrings = formula.centrings,
+                          .threshold_scale = scale,
+                          .thresholds = thresholds.data(),
+                          .totals = totals_.data()};
     return {candidates_.data(), screen_kernels().screen(pass, candidates_.data())};
 }
 

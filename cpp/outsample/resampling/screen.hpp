@@ -18,25 +18,29 @@ struct alignas(64) PanelRow {
 
 // A resample, with a bit for each model of the panel that may be above a threshold.
 struct Candidate {
-    std::uint32_t resample, models;
+    std::uint32_t resample;
+    std::uint64_t models;
 };
 
-// A `Formula` in the steps of each model's grid, rounded in the safe direction.
+// A half of a `Formula` in the steps of each model's grid, rounded in the safe direction.
 struct ScreenBounds {
-    int centrings;
-    double threshold_scale;
     float largest_sum_error;  // that any model adds to a resample's
     PanelRow<float> offsets[kMostCentrings];
     PanelRow<float> deviation, least_deviation;
     PanelRow<float> has_own_deviation;  // one or zero
 };
 
+// Both halves of a doubled panel must fit the first cache. The second's rows start this far on.
+inline constexpr Index kRowsToSecondHalf = ScreenPlan::kMostTileDates / 2 + 1;
+
 // All that the kernel reads and writes for one panel.
 struct ScreenPass {
     const ScreenPlan& plan;
     const RankedBlocks* ranked;  // if resamples have their own variance
     const PanelRow<std::uint16_t>* rows;
-    const ScreenBounds& bounds;
+    std::span<const ScreenBounds> halves;
+    int centrings;
+    double threshold_scale;
     const double* thresholds;
     PanelRow<std::int32_t>* totals;  // of a cohort, over the tiles so far
 };
@@ -47,6 +51,10 @@ public:
 
     Screen(const ResampleBatch& batch, const BlockScheme& scheme, bool own_variance);
 
+    int widest_panel() const {
+        return plan_.dates < kRowsToSecondHalf ? kWidestPanel : kPanelWidth;
+    }
+
     // Lists the resamples in which some model's statistic may reach thresholds[resample][centring].
     // With several centrings, no threshold may be negative.
     std::span<const Candidate> candidates(const Panel& panel, const Formula& formula,
@@ -54,8 +62,8 @@ public:
 
 private:
     Formula::ByModel grids(const Panel& panel) const;
-    ScreenBounds bounds(const Panel& panel, const Formula& formula,
-                        const Formula::ByModel& grids) const;
+    ScreenBounds bounds(const Panel& panel, const Formula& formula, const Formula::ByModel& grids,
+                        double threshold_scale, int half) const;
 
     ScreenPlan plan_;
     std::optional<RankedBlocks> ranked_;
@@ -66,7 +74,8 @@ private:
 
 struct ScreenKernels {
     // Rounds prefix sums times `grids` to whole numbers, and keeps their low 16 bits.
-    void (*round_rows)(const Panel& panel, const double* grids, PanelRow<std::uint16_t>* rows);
+    void (*round_rows)(const Panel& panel, int half, const double* grids,
+                       PanelRow<std::uint16_t>* rows);
     // Returns the end of the candidates that it wrote.
     Candidate* (*screen)(const ScreenPass& pass, Candidate* candidates);
 };

@@ -1,18 +1,19 @@
-// The hot loop of SPA and StepM: 32 models in the lanes, every resample streamed over them.
+// The hot loop of SPA and StepM: 32 or 64 models in the lanes, every resample streamed over them.
 #include <utility>
 
-#include "outsample/resampling/own_deviation.hpp"
+#include "outsample/resampling/screen_judge.hpp"
 
 namespace outsample::OUTSAMPLE_TARGET {
 namespace {
 
 constexpr Index kBytesAhead = 1024;
 
-void round_rows(const Panel& panel, const double* grids, Row* rows) {
+void round_rows(const Panel& panel, int half, const double* grids, Row* rows) {
     constexpr double kRound = 0x1.8p52;  // adding it leaves the nearest integer in the low bits
     const Lanes* groups[kPanelGroups];
     for (int group = 0; group < kPanelGroups; ++group)
-        groups[group] = panel.prefix_sums(std::min(group, panel.groups() - 1));
+        groups[group] =
+            panel.prefix_sums(std::min(half * kPanelGroups + group, panel.groups() - 1));
     for (Index row = 0, last = panel.scheme.dates; row <= last; ++row) {
         std::int64_t bits[kPanelWidth];
         for (int group = 0; group < kPanelGroups; ++group) {
@@ -26,9 +27,11 @@ void round_rows(const Panel& panel, const double* grids, Row* rows) {
     }
 }
 
-OUTSAMPLE_INLINE Integers add_terms(const Row* tile, const ScreenPlan::Pair* pair,
-                                    const ScreenPlan::Pair* end) {
-    Shorts later{}, earlier{};
+template <int kHalves>
+OUTSAMPLE_INLINE std::array<Shorts, kHalves> add_terms(const Row* tile,
+                                                       const ScreenPlan::Pair* pair,
+                                                       const ScreenPlan::Pair* end) {
+    std::array<Shorts, kHalves> later{}, earlier{};
     for (; pair != end; ++pair) {
 #if OUTSAMPLE_VECTOR_BYTES == 64
         const ScreenPlan::Pair& ends = *pair;
@@ -41,64 +44,18 @@ OUTSAMPLE_INLINE Integers add_terms(const Row* tile, const ScreenPlan::Pair* pai
         static_assert(std::endian::native == std::endian::little);
         const std::size_t from[] = {low & 0xffff, low >> 16}, to[] = {high & 0xffff, high >> 16};
 #endif
-        for (int i = 0; i < Shorts::kParts; ++i) {
-            later.part[i] += row_part(tile, to[0], i) + row_part(tile, to[1], i);
-            earlier.part[i] += row_part(tile, from[0], i) + row_part(tile, from[1], i);
+        for (int half = 0; half < kHalves; ++half) {
+            for (int i = 0; i < Shorts::kParts; ++i) {
+                const int part = i + half * int{kRowsToSecondHalf} * Shorts::kParts;
+                later[half].part[i] += row_part(tile, to[0], part) + row_part(tile, to[1], part);
+                earlier[half].part[i] +=
+                    row_part(tile, from[0], part) + row_part(tile, from[1], part);
+            }
         }
     }
-    return widened(later - earlier);
+    for (int half = 0; half < kHalves; ++half) later[half] -= earlier[half];
+    return later;
 }
-
-// Thresholds as floats that are surely no higher. A negative one stays well clear of zero.
-void lower(const double* thresholds, Index count, double scale, float* limits) {
-    // In one loop, compilers would branch instead of using vectors.
-    double lowered[ScreenPlan::kCohort * kMostCentrings];
-    for (Index i = 0; i < count; ++i) {
-        const double scaled = thresholds[i] * scale, cap = thresholds[i] < 0 ? -1e-9 : 1e15;
-        const double below = scaled - 0x1p-16 * std::abs(scaled);
-        lowered[i] = below < cap ? below : cap;
-    }
-    for (Index i = 0; i < count; ++i) limits[i] = static_cast<float>(lowered[i]);
-}
-
-// Step 4 of the proof in screen.cpp. Each verdict is the set of models that may matter.
-template <int kCentrings>
-class Judge {
-public:
-    OUTSAMPLE_INLINE explicit Judge(const ScreenBounds& bounds)
-        : deviation_(load_row(bounds.deviation)) {
-        for (int i = 0; i < kCentrings; ++i) offsets_[i] = load_row(bounds.offsets[i]);
-    }
-
-    OUTSAMPLE_INLINE std::uint32_t by_sample(const Floats& highest, const float* limits) const {
-        return given(deviation_, highest, limits);
-    }
-
-    OUTSAMPLE_INLINE std::uint32_t by_own(const OwnDeviation& own, const ScreenBounds& bounds,
-                                          const Floats& highest, const float* limits) const {
-        const Floats has_own = load_row(bounds.has_own_deviation);
-        if (kCentrings == 1 && limits[0] < 0)
-            return given(max(own.greatest() * has_own, deviation_), highest, limits);
-
-        // The deviation that would bring each statistic down to its thresholds.
-        Floats wanted{};
-        for (int i = 0; i < kCentrings; ++i)
-            wanted = max((highest + offsets_[i]) * (1 / std::max(limits[i], 1e-20f)), wanted);
-        wanted = if_greater(wanted, load_row(bounds.least_deviation), wanted, Floats{});
-        // Without a deviation of its own, a model that is not yet cleared cannot be.
-        return own.may_be_below(if_greater(has_own, Floats{}, wanted, wanted * 1e30f));
-    }
-
-private:
-    OUTSAMPLE_INLINE std::uint32_t given(const Floats& deviation, const Floats& highest,
-                                         const float* limits) const {
-        Floats bar = deviation * limits[0] - offsets_[0];
-        for (int i = 1; i < kCentrings; ++i) bar = min(deviation * limits[i] - offsets_[i], bar);
-        return greater_lanes(highest, bar);
-    }
-
-    Floats deviation_, offsets_[kCentrings];
-};
 
 // Asks for the blocks that a resample will probably be judged by.
 OUTSAMPLE_INLINE void prefetch_longest(const RankedBlocks& ranked, Index resample) {
@@ -107,71 +64,118 @@ OUTSAMPLE_INLINE void prefetch_longest(const RankedBlocks& ranked, Index resampl
     prefetch(&ranked.bundles[ranked.resamples[std::min(resample, last)].first], 0, kLines);
 }
 
-// Takes a cohort's visits to the tiles in turn.
-struct Tour {
-    const ScreenPlan::Visit* visit;
-    const ScreenPlan::Pair* pair;
-
-    OUTSAMPLE_INLINE Integers next(const Row* tile) {
-        const ScreenPlan::Pair* first = std::exchange(pair, pair + (visit++)->pairs);
-        prefetch(first, kBytesAhead, 2);
-        return add_terms(tile, first, pair);
+template <int kCentrings, bool kOwnVariance, int kHalves>
+class Tour {
+public:
+    OUTSAMPLE_INLINE Tour(const ScreenPass& pass, Candidate* found)
+        : pass_(pass),
+          visit_(pass.plan.visits.data()),
+          pair_(pass.plan.ends.data()),
+          totals_(pass.totals),
+          found_(found) {
+        for (int half = 0; half < kHalves; ++half) judges_[half].adopt(pass.halves[half]);
     }
+
+    // Returns the end of the candidates.
+    OUTSAMPLE_INLINE Candidate* run() {
+        const ScreenPlan& plan = pass_.plan;
+        const Index resamples = std::ssize(plan.sum_errors), last = plan.tiles - 1;
+        for (first_ = 0; first_ < resamples; first_ += ScreenPlan::kCohort) {
+            members_ = std::min(ScreenPlan::kCohort, resamples - first_);
+            errors_ = plan.sum_errors.data() + first_;
+            float limits[ScreenPlan::kCohort * kCentrings];
+            lower(pass_.thresholds + first_ * kCentrings, members_ * kCentrings,
+                  pass_.threshold_scale, limits);
+            for (Index tile = 0; tile < last + kOwnVariance; ++tile) add_tile(tile);
+            kOwnVariance ? judge_by_own(limits) : add_and_judge(last, limits);
+        }
+        return found_;
+    }
+
+private:
+    OUTSAMPLE_INLINE std::array<Shorts, kHalves> take_visit(const Row* rows) {
+        const ScreenPlan::Pair* begin = std::exchange(pair_, pair_ + (visit_++)->pairs);
+        prefetch(begin, kBytesAhead, 2);
+        return add_terms<kHalves>(rows, begin, pair_);
+    }
+
+    OUTSAMPLE_INLINE Integers so_far(const Shorts& sum, Index tile, Index member, int half) const {
+        return tile > 0 ? widened(sum) + load_row(totals_[member * kHalves + half]) : widened(sum);
+    }
+
+    OUTSAMPLE_INLINE void add_tile(Index tile) {
+        const Row* rows = pass_.rows + tile * pass_.plan.tile_dates;
+        for (const auto* end = visit_ + members_; visit_ != end;) {
+            const Index member = visit_->member;
+            const auto sums = take_visit(rows);
+            for (int half = 0; half < kHalves; ++half)
+                store(totals_[member * kHalves + half].model,
+                      so_far(sums[half], tile, member, half));
+        }
+    }
+
+    OUTSAMPLE_INLINE void add_and_judge(Index tile, const float* limits) {
+        const Row* rows = pass_.rows + tile * pass_.plan.tile_dates;
+        for (const auto* end = visit_ + members_; visit_ != end;) {
+            const Index member = visit_->member;
+            const auto sums = take_visit(rows);
+            std::uint64_t models = 0;
+            for (int half = 0; half < kHalves; ++half) {
+                const Floats total = as_floats(so_far(sums[half], tile, member, half));
+                const std::uint64_t verdict =
+                    judges_[half].by_sample(total + errors_[member], limits + member * kCentrings);
+                models |= verdict << half * kPanelWidth;
+            }
+            note(member, models);
+        }
+    }
+
+    OUTSAMPLE_INLINE void judge_by_own(const float* limits) {
+        const float per_date = 1 / static_cast<float>(pass_.plan.dates);
+        for (Index member = 0; member < members_; ++member) {
+            prefetch_longest(*pass_.ranked, first_ + member + 3);
+            std::uint64_t models = 0;
+            for (int half = 0; half < kHalves; ++half) {
+                const Floats total = as_floats(load_row(totals_[member * kHalves + half]));
+                const std::uint64_t verdict = judges_[half].by_own(
+                    {pass_, half, first_ + member, total * per_date}, pass_.halves[half],
+                    total + errors_[member], limits + member * kCentrings);
+                models |= verdict << half * kPanelWidth;
+            }
+            note(member, models);
+        }
+    }
+
+    OUTSAMPLE_INLINE void note(Index member, std::uint64_t models) {
+        *found_ = {static_cast<std::uint32_t>(first_ + member), models};
+        found_ += models != 0;
+    }
+
+    const ScreenPass& pass_;
+    Judge<kCentrings> judges_[kHalves];
+    const ScreenPlan::Visit* visit_;
+    const ScreenPlan::Pair* pair_;
+    PanelRow<std::int32_t>* totals_;
+    Candidate* found_;
+    Index first_ = 0, members_ = 0;  // of the cohort in hand
+    const float* errors_ = nullptr;
 };
 
-OUTSAMPLE_INLINE void note(Candidate*& found, Index resample, std::uint32_t models) {
-    *found = {static_cast<std::uint32_t>(resample), models};
-    found += models != 0;
+template <int kCentrings, bool kOwnVariance, int kHalves>
+Candidate* tour(const ScreenPass& pass, Candidate* found) {
+    return Tour<kCentrings, kOwnVariance, kHalves>(pass, found).run();
 }
 
-template <int kCentrings, bool kOwnVariance>
+template <int kCentrings>
 Candidate* screen_with(const ScreenPass& pass, Candidate* found) {
-    const ScreenPlan& plan = pass.plan;
-    const Judge<kCentrings> judge(pass.bounds);
-    Tour tour{plan.visits.data(), plan.ends.data()};
-    PanelRow<std::int32_t>* const totals = pass.totals;
-    const Index resamples = std::ssize(plan.sum_errors), tiles = plan.tiles;
-    const float per_date = 1 / static_cast<float>(plan.dates);
-    for (Index first = 0; first < resamples; first += ScreenPlan::kCohort) {
-        const Index members = std::min(ScreenPlan::kCohort, resamples - first);
-        const float* errors = plan.sum_errors.data() + first;
-        float limits[ScreenPlan::kCohort * kCentrings];
-        lower(pass.thresholds + first * kCentrings, members * kCentrings,
-              pass.bounds.threshold_scale, limits);
-        const Row* rows = pass.rows;
-        for (Index tile = 0; tile < tiles - !kOwnVariance; ++tile, rows += plan.tile_dates) {
-            for (const auto* last = tour.visit + members; tour.visit != last;) {
-                PanelRow<std::int32_t>& total = totals[tour.visit->member];
-                store(total.model, tile > 0 ? tour.next(rows) + load_row(total) : tour.next(rows));
-            }
-        }
-        if constexpr (kOwnVariance) {
-            for (Index member = 0; member < members; ++member) {
-                prefetch_longest(*pass.ranked, first + member + 3);
-                const Floats total = as_floats(load_row(totals[member]));
-                note(found, first + member,
-                     judge.by_own({pass, first + member, total * per_date}, pass.bounds,
-                                  total + errors[member], limits + member * kCentrings));
-            }
-        } else {
-            // The last tile's sums are judged as they come.
-            for (const auto* last = tour.visit + members; tour.visit != last;) {
-                const Index member = tour.visit->member;
-                Integers total = tour.next(rows);
-                if (tiles > 1) total += load_row(totals[member]);
-                note(found, first + member,
-                     judge.by_sample(as_floats(total) + errors[member],
-                                     limits + member * kCentrings));
-            }
-        }
-    }
-    return found;
+    const bool doubled = pass.halves.size() > 1;
+    if (pass.ranked)
+        return (doubled ? tour<kCentrings, true, 2> : tour<kCentrings, true, 1>)(pass, found);
+    return (doubled ? tour<kCentrings, false, 2> : tour<kCentrings, false, 1>)(pass, found);
 }
 
 Candidate* screen(const ScreenPass& pass, Candidate* found) {
-    if (pass.bounds.centrings == 1)
-        return pass.ranked ? screen_with<1, true>(pass, found) : screen_with<1, false>(pass, found);
-    return pass.ranked ? screen_with<3, true>(pass, found) : screen_with<3, false>(pass, found);
+    return pass.centrings == 1 ? screen_with<1>(pass, found) : screen_with<3>(pass, found);
 }
 
 }  // namespace

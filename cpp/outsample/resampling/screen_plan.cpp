@@ -10,8 +10,7 @@
 namespace outsample {
 namespace {
 
-constexpr Index kMostTileDates = 6 * kStretch;  // 24 kB of rows, which fit the first cache
-constexpr Index kMostTiles = 32768;             // so that a resample's sum fits 32 bits
+constexpr Index kMostTiles = 32768;  // so that a resample's sum fits 32 bits
 constexpr double kTermError = 1 + 0x1p-10;
 // With longer blocks most visits to a tile would find nothing to add.
 constexpr double kLongestMeanBlock = 200;
@@ -20,8 +19,9 @@ constexpr double kLongestMeanBlock = 200;
 // times sqrt(n) / block length. But a visit needs a few dozen blocks to repay its overhead.
 Index dates_per_tile(const BlockScheme& scheme) {
     const double blocks = std::max(24.0, 2800 / std::sqrt(static_cast<double>(scheme.dates)));
-    const Index most = std::clamp<Index>(
-        kStretch * std::llround(blocks * scheme.block_length / kStretch), kStretch, kMostTileDates);
+    const Index most =
+        std::clamp<Index>(kStretch * std::llround(blocks * scheme.block_length / kStretch),
+                          kStretch, ScreenPlan::kMostTileDates);
     return kStretch * ceil_div(scheme.dates, kStretch * ceil_div(scheme.dates, most));
 }
 

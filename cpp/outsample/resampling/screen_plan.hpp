@@ -13,6 +13,8 @@ struct ScreenPlan {
     // Rows are counted from the tile's first, in a step that an address can be scaled by for free.
     static constexpr int kStepBytes = 8;
     static constexpr int kStepsPerRow = kPanelWidth * sizeof(std::int16_t) / kStepBytes;
+    static constexpr Index kMostTileDates =
+        6 * kStretch;  // 24 kB of rows, which fit the first cache
     // Resamples that pass through all the tiles together, so that their sums stay in cache.
     static constexpr Index kCohort = 512;
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 import outsample as oos
 from tests import samples
 
-MODELS = 150
+MODELS = 230  # enough for narrow panels, a doubled one, and a doubled one that is not full
 
 
 def one_outlier(x, rng):
@@ -44,7 +44,7 @@ def check(kinds, dates, seed, **options):
     rng = np.random.default_rng(seed)
     tables = [HOSTILE[kind](rng.normal(size=(dates, MODELS)), rng) for kind in kinds]
     values = np.choose(rng.integers(len(kinds), size=MODELS), tables)
-    narrow = oos.Losses.from_chunks(lambda first: values[:, first : first + 50], [0, 50, 100])
+    narrow = oos.Losses.from_chunks(lambda first: values[:, first : first + 60], [0, 60, 120, 180])
     for test in (oos.spa, oos.step_m):
         screened, exact = (
             test(data, np.zeros(dates), rng=seed, workers=1, **options)
@@ -58,7 +58,7 @@ def check(kinds, dates, seed, **options):
 @settings(max_examples=100)
 @given(
     kinds=st.lists(st.sampled_from(list(HOSTILE)), min_size=1, max_size=2),
-    dates=st.sampled_from([5, 17, 64, 200, 384, 385, 768, 1100]),
+    dates=st.sampled_from([5, 17, 64, 192, 193, 384, 385, 768, 1100]),
     seed=st.integers(0, 2**32),
     studentize=st.sampled_from(["resample", "sample", "none"]),
     bootstrap=st.sampled_from(["stationary", "circular", "moving"]),

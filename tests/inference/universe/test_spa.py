@@ -49,6 +49,12 @@ def test_spa_and_step_m_equal_numpy_on_the_same_draws(n, models, length, student
     check_against_reference(samples.losses(n, models), studentize, bootstrap, length)
 
 
+@pytest.mark.parametrize("length", [1 + 1e-12, 1.01, 2, 4 / 3, 33.3, 390])
+def test_stationary_blocks_of_any_mean_length_equal_numpys(length):
+    """The scan looks most lengths up in a table, whose cells end on a boundary at 2 and 4/3."""
+    check_against_reference(samples.losses(400, 2), "sample", "stationary", length)
+
+
 @pytest.mark.parametrize("studentize", STUDENTIZE)
 @pytest.mark.parametrize("length", [1, 6])
 @pytest.mark.parametrize(

@@ -30,8 +30,8 @@ SpaScan spa(const Differentials& differentials, const BlockScheme& scheme, Stude
             }
             if (steps_down) steps.add(resample, group, resampled[kConsistent]);
         };
-        for_each_panel(task.first_model, task.end_model, [&](Index first, auto columns) {
-            const Panel& panel = scanner.load(columns);
+        const auto panels = steps_down ? Scanner::Panels::narrow : Scanner::Panels::widest;
+        scanner.for_each_panel(panels, [&](Index first, const Panel& panel) {
             if (task.first_resample == 0) scan.models.record(first, panel, studentize);
             if (!steps_down) return scanner.scan(maxima, accept);
             // The step-down's thresholds are never above the maxima, so they serve for both.

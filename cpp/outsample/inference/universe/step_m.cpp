@@ -14,7 +14,7 @@ PanelSteps::PanelSteps(Index resamples, Studentize studentize, double floor)
 
 void PanelSteps::start(const Panel& panel) {
     double lowest = kInfinity, its_scale = 0;
-    for (int slot = 0; slot < kPanelWidth; ++slot) {
+    for (int slot = 0; slot < panel.halves() * kPanelWidth; ++slot) {
         const Summary& summary = panel.summaries[slot];
         const double statistic = sample_statistic(summary, studentize_, panel.scheme.dates);
         statistics_[slot] = std::max(statistic, floor_);
@@ -52,8 +52,7 @@ StepMScan step_m(const Differentials& differentials, const BlockScheme& scheme,
         const auto accept = [&](Index resample, int group, const Scanner::Statistics& resampled) {
             steps.add(resample, group, resampled[0]);
         };
-        for_each_panel(task.first_model, task.end_model, [&](Index first, auto columns) {
-            const Panel& panel = scanner.load(columns);
+        scanner.for_each_panel(Scanner::Panels::narrow, [&](Index first, const Panel& panel) {
             if (task.first_resample == 0) scan.models.record(first, panel, studentize);
             steps.start(panel);
             scanner.scan(steps.thresholds(), accept);
