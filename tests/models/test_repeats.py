@@ -80,6 +80,12 @@ def test_a_name_that_changes_its_model_or_type_gets_no_stale_plan():
         assert_same(run, oos.backtest(pd.DataFrame(data), "y", {name: model}, train=30))
 
 
+def test_one_calls_arguments_never_reach_anothers_result():
+    for scheme in (np.str_("rolling"), "rolling"):
+        run = oos.backtest(arrays(0), "y", MODELS, train=33, scheme=scheme)
+    assert type(run.scheme) is str
+
+
 def test_a_backtest_keeps_its_own_copy_of_the_data():
     data = arrays(0)
     run = oos.backtest(data, "y", MODELS, train=30)

@@ -57,6 +57,7 @@ def backtest(
     if (
         type(source.labels) is not range
         or type(request.train) is not int
+        or type(request.scheme) is not str
         or request.cumulative
         or len(models) > _MOST_MODELS
         or len(values) > _MOST_ROWS
