@@ -2,17 +2,16 @@
 //
 // Take one model, with centred values x, prefix sums P and a grid of g steps to the unit. A row
 // holds round(g P) modulo 2^16. A term is one row less another, so before any wrapping it is
-// g (P[to] - P[from]) + e, with |e| <= 1. The values sum to r = P[n], which is zero but for
-// rounding.
+// g (P[to] - P[from]) + e, with |e| <= 1. The values sum to r = P[n], zero but for rounding.
 //
 // 1. Nothing is lost to wrapping. The k terms of a visit give each date of one tile a whole weight
 //    w. By Cauchy and Schwarz their sum is at most g |w| |x| + k in size, with |x| taken over that
-//    tile. `grids` keeps this below 2^15 for the largest |w|, |x| and k, and a number that small is
-//    known from its low 16 bits, however often the running sum wrapped. Up to 2^15 tiles add up in
-//    32 bits. Likewise a block of length l sums to at most g (sqrt(l) |x| + |r|) + 1, with |x| over
-//    any window that holds it; r comes in when it wraps from the last date to the first. Where
-//    blocks are read, `grids` keeps this below 2^14. Eight squares of them, or eight products with
-//    lengths below 2^13, then add up in 32 bits too.
+//    tile. `grids` keeps this below 2^15 for the largest |w|, |x| and k (which is far below 2^15 in
+//    any draw), and a number that small is known from its low 16 bits, however often the running
+//    sum wrapped. Up to 2^15 tiles add up in 32 bits. Likewise a block of length l sums to at most
+//    g (sqrt(l) |x| + |r|) + 1, with |x| over any window that holds it; r comes in when it wraps
+//    from the last date to the first. Where blocks are read, `grids` keeps this below 2^14. Eight
+//    squares of them, or eight products with lengths below 2^13, then add up in 32 bits too.
 //
 // 2. The sum. Over a resample's K terms, the total T is within K of g times the exact sum, but for
 //    r, which the terms count differently from the blocks: at most once for each block. Call the
@@ -26,14 +25,18 @@
 //    rounding moves it by at most (2 bundles + 16) u (Q + m^2 |l|^2), with u = 2^-24; the kernel
 //    allows twice that. The sample's deviation stands in for one below 2^-18 |b|, which is less
 //    than sqrt(J) / 16. Another sqrt(J) / 8 of error makes the lower bound zero there, and covers
-//    the exact path's own rounding.
+//    the exact path's own rounding. It also stands in for one far below itself, which only raises
+//    the deviation.
 //
 // 4. A statistic reaches t only if T + E + offset >= t d for some deviation d that step 3, the
 //    floor and the sample's standing in allow: the least if t >= 0, and the greatest otherwise. The
-//    last few float operations err by some u times the sizes of these parts. Offsets are raised and
-//    thresholds lowered by 2^-16 of their sizes, and K by 2^-10 and four steps, which covers that,
-//    the doubles' rounding and the tolerance for ties. Clamps that keep floats finite go the safe
-//    way.
+//    floor is never above the sample's deviation. The last few float operations err by some u times
+//    the sizes of these parts. Offsets are raised and thresholds lowered by 2^-16 of their sizes,
+//    and K by 2^-10 and four steps, which covers that, the doubles' rounding and the tolerance for
+//    ties. Clamps that keep floats finite go the safe way, but for two that cannot decide. A
+//    deviation cut to 1e20, times a negative threshold (at most -1e-9), still outweighs any offset
+//    (at least -1e10) and total. A threshold raised to 1e-20 still asks, of the four spare steps, a
+//    deviation whose square is infinite.
 #include "outsample/resampling/screen.hpp"
 
 #include <algorithm>
