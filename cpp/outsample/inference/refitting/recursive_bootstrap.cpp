@@ -15,17 +15,17 @@ public:
           coefficients_(coefficient_path(regression, schedule)),
           mean_scores_(mean_scores(regression, coefficients_, regression.own_columns)) {
         rows_ << regression.own(), regression.y;
+        columns_ = rows_;
     }
 
     void for_each_origin(Yield yield, const std::function<void(Vector&)>& visit) const override {
-        const Matrix columns = rows_;
         const Index predictors = coefficients_.rows();
         Vector residuals;
         for (Index origin = 0; origin < schedule_.forecasts(); ++origin) {
             if (origin % 16 == 15) checkpoint();
-            residuals = columns.col(predictors);
+            residuals = columns_.col(predictors);
             for (Index j = 0; j < predictors; ++j)
-                residuals -= coefficients_(j, origin) * columns.col(j);
+                residuals -= coefficients_(j, origin) * columns_.col(j);
             if (yield == Yield::slopes) loss_.slopes_in_place(as_span(residuals));
             visit(residuals);
         }
@@ -70,14 +70,13 @@ private:
     LaneSample& gather(Workspace& work) const {
         const Index predictors = coefficients_.rows();
         work.sample.reshape(schedule_.rows, static_cast<int>(predictors));
-        for (Index t = 0; t < schedule_.rows; ++t) {
-            const double* drawn[kLanes];
-            for (int lane = 0; lane < kLanes; ++lane) drawn[lane] = &rows_(work.dates[t][lane], 0);
-            Lanes* cells = work.sample.row(t);
-            for (Index j = 0; j <= predictors; ++j) {
-                Lanes values;  // which cannot overlap the rows, and so is stored in wide pieces
-                for (int lane = 0; lane < kLanes; ++lane) values.lane[lane] = drawn[lane][j];
-                cells[j] = values;
+        for (Index j = 0; j <= predictors; ++j) {
+            const double* column = &columns_(0, j);
+            for (Index t = 0, rows = schedule_.rows; t < rows; ++t) {
+                Lanes values;  // which cannot overlap the column, and so is stored in wide pieces
+                for (int lane = 0; lane < kLanes; ++lane)
+                    values.lane[lane] = column[work.dates[t][lane]];
+                work.sample.row(t)[j] = values;
             }
         }
         return work.sample;
@@ -86,6 +85,7 @@ private:
     Schedule schedule_;
     FittingLoss loss_;
     RowMatrix rows_;  // the predictors, then the response
+    Matrix columns_;  // the same, stored by column
     Matrix coefficients_;
     RowMatrix mean_scores_;
 };
