@@ -1,6 +1,8 @@
 // The one least-squares update, for eight problems at once. For *_kernels.cpp files only.
 #pragma once
 
+#include <array>
+
 #include "outsample/runtime/vectors.hpp"
 
 namespace outsample::OUTSAMPLE_TARGET {
@@ -12,8 +14,9 @@ template <int kColumns>
 class Factor {
 public:
     // A pivot below `floor` stays zero, which leaves its column out of the fit.
-    Factor(int columns, double floor)
-        : columns_(columns), floor_(floor), cells_(columns * (columns + 1) / 2) {}
+    OUTSAMPLE_INLINE Factor(int columns, double floor) : columns_(columns), floor_(floor) {
+        if constexpr (kColumns == 0) cells_.resize(columns * (columns + 1) / 2);
+    }
 
     // row(i)[i] is D's entry, and row(i)[j] is U's for j > i.
     OUTSAMPLE_INLINE const Doubles* row(int i) const { return cells_.data() + start(i); }
@@ -23,7 +26,7 @@ public:
     }
 
     // Takes another factor's rows from `first` on.
-    void copy_from(const Factor& other, int first) {
+    OUTSAMPLE_INLINE void copy_from(const Factor& other, int first) {
         for (Index cell = start(first) + first; cell < std::ssize(cells_); ++cell)
             store(cells_[cell], other.cells_[cell]);
     }
@@ -51,7 +54,22 @@ public:
         }
     }
 
-    void merge(const Factor& other, Doubles* scratch) {
+    // Adds a row that begins with a one, as all the `earlier` rows did. The first rotation is then
+    // the same in every lane, and needs no vector division.
+    OUTSAMPLE_INLINE void add_after_ones(Doubles* x, Index earlier) {
+        const auto before = static_cast<double>(earlier);
+        const double take = 1 / (before + 1), keep = before * take;
+        Doubles* const cells = cells_.data();
+        store(cells[0], broadcast(before + 1));
+        for (int j = 1; j < size(); ++j) {
+            const Doubles value = x[j], cell = cells[j];
+            store(x[j], value - cell);
+            store(cells[j], cell * keep + value * take);
+        }
+        add(x, broadcast(keep), 1);
+    }
+
+    OUTSAMPLE_INLINE void merge(const Factor& other, Doubles* scratch) {
         for (int i = 0; i < size(); ++i) {
             const Doubles* cells = other.row(i);
             scratch[i] = broadcast(1.0);
@@ -74,7 +92,9 @@ private:
 
     int columns_;
     double floor_;
-    std::vector<Doubles> cells_;
+    std::conditional_t<kColumns == 0, std::vector<Doubles>,
+                       std::array<Doubles, kColumns*(kColumns + 1) / 2>>
+        cells_{};
 };
 
 // The factor of a window that only moves forward. Taking an old row out again loses digits, so a
@@ -90,7 +110,7 @@ public:
           prefix_(columns, floor),
           row_(columns) {}
 
-    // rows.read(t, x) writes row t into x.
+    // rows.read(t, x) writes row t into x, and rows.lead_with_ones() is whether x[0] is always one.
     template <class Rows>
     OUTSAMPLE_INLINE const Factor<kColumns>& cover(const Rows& rows, Index begin, Index end) {
         if (!started_) pivot_ = end_ = suffix_begin_ = begin;
@@ -98,16 +118,17 @@ public:
         const bool stored =
             begin < pivot_ && (begin - suffix_begin_) / step_ < std::ssize(suffixes_);
         if (begin != pivot_ && !stored) rebuild(rows, begin, end);
-        for (; end_ < end; ++end_) add(rows, end_);
+        for (; end_ < end; ++end_) add(rows, end_, end_ - pivot_);
         if (begin == pivot_) return prefix_;
         Factor<kColumns>& suffix = suffixes_[(begin - suffix_begin_) / step_];
-        suffix.merge(prefix_, row_.data());
+        Doubles in_registers[kColumns + 1];
+        suffix.merge(prefix_, kColumns ? in_registers : row_.data());
         return suffix;
     }
 
 private:
     template <class Rows>
-    OUTSAMPLE_INLINE void add(const Rows& rows, Index t) {
+    OUTSAMPLE_INLINE void add(const Rows& rows, Index t, Index earlier) {
         if (++unchecked_ == rows_per_check_) {
             unchecked_ = 0;
             checkpoint();
@@ -115,17 +136,17 @@ private:
         Doubles in_registers[kColumns + 1];
         Doubles* row = kColumns ? in_registers : row_.data();
         rows.read(t, row);
-        prefix_.add(row, broadcast(1.0));
+        rows.lead_with_ones() ? prefix_.add_after_ones(row, earlier)
+                              : prefix_.add(row, broadcast(1.0));
     }
 
     template <class Rows>
     void rebuild(const Rows& rows, Index begin, Index end) {
         prefix_.clear();
         suffixes_.resize(std::min(ceil_div(end - begin, step_), most_suffixes_), prefix_);
-        for (Index t = end - 1; t >= begin; --t) {
-            add(rows, t);
-            const Index slot = (t - begin) / step_;
-            if ((t - begin) % step_ == 0 && slot < std::ssize(suffixes_)) suffixes_[slot] = prefix_;
+        for (Index slot = std::ssize(suffixes_) - 1, t = end - 1; slot >= 0; --slot) {
+            for (; t >= begin + slot * step_; --t) add(rows, t, end - 1 - t);
+            suffixes_[slot].copy_from(prefix_, 0);
         }
         prefix_.clear();
         suffix_begin_ = begin;

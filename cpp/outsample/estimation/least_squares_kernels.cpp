@@ -11,6 +11,8 @@ template <int kColumns>
 struct LaneRows {
     const LaneRegression& regression;
 
+    static constexpr bool lead_with_ones() { return false; }
+
     OUTSAMPLE_INLINE void read(Index t, Doubles* x) const {
         const Lanes* row = regression.cells + t * regression.stride;
         const Index columns = kColumns ? kColumns : std::ssize(regression.columns);

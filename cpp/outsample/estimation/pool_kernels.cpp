@@ -205,12 +205,17 @@ private:
 template <int kColumns>
 void fit_pool_of_size(std::span<const PoolColumn> pool, std::span<const PoolModel> models,
                       const Schedule& schedule, Index begin, Index end, Dropped* dropped) {
-    PoolWindow<kColumns> window(pool, schedule, 1e-290);
+    PoolWindow<kColumns> window(pool, schedule, 1e-290, true);
     SubsetSolver solver(pool);
+    const int fits_per_check = pool.size() <= 64 ? 1024 : 1;
+    int unchecked = 0;
     for (Index first = begin; first < end; first += kLanes) {
         solver.set_origins(window.cover(first), schedule.forecast_row(first));
         for (std::size_t i = 0; i < models.size(); ++i) {
-            if (i % 1024 == 0) checkpoint();
+            if (++unchecked == fits_per_check) {
+                unchecked = 0;
+                checkpoint();
+            }
             solver.fit(models[i], first, std::min<Index>(kLanes, end - first), dropped[i]);
         }
     }

@@ -11,8 +11,12 @@ namespace outsample::OUTSAMPLE_TARGET {
 template <int kColumns>
 class PoolWindow {
 public:
-    PoolWindow(std::span<const PoolColumn> pool, const Schedule& schedule, double floor)
-        : pool_(pool), schedule_(schedule), window_(static_cast<int>(pool.size()), floor, kLanes) {}
+    PoolWindow(std::span<const PoolColumn> pool, const Schedule& schedule, double floor,
+               bool constant_first)
+        : pool_(pool),
+          schedule_(schedule),
+          ones_(constant_first && schedule.scheme != Scheme::recursive),
+          window_(static_cast<int>(pool.size()), floor, kLanes) {}
 
     // Call this with origins that move forward eight at a time.
     OUTSAMPLE_INLINE const Factor<kColumns>& cover(Index first) {
@@ -20,6 +24,9 @@ public:
         const Index lead_in = schedule_.scheme == Scheme::recursive ? kLanes : 0;
         return window_.cover(*this, schedule_.begin(first) - lead_in, schedule_.end(first));
     }
+
+    // A lane that reads past the end is not used, but a recursive one starts in the padding.
+    OUTSAMPLE_INLINE bool lead_with_ones() const { return ones_; }
 
     // Lane i sees the sample i rows later.
     OUTSAMPLE_INLINE void read(Index t, Doubles* x) const {
@@ -32,6 +39,7 @@ public:
 private:
     std::span<const PoolColumn> pool_;
     Schedule schedule_;
+    bool ones_;
     Window<kColumns> window_;
 };
 

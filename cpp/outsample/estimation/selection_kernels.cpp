@@ -97,7 +97,7 @@ private:
 
 void select(std::span<const PoolColumn> pool, std::span<const int> groups, Criterion criterion,
             const Schedule& schedule, Index begin, Index end, std::int64_t* counts) {
-    PoolWindow<0> window(pool, schedule, kRedundantSize);
+    PoolWindow<0> window(pool, schedule, kRedundantSize, false);
     LagSearch search(static_cast<int>(pool.size()), groups);
     for (Index first = begin; first < end; first += kLanes) {
         const int lanes = static_cast<int>(std::min<Index>(kLanes, end - first));
