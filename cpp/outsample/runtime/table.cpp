@@ -56,6 +56,10 @@ bool all_finite(const Table& table) {
 }  // namespace
 
 std::vector<double> Table::column(Index model) const {
+    if (!single_precision && date_stride == sizeof(double)) {
+        const auto* first = reinterpret_cast<const double*>(data + model * model_stride);
+        return {first, first + dates};
+    }
     std::vector<double> values(dates);
     for (Index date = 0; date < dates; ++date) values[date] = at(date, model);
     return values;

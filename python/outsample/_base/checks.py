@@ -57,7 +57,7 @@ def choice(argument: str, value: object, options: Sequence[str]) -> str:
 
 
 def flag(argument: str, value: object) -> bool:
-    if isinstance(value, bool | np.bool_):
+    if type(value) is bool or isinstance(value, np.bool_):
         return bool(value)
     raise TypeError(refusal(argument, value, "use True or False"))
 
@@ -73,6 +73,8 @@ def integer(argument: str, value: Any, least: int = 1) -> int:
 
 
 def number(argument: str, value: Any, least: float = -math.inf) -> float:
+    if type(value) is float and least < value < math.inf:
+        return value
     if not isinstance(value, float | numbers.Real) or isinstance(value, bool):
         raise TypeError(refusal(argument, value, "use a number"))
     if (isinstance(value, int) and value.bit_length() > 1023) or not math.isfinite(value):

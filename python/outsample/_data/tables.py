@@ -112,15 +112,14 @@ def from_frame(
 def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | None:
     """Read a mapping of numeric NumPy columns, which needs no pandas; give None for any other."""
     columns = list(mapping.values())
+    middle, ragged = range(frames.EDGE, len(columns) - frames.EDGE), not columns
     for position, (name, column) in enumerate(mapping.items()):
-        if type(column) is not np.ndarray or column.ndim != 1:
+        if type(column) is not np.ndarray or column.ndim != 1 or column.dtype.kind not in "biuf":
             return None
-        if column.dtype.kind not in "biuf":
+        if position not in middle and key_numbers.may_be_a_key(name, column):
             return None
-        is_at_edge = min(position, len(columns) - 1 - position) < frames.EDGE
-        if is_at_edge and key_numbers.may_be_a_key(name, column):
-            return None
-    if not columns or len({len(column) for column in columns}) > 1:
+        ragged |= len(column) != len(columns[0])
+    if ragged:
         frames.check_lengths(mapping, argument)
     values = as_floats(stacked(columns), argument)
     return Table(values, list(mapping), range(len(values)), len(values))

@@ -20,6 +20,14 @@ from outsample._models.nonlinear import Curve
 
 
 def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
+    small, large = run.models[smaller], run.models[larger]
+    if (
+        isinstance(small, Regression)
+        and isinstance(large, Regression)
+        and small.loss == "squared"
+        and large.contains(small)
+    ):
+        return []
     fitted = run.models[next(iter(run.members(larger)))]  # nested models share their loss
     if run.contains(larger, smaller) or run.may_contain(larger, smaller):
         if not isinstance(fitted, (Regression, Curve)) or fitted.loss == "squared":
