@@ -20,8 +20,7 @@ from pathlib import Path
 
 SECONDS_EACH = 2
 FEWEST_ROUNDS = 6
-SHORTEST_TURN = 0.05  # seconds, which a quick call is repeated to fill
-MOST_SECONDS = 20  # a contender that has had this long gets no more turns
+TURN_SHARE = 1 / 400  # of a workload's seconds, which a quick call is repeated to fill
 THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -37,10 +36,10 @@ def megabytes(field):
     return sum(int(line.split()[1]) for line in lines if line.startswith(field)) / 1024
 
 
-def turn(call):
+def turn(call, shortest):
     """Return the seconds that a call takes, and that the turn did."""
     started, calls = time.perf_counter(), 0
-    while (took := time.perf_counter() - started) < SHORTEST_TURN or not calls:
+    while (took := time.perf_counter() - started) < shortest or not calls:
         call()
         calls += 1
     return took / calls, took
@@ -61,7 +60,7 @@ def first_call(call):
     return seconds, max(0, megabytes("VmHWM") - megabytes(("RssFile", "RssShmem")) - before)
 
 
-def measure(calls):
+def measure(calls, most_seconds):
     """Return each contender's mean time in seconds, and its peak memory in megabytes."""
     first = {name: first_call(call) for name, call in calls.items()}
     spent = {name: seconds for name, (seconds, _) in first.items()}
@@ -70,8 +69,8 @@ def measure(calls):
     while rounds < FEWEST_ROUNDS or time.perf_counter() < deadline:
         rounds += 1
         for name, call in calls.items():
-            if spent[name] < MOST_SECONDS:
-                seconds, took = turn(call)
+            if spent[name] < most_seconds:
+                seconds, took = turn(call, TURN_SHARE * most_seconds)
                 times[name].append(seconds)
                 spent[name] += took
     # A first call may import or compile, so it counts only if there was no time for another.
@@ -96,7 +95,7 @@ def print_workload(workload, skipped):
     kept = {
         name: call for name, call in calls.items() if name == ours or not name.startswith(skipped)
     }
-    results = measure(kept)
+    results = measure(kept, workload.seconds)
     for name, (seconds, memory) in results.items():
         ratio = multiple(seconds / results[ours][0])
         title, ratio = (workload.title, "") if name == ours else ("", ratio)

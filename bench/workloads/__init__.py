@@ -14,6 +14,8 @@ class Workload(NamedTuple):
     title: str
     # Makes the data, and returns a call for each contender. Ratios are to the first, `OURS`.
     build: Callable[[], dict[str, Callable]]
+    # A contender that has had this many seconds gets no more turns.
+    seconds: float = 20
 
 
 def losses(n, models):

@@ -49,6 +49,6 @@ def clark_west_cell(trials=200):
 WORKLOADS = {
     "dm": Workload("Diebold-Mariano on 500 dates, wrapping included", diebold_mariano),
     "clark-west": Workload(
-        "200 trials of a Clark-West cell: R = 120, P = 720, rolling", clark_west_cell
+        "200 trials of a Clark-West cell: R = 120, P = 720, rolling", clark_west_cell, seconds=200
     ),
 }
