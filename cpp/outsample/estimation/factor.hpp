@@ -40,10 +40,17 @@ public:
             Doubles* cells = all_cells + start(i);
             const Doubles lead = x[i], weighted = weight * lead, before = cells[i];
             const Doubles after = before + weighted * lead;
-            store(cells[i], if_greater(floor, after, before, after));
+            // Few pivots are ever below the floor, and selects would lengthen every chain.
+            const bool usual = !any_greater(floor, after);
+            store(cells[i], after);
+            if (!usual) [[unlikely]]
+                store(cells[i], if_greater(floor, after, before, after));
             if (i + 1 == columns) break;
-            const Doubles inverse = if_greater(floor, after, Doubles{}, one / after);
-            const Doubles keep = if_greater(floor, after, one, before * inverse);
+            Doubles inverse = one / after, keep = before * inverse;
+            if (!usual) [[unlikely]] {
+                store(inverse, if_greater(floor, after, Doubles{}, inverse));
+                store(keep, if_greater(floor, after, one, keep));
+            }
             const Doubles take = weighted * inverse;
             weight *= keep;
             for (int j = i + 1; j < columns; ++j) {

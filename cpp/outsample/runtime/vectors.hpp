@@ -163,6 +163,16 @@ OUTSAMPLE_INLINE double sum(const Doubles& values) {
     return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
+OUTSAMPLE_INLINE bool any_greater(const Doubles& a, const Doubles& b) {
+#if defined(OUTSAMPLE_X86_KERNELS) && OUTSAMPLE_VECTOR_BYTES == 64
+    return _mm512_cmp_pd_mask(a.part[0], b.part[0], _CMP_GT_OQ);
+#elif defined(OUTSAMPLE_X86_KERNELS) && OUTSAMPLE_VECTOR_BYTES == 32
+    return _mm256_movemask_pd((__m256d)((a.part[0] > b.part[0]) | (a.part[1] > b.part[1])));
+#else
+    return sum(if_greater(a, b, broadcast(1.0), Doubles{})) > 0;
+#endif
+}
+
 // Bit i is set where lane i of `a` is above that of `b`.
 template <int N>
 OUTSAMPLE_INLINE std::uint32_t greater_lanes(const Pack<float, N>& a, const Pack<float, N>& b) {
