@@ -39,13 +39,18 @@ void register_runtime(py::module_& module) {
     module.def("arma_filter", [](const Array& shocks, const Array& ar, const Array& ma) {
         return to_array(arma_filter(as_series(shocks), as_series(ar), as_series(ma)));
     });
-    module.def("stock_returns", [](const Array& shocks, double strength, std::string_view errors) {
-        const Series both = as_series(shocks);
-        const Matrix series =
-            stock_returns(both.first(both.size() / 2), both.last(both.size() / 2), strength,
-                          choice<ReturnErrors>(errors, {"normal", "garch", "multiplicative"}));
-        return Columns({series.rows(), series.cols()}, series.data());
-    });
+    // The last dates of the returns and the ratio, and whether they are finite.
+    module.def("stock_returns",
+               [](const Array& shocks, Index dates, double strength, std::string_view errors) {
+                   const Series both = as_series(shocks);
+                   Array returns(dates), ratios(dates);
+                   const auto count = static_cast<std::size_t>(dates);
+                   const bool finite = stock_returns(
+                       both.first(both.size() / 2), both.last(both.size() / 2), strength,
+                       choice<ReturnErrors>(errors, {"normal", "garch", "multiplicative"}),
+                       {returns.mutable_data(), count}, {ratios.mutable_data(), count});
+                   return py::make_tuple(returns, ratios, finite);
+               });
     module.def("garch_filter", [](const Array& shocks, double constant, double arch, double garch) {
         return to_array(garch_filter(as_series(shocks), constant, arch, garch));
     });

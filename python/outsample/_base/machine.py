@@ -10,7 +10,7 @@ from outsample._base import checks, limits
 from outsample._base.messages import Message
 
 _MOST_THREADS = 1024
-_NEVER_TOO_MUCH = 10**7  # bytes, which small calls are spared the check of
+NEVER_TOO_MUCH = 10**7  # bytes, which small calls are spared the check of
 
 _sharing_cores = contextvars.ContextVar("sharing_cores", default=False)
 
@@ -56,7 +56,7 @@ def _size_text(size: int) -> str:
 
 
 def require_memory(size: int, work: str, way_out: str) -> None:
-    if size < _NEVER_TOO_MUCH:
+    if size < NEVER_TOO_MUCH:
         return
     most, whose = _memory(), "this machine has"
     if (left := limits.address_space_left()) is not None and left < most:

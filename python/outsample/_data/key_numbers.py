@@ -17,7 +17,7 @@ def may_be_a_key(name: Name, values: Floats) -> bool:
         return True
     if column_names.may_count_rows(name) and values[:2].tolist() in ([0, 1], [1, 2]):
         return True
-    if len(values) < 4 or not values[0] >= date_numbers.FIRST_YEAR:
+    if len(values) < 4 or not values.item(0) >= date_numbers.FIRST_YEAR:
         return False
     first = list(map(float, values[:ROWS_GLANCED_AT]))
     steps = [after - before for before, after in itertools.pairwise(first)]

@@ -7,12 +7,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Seed
-from outsample.processes._shocks import after_burn_in, normals, with_burn_in
-
-
-def _returns(shocks: Floats, strength: float, errors: str) -> dict[str, Floats]:
-    series = _core.stock_returns(shocks, strength, errors)
-    return {"y": series[:, 0], "z": series[:, 1]}
+from outsample.processes._shocks import OVERFLOWS, after_burn_in, normals, with_burn_in
 
 
 def _growth(shocks: Floats, strength: float) -> dict[str, Floats]:
@@ -47,6 +42,9 @@ def clark_west(
     if checks.integer("dgp", dgp) > 2 or (dgp == 2 and errors != "normal"):
         raise ValueError(f"dgp is {dgp} with errors={errors!r}; use 1, or 2 with normal errors.")
     strength, shocks = checks.number("strength", strength), normals(rng, 2, with_burn_in(n))
-    return after_burn_in(
-        _returns(shocks, strength, errors) if dgp == 1 else _growth(shocks, strength)
-    )
+    if dgp == 2:
+        return after_burn_in(_growth(shocks, strength))
+    returns, ratios, finite = _core.stock_returns(shocks, int(n), strength, errors)
+    if not finite:
+        raise ValueError(OVERFLOWS)
+    return {"y": returns, "z": ratios}

@@ -11,12 +11,12 @@ from outsample._base.types import Floats, Seed
 
 # Dates simulated and thrown away, after which no process here remembers its start.
 BURN_IN = 300
+OVERFLOWS = "The process overflows with these parameters. Use smaller ones."
 
 
 def normals(rng: Seed, series: int, dates: int) -> Floats:
-    machine.require_memory(
-        48 * series * dates, f"{series:,} series of {dates:,} dates", "Use fewer."
-    )
+    if (size := 48 * series * dates) >= machine.NEVER_TOO_MUCH:
+        machine.require_memory(size, f"{series:,} series of {dates:,} dates", "Use fewer.")
     generator = (
         rng if isinstance(rng, np.random.Generator) else np.random.default_rng(seed_from(rng))
     )
@@ -34,5 +34,5 @@ def lagged(series: Floats) -> Floats:
 def after_burn_in(series: Mapping[str, Floats]) -> dict[str, Floats]:
     kept = {name: values[BURN_IN:] for name, values in series.items()}
     if _core.first_non_finite(kept["y"][:, None]) is not None:
-        raise ValueError("The process overflows with these parameters. Use smaller ones.")
+        raise ValueError(OVERFLOWS)
     return kept

@@ -15,13 +15,17 @@ from outsample._display.text import capital
 from outsample._inference import requirements
 from outsample._inference.hypotheses import better_than, expected
 from outsample._inference.result import Words
+from outsample._models.fits import Fits
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 
 
 def forecast_chart(data: Predictions, benchmark: int, model: int) -> ForecastChart:
     table = data.table
-    pair = table.values.T.take([benchmark, model], axis=0)
+    pair = table.values.T
+    # A copy lets the other columns go, and cannot change with the user's array.
+    if (benchmark, model, len(pair)) != (0, 1, 2) or not isinstance(data, Fits):
+        pair = pair.take([benchmark, model], axis=0)
     return ForecastChart(
         table.labels, data.actual, pair, table.names[benchmark], table.names[model]
     )
