@@ -74,15 +74,20 @@ def _data_content(data):
     if isinstance(data, oos.Forecasts):
         found["actual"] = data.actual.tolist()
     if isinstance(data, oos.Backtest):
+        refittable = "nonlinear" if "nonlinear" in data.names else benchmark
         found |= {
             "scheme": data.scheme,
             "coefficients": _frame(data.coefficients(benchmark)),
             "nests": data.nests(data.names[1], benchmark),
             "icm": oos.icm(
-                data, benchmark, ["w"], method="conditional", block_length=3, **specimens.DRAWS
+                data, refittable, ["w"], method="conditional", block_length=3, **specimens.DRAWS
             ).pvalue,
         }
     return found
+
+
+def _shown(value):
+    return {"repr": re.sub(r" at 0x\w+", "", repr(value))}
 
 
 def content(value):
@@ -99,12 +104,15 @@ def content(value):
     if isinstance(value, oos.Simulation):
         both = pd.concat([value.statistics, value.pvalues], axis=1)
         return {"frame": _frame(both), "seed": value.seed, "notes": list(value.notes)}
-    if isinstance(value, oos.Linear):
+    if isinstance(value, oos.Linear | oos.Nonlinear | oos.Estimator):
         run = oos.backtest(specimens.macro(), "y", {"model": value}, train=80)
-        return {"repr": repr(value), "forecasts": run.values.ravel().tolist()}
-    if isinstance(value, oos.Linex | oos.Expectile | oos.Pinball):
-        return {"repr": repr(value), "losses": value([1.0, -2.0], [0.0, 0.0]).tolist()}
-    return {"repr": re.sub(r" at 0x\w+", "", repr(value))}
+        return _shown(value) | {"forecasts": run.values.ravel().tolist()}
+    if isinstance(value, oos.Linex | oos.Expectile | oos.Pinball | oos.Huber):
+        return _shown(value) | {"losses": value([1.0, -2.0], [0.0, 0.0]).tolist()}
+    if isinstance(value, oos.Scaled) and value.history is not None:
+        scaled = specimens.OBJECTS["panel"]().losses(value)
+        return _shown(value) | {"frame": _frame(scaled.to_frame())}
+    return _shown(value)
 
 
 def _printed(*arguments):

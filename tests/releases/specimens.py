@@ -82,6 +82,34 @@ def long_table():
     return pd.DataFrame(keys | {"y": actual, "small": first, "large": 0.8 * second})
 
 
+def cross_validation(series=10, origins=4, steps=2):
+    """A table as Nixtla's libraries write it, with a point forecast and an interval a model."""
+    member, window, step = (axis.ravel() for axis in np.mgrid[:series, :origins, 1 : steps + 1])
+    actual, first, second = _noise(5, 3, len(member))
+    table = {"unique_id": member, "cutoff": steps * window, "ds": steps * window + step}
+    table["y"] = actual
+    for name, point in (("small", first), ("large", 0.8 * second)):
+        table |= {name: point, f"{name}-lo-80": point - 1.5, f"{name}-hi-80": point + 1.5}
+    return pd.DataFrame(table)
+
+
+def short_panel():
+    return oos.Panel(cross_validation())
+
+
+def long_panel():
+    return oos.Panel(cross_validation(series=2, origins=30))
+
+
+def sharpe_ratios():
+    return oos.Losses.from_returns(returns().to_frame(), measure="sharpe")
+
+
+def persistent_run(horizon):
+    models = {"small": oos.Linear({"y": 1}), "large": oos.Linear({"y": 1, "x": 1})}
+    return oos.backtest(macro().cumsum(), "y", models, train=45, horizon=horizon)
+
+
 def _trial(rng):
     return {"dm": oos.diebold_mariano(oos.Losses(rng.normal(size=(30, 2))), 0, 1)}
 
@@ -190,7 +218,35 @@ def _refitting_cases():
         yield f"icm {functional}", _case(oos.icm, run, "small", ["x"], **options)
 
 
-FULLY_SPECIFIED = dict(itertools.chain(_pair_cases(), _universe_cases(), _refitting_cases()))
+def _cases_since_0_2():
+    pair, blocks, hac = ("small", "large"), {"block_length": 4, **DRAWS}, oos.HAC(lags=2)
+    for test in (oos.spa, oos.step_m):
+        yield f"{test.__name__} resample", _case(test, losses, "small", **blocks)
+        yield f"{test.__name__} sharpe", _case(test, sharpe_ratios, "a", **blocks)
+    for statistic in ("range", "max"):
+        options = {"statistic": statistic, "method": "rotation", **blocks}
+        yield f"rotation {statistic}", _case(oos.model_confidence_set, losses, **options)
+    for kind in ("uniform", "average"):
+        options = {"kind": kind, **blocks}
+        yield f"multi_horizon {kind}", _case(oos.multi_horizon, long_panel, *pair, **options)
+    history = cross_validation(series=2, origins=30)[["unique_id", "ds", "y"]]
+    scores = {"wis": "wis", "mase": oos.Scaled("absolute", history), "huber": oos.Huber(1.0)}
+    for name, loss in scores.items():
+        yield f"panel {name}", _case(oos.diebold_mariano, long_panel, *pair, loss=loss, hac=hac)
+    yield (
+        "panel across series",
+        _case(oos.spa, lambda: short_panel().losses(across="series"), "small", **blocks),
+    )
+    for horizon in (1, 3):
+        make = functools.partial(persistent_run, horizon)
+        yield f"nested_test persistent {horizon}", _case(oos.nested_test, make, *pair, **blocks)
+    made_so = {"method": "asymptotic-iid", "train": 43, "scheme": "recursive", "extra": 2}
+    yield "nested_test outside", _case(oos.nested_test, forecasts, *pair, **made_so, **DRAWS)
+
+
+FULLY_SPECIFIED = dict(
+    itertools.chain(_pair_cases(), _universe_cases(), _refitting_cases(), _cases_since_0_2())
+)
 
 OBJECTS = {
     "hac": lambda: oos.HAC("parzen", bandwidth=3.0, prewhiten=True),
@@ -253,6 +309,18 @@ OBJECTS = {
     "report_of_returns": _case(oos.compare, returns, "a", **DRAWS),
     "report_of_backtest": _case(oos.compare, run, "small", **DRAWS),
     "simulation": lambda: oos.simulate(_trial, 20, rng=1, workers=1),
+    "sharpe_ratios": sharpe_ratios,
+    "panel_of_quantiles": short_panel,
+    "stacked_panel": lambda: oos.Panel.stack([run(), run(horizon=2)]),
+    "losses_across_series": lambda: short_panel().losses("wis", across="series"),
+    "scaled_without_history": lambda: oos.Scaled("squared"),
+    "multi_horizon": _case(oos.multi_horizon, long_panel, "small", "large", **DRAWS),
+    "report_across_time": _case(oos.compare, long_panel, "small", **DRAWS),
+    "report_across_series": _case(oos.compare, short_panel, "small", loss="wis", **DRAWS),
+    "report_without_benchmark": _case(oos.compare, losses, **DRAWS),
+    "report_of_nested_forecasts": _case(oos.compare, forecasts, "small", nested=True, **DRAWS),
+    "report_of_sharpe_ratios": _case(oos.compare, sharpe_ratios, "a", **DRAWS),
+    "report_of_few_windows": _case(oos.compare, lambda: losses(20), "small", **DRAWS),
 }
 
 # Each gives a table for the command line, and the options that go with it.
@@ -261,6 +329,9 @@ COMMANDS = {
     "returns": (lambda: returns().to_frame(), "--returns --benchmark a"),
     "forecasts": (macro, "--actual y --benchmark x --loss absolute --horizon 2"),
     "series": (long_table, "--actual y --benchmark small --series shop --time week"),
+    "panel": (cross_validation, "--benchmark small --loss wis"),
+    "sharpe": (lambda: returns().to_frame(), "--sharpe --benchmark a"),
+    "no benchmark": (lambda: losses().to_frame(), "--losses"),
 }
 
 

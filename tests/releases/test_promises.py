@@ -20,6 +20,8 @@ CORRECTED = {
     for statistic in ("wald", "in-sample-f")
     for horizon in (1, 3)
 }
+# A panel's page adds plots by step and by series, and one without a verdict has no null to show.
+PICTURES = {"report_across_time": 5, "report_across_series": 5, "report_of_few_windows": 2}
 
 
 def recorded(name):
@@ -101,4 +103,5 @@ def test_pickles_load_whole_and_work(release, key, expected, figures):
         if hasattr(value, "plot"):
             assert value.plot().has_data() and "<table" in value._repr_html_()
         if isinstance(value, oos.Report):
-            assert value.to_html().count("<img") == 3 and r"\toprule" in value.to_latex()
+            assert value.to_html().count("<img") == PICTURES.get(key, 3)
+            assert r"\toprule" in value.to_latex()
