@@ -36,7 +36,7 @@ from outsample._models.linear import Average, Linear, subsets
 from outsample._models.nonlinear import Nonlinear
 from outsample._simulation import Simulation, simulate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "HAC",
