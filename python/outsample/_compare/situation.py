@@ -10,7 +10,7 @@ from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
 from outsample._inference.refitting.nested_models import is_persistent, nested_obstacle
 from outsample._models.estimator import Learner
-from outsample._models.fits import Fits
+from outsample._models.fits import Fits, Source, source_of
 from outsample._models.fitting_losses import is_same_loss
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import Curve
@@ -46,23 +46,38 @@ def situation_of(
     if isinstance(data, PanelScores):
         outside = data.handed_in and known.loss == "squared"
         return known._replace(shape=data.shape, across=data.across, outside_forecasts=outside)
-    if not isinstance(data, Fits):
+    if (source := source_of(data)) is None:
         return known._replace(outside_forecasts=isinstance(data, Predictions))
-    known = known._replace(recursive=data.design.scheme == "recursive")
+    known = known._replace(recursive=source.fits.design.scheme == "recursive")
     if benchmark is None:
         return known
-    everyone, rows = range(len(data.models)), data.design.rows
-    rivals = [model for model in everyone if model != benchmark]
-    fitted = [model for model in data.models if isinstance(model, Regression | Curve)]
+    known = _with_fits(known, source, benchmark)
+    if isinstance(data, Fits):
+        return known
+    # Part of a backtest cannot be refitted, so its nesting is used as if the user had declared it.
+    adjustable = known.larger if known.least_squares else ()
+    return known._replace(
+        declared_larger=sorted({*declared, *adjustable}),
+        all_contain_benchmark=False,
+        obstacle="these forecasts are only part of a backtest",
+    )
+
+
+def _with_fits(known: Situation, source: Source, benchmark: int) -> Situation:
+    data, everyone = source
+    base, rows = everyone[benchmark], data.design.rows
+    rivals = {rival: model for rival, model in enumerate(everyone) if rival != benchmark}
+    models = [data.models[model] for model in everyone]
+    fitted = [model for model in models if isinstance(model, Regression | Curve)]
     losses = {model.loss for model in fitted if model.size}
     linear = [model for model in fitted if isinstance(model, Regression)]
     direct = sum(model.loss == "squared" for model in linear)
     newton_passes = len(data.actual) / 4
     return known._replace(
-        larger=[rival for rival in rivals if data.nests(rival, benchmark)],
-        smaller=[rival for rival in rivals if data.nests(benchmark, rival)],
-        all_contain_benchmark=all(data.contains(rival, benchmark) for rival in rivals),
-        least_squares=getattr(data.models[benchmark], "loss", None) == "squared",
+        larger=[rival for rival, model in rivals.items() if data.nests(model, base)],
+        smaller=[rival for rival, model in rivals.items() if data.nests(base, model)],
+        all_contain_benchmark=all(data.contains(model, base) for model in rivals.values()),
+        least_squares=getattr(models[benchmark], "loss", None) == "squared",
         fitted_by_another_loss=not all(is_same_loss(fitting, known.loss) for fitting in losses),
         crowded=2 * len({term for model in fitted for term in model.terms}) > rows,
         persistent=data.horizon > 1 and is_persistent(data.design, linear),
@@ -71,6 +86,6 @@ def situation_of(
         ),
         obstacle=next(filter(None, (conditions.obstacle(data, model) for model in everyone)), ""),
         refitting_cost=rows * (direct + newton_passes * (len(fitted) - direct)),
-        perhaps_larger=[rival for rival in rivals if data.may_contain(rival, benchmark)],
-        estimators=[model for model in everyone if isinstance(data.models[model], Learner)],
+        perhaps_larger=[rival for rival, model in rivals.items() if data.may_contain(model, base)],
+        estimators=[column for column, model in enumerate(models) if isinstance(model, Learner)],
     )

@@ -25,6 +25,9 @@ def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictio
     if len(given.names) > 1:
         raise ValueError("benchmark must be a model's name, or one series of its own values.")
     original = data.returns if isinstance(data, Scores) and data.returns else data.table
+    if data.is_part:  # the benchmark may still have the dates that were left out
+        values = tables.at_rows_of(original, given, "benchmark")
+        given = original._replace(values=values, names=given.names)
     whole, values = tables.beside(original, given, "benchmark")
     column = Table(values, ["benchmark"], whole.labels, 0)
     rows = tables.complete_rows([column] if whole is original else [column, whole], data.missing)

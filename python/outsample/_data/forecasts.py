@@ -9,7 +9,7 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Floats, Name, read_only
-from outsample._data import frames, tables
+from outsample._data import frames, parts, spans, tables
 from outsample._data.dated import DatedTable, require_dates
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
@@ -83,6 +83,7 @@ class Forecasts(DatedTable[Predictions]):
             horizon=horizon,
             dropped=dropped,
             missing=missing,
+            given_labels=whole.labels if dropped else None,
         )
 
     @classmethod
@@ -131,6 +132,25 @@ class Forecasts(DatedTable[Predictions]):
         """Actual minus forecast, dates x models."""
         return self._record.actual[:, None] - self._record.table.values
 
+    def select(
+        self,
+        *,
+        start: Any = None,
+        end: Any = None,
+        skip: Any = None,
+        models: Iterable[Name] | None = None,
+    ) -> Forecasts:
+        """Keep some dates or models. The arguments are those of `Losses.select`.
+
+        Examples
+        --------
+        >>> frame = {"year": [2001, 2002, 2003], "gdp": [1.0, 1.7, 2.8], "survey": [1.5, 2.0, 2.5]}
+        >>> oos.Forecasts.from_frame(frame, actual="gdp", time="year").select(end=2002)
+        <Forecasts: 2 dates (2001 to 2002), horizon 1, models 'survey'>
+        """
+        span = spans.checked_span(start, end, skip)
+        return forecasts_of(parts.of_predictions(self._record, span, models))
+
     def losses(self, loss: LossLike = "squared") -> Losses:
         """Score every forecast.
 
@@ -144,3 +164,10 @@ class Forecasts(DatedTable[Predictions]):
         array([1., 4.])
         """
         return Losses(self._record.scored(loss))
+
+
+def forecasts_of(record: Predictions) -> Forecasts:
+    """Wrap a record, which the constructor's two required arguments leave no room for."""
+    forecasts = Forecasts.__new__(Forecasts)
+    forecasts.__setstate__({"_record": record})
+    return forecasts

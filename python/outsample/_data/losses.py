@@ -8,7 +8,7 @@ from typing import Any
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import sharpe, tables
+from outsample._data import parts, sharpe, spans, tables
 from outsample._data.dated import DatedTable, require_dates
 from outsample._data.loss_functions import LossLike
 from outsample._data.panels.layouts import checked_roles
@@ -25,7 +25,13 @@ def checked_scores(
     table = whole.take(tables.complete_rows([whole], missing))
     dropped = len(whole.labels) - len(table.labels)
     require_dates(len(table.labels), horizon, dropped)
-    return Scores(table=table, horizon=horizon, dropped=dropped, missing=missing)
+    return Scores(
+        table=table,
+        horizon=horizon,
+        dropped=dropped,
+        missing=missing,
+        given_labels=whole.labels if dropped else None,
+    )
 
 
 class Losses(DatedTable[Scores | Chunks]):
@@ -157,6 +163,40 @@ class Losses(DatedTable[Scores | Chunks]):
     def higher_is_better(self) -> bool:
         """Whether the values are returns."""
         return self._record.sign < 0
+
+    def select(
+        self,
+        *,
+        start: Any = None,
+        end: Any = None,
+        skip: Any = None,
+        models: Iterable[Name] | None = None,
+    ) -> Losses:
+        """Keep some dates or models. Sharpe ratios become those of the dates that are kept.
+
+        Parameters
+        ----------
+        start, end : date or label, optional
+            The first and last to keep. A partial date, such as "2020", "2020-03" or "2020Q2",
+            stands for all of its time. Rows without dates go by their numbers or exact labels.
+        skip : (first, last), or a list of such pairs, optional
+            Dates to leave out, both ends included. A pair that matches nothing is an error.
+        models : list, optional
+            The models to keep, in this order. Dates that `missing="drop"` left out do not return.
+
+        Examples
+        --------
+        >>> months = ["2019-12", "2020-01", "2020-02", "2020-03", "2020-04"]
+        >>> losses = oos.Losses({"month": months, "old": [4, 5, 7, 90, 6], "new": [3, 5, 4, 99, 4]})
+        >>> losses.select(start="2020", skip=("2020-03", "2020-03"), models=["new"])
+        <Losses: 3 dates (2020-01 to 2020-04), horizon 1, models 'new'>
+        """
+        if isinstance(self._record, Chunks):
+            raise TypeError(
+                "Losses.from_chunks never holds the whole table, so it has no part to select. "
+                "Have `load` return Losses(chunk).select(...), or give fewer keys."
+            )
+        return Losses(parts.of_scores(self._record, spans.checked_span(start, end, skip), models))
 
     def __repr__(self) -> str:
         if isinstance(self._record, Scores):

@@ -11,7 +11,7 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import checks
-from outsample._base.types import Floats, Name
+from outsample._base.types import Floats, Labels, Name
 from outsample._data import evidence, loss_functions
 from outsample._data.loss_functions import LossLike, Pinball
 from outsample._data.tables import Table
@@ -26,6 +26,8 @@ class Dated:
     dropped: int = 0  # dates, by missing="drop"
     missing: str = "raise"
     notes: tuple[str, ...] = ()  # what every test of these data should tell
+    given_labels: Labels | None = None  # with those of the dropped dates, if there are any
+    is_part: bool = False  # whether `select` has left dates out
 
     @functools.cached_property
     def _positions(self) -> dict[Name, int]:
@@ -92,6 +94,8 @@ class Predictions(Dated):
     """Forecasts, beside what happened."""
 
     actual: Floats
+    # The backtest that these are part of, which knows which models nest which.
+    backtest: Predictions | None = None
 
     def scored(self, loss: LossLike, reference: int = -1, table: Table | None = None) -> Scores:
         """Score the table, or some of its columns. Copies of column `reference` tie with it."""
@@ -106,6 +110,8 @@ class Predictions(Dated):
             dropped=self.dropped,
             missing=self.missing,
             notes=self.notes,
+            given_labels=self.given_labels,
+            is_part=self.is_part,
             measure=loss_functions.loss_name(loss),
             lacking=lacking,
         )

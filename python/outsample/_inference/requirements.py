@@ -15,7 +15,7 @@ from outsample._data.panels.scoring import Scoring, scoring
 from outsample._data.panels.totals import Across, PanelScores, Totals, pair_scoring, require_windows
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
 from outsample._display.text import capital
-from outsample._models.fits import Fits, fits_itself
+from outsample._models.fits import Fits, fits_itself, source_of
 from outsample._models.linear import Regression
 
 
@@ -102,8 +102,18 @@ def require_forecasts(data: object, test: str) -> Predictions:
     return record
 
 
+def refuse_part_of_backtest(record: object, test: str) -> None:
+    if isinstance(record, Predictions) and record.backtest is not None:
+        raise TypeError(
+            f"{test} refits the models at every origin of a backtest, and these forecasts are only "
+            "part of one. Pass the whole backtest, or backtest again on the dates that you want. "
+            "On a part, compare and clark_west still allow for nested models."
+        )
+
+
 def require_backtest(data: object, test: str) -> Fits:
     record = _record(data)
+    refuse_part_of_backtest(record, test)
     if not isinstance(record, Fits):
         raise TypeError(
             f"{test} refits the models, so it needs the result of oos.backtest, not {_kind(data)}. "
@@ -121,9 +131,11 @@ def identical_note(model: Name, benchmark: Name) -> str:
 
 
 def _estimates_recursively(data: Dated | Chunks, positions: list[int] | None) -> bool:
-    if not isinstance(data, Fits) or data.design.scheme != "recursive":
+    source = None if isinstance(data, Chunks) else source_of(data)
+    if source is None or source.fits.design.scheme != "recursive":
         return False
-    models = data.models if positions is None else [data.models[i] for i in positions]
+    used = source.positions if positions is None else [source.positions[i] for i in positions]
+    models = [source.fits.models[position] for position in used]
     return any(not isinstance(model, Regression) or model.size for model in models)
 
 
@@ -133,7 +145,9 @@ def warn_if_recursive(
     if not _estimates_recursively(data, positions):
         return []
     way_out = f"Use {instead}, or backtest"
-    if isinstance(data, Fits) and positions is None and any(map(fits_itself, data.models)):
+    if positions is None and not isinstance(data, Fits):
+        way_out = "The tests that do need the whole backtest. To test a part, backtest"
+    elif isinstance(data, Fits) and positions is None and any(map(fits_itself, data.models)):
         way_out = "The tests that do would have to refit every model, so backtest"
     message = (
         f"The theory of {test} does not cover models that are estimated recursively. {way_out} "

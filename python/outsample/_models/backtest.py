@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from outsample._base import checks, machine, validity
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._data.forecasts import Forecasts
+from outsample._data import parts, spans
+from outsample._data.forecasts import Forecasts, forecasts_of
 from outsample._data.tables import Table
 from outsample._models import fitting, repeats
 from outsample._models.design import Request, read_source
@@ -90,6 +91,36 @@ class Backtest(Forecasts):
         """
         fits = self._record
         return fits.nests(fits.position("larger", larger), fits.position("smaller", smaller))
+
+    def select(
+        self,
+        *,
+        start: Any = None,
+        end: Any = None,
+        skip: Any = None,
+        models: Iterable[Name] | None = None,
+    ) -> Forecasts:
+        """Keep some dates or models. The arguments are those of `Losses.select`.
+
+        A choice of dates gives `Forecasts` that still know which models nest which, so `compare`
+        makes Clark and West's adjustment. Tests that refit the models refuse them. A choice of
+        `models` alone gives a `Backtest`, unless it leaves an `Average` without its members.
+
+        Examples
+        --------
+        >>> models = {"ar": oos.Linear(["infl"]), "phillips": oos.Linear(["infl", "unemp"])}
+        >>> run = oos.backtest(oos.datasets.us_macro(), "infl", models, train=80)
+        >>> run.select(start="1990", end="2007")
+        <Forecasts: 72 dates (1990Q1 to 2007Q4), horizon 1, models 'ar', 'phillips'>
+        """
+        fits, span = self._record, spans.checked_span(start, end, skip)
+        columns = parts.chosen_columns(fits, models)
+        if not span.given():
+            fewer = fits if columns is None else fits.of_models(columns)
+            if fewer is not None:
+                return Backtest(fewer)
+        names = None if columns is None else [fits.table.names[column] for column in columns]
+        return forecasts_of(parts.of_predictions(fits.as_forecasts(), span, names))
 
 
 def _fitted_models(models: Any) -> dict[Name, Fitted]:

@@ -3,11 +3,12 @@
 import graphlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from outsample._data.records import Predictions
+from outsample._data.parts import of_columns
+from outsample._data.records import Dated, Predictions
 from outsample._models.design import Design
 from outsample._models.estimator import Learner
 from outsample._models.linear import Average, Regression
@@ -89,3 +90,36 @@ class Fits(Predictions):
 
     def nests(self, larger: int, smaller: int) -> bool:
         return self.contains(larger, smaller) and not self.contains(smaller, larger)
+
+    def of_models(self, columns: list[int]) -> "Fits | None":
+        """Keep some models, or return None if an average would be left without its members."""
+        table = of_columns(self.table, columns)
+        models = [self.models[column] for column in columns]
+        members = {name for model in models if isinstance(model, Average) for name in model.models}
+        return replace(self, table=table, models=models) if members <= set(table.names) else None
+
+    def as_forecasts(self) -> Predictions:
+        """Return the forecasts as a record that can be cut, and that no test will refit."""
+        return Predictions(
+            table=self.table,
+            actual=self.actual,
+            horizon=self.horizon,
+            notes=self.notes,
+            backtest=self,
+        )
+
+
+class Source(NamedTuple):
+    """The backtest that made some forecasts, and the position in it of each of their models."""
+
+    fits: Fits
+    positions: Sequence[int]
+
+
+def source_of(data: Dated) -> Source | None:
+    """Return the source of a backtest or of a part of one, and None for any other data."""
+    if isinstance(data, Fits):
+        return Source(data, range(len(data.models)))
+    if isinstance(data, Predictions) and isinstance(fits := data.backtest, Fits):
+        return Source(fits, [fits.position("model", name) for name in data.table.names])
+    return None

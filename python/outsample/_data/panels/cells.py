@@ -13,6 +13,7 @@ from outsample import _core
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats, Name
+from outsample._data import spans
 from outsample._data.panels.columns import Level
 from outsample._data.panels.keys import Key
 from outsample._data.panels.layouts import Roles
@@ -46,6 +47,7 @@ class Cells:
     reach: int = 0  # in periods, if the user says that errors overlap for longer than the steps
     dropped: int = 0  # cells that are no longer here
     notes: tuple[str, ...] = ()
+    is_part: bool = False  # whether `select` has left dates out
 
     @property
     def names(self) -> list[Name]:
@@ -162,6 +164,19 @@ class Cells:
         if not (kept := wanted[key.codes]).any():
             raise ValueError(Message("No cell is left by that choice of ", Setting(argument), "."))
         return self if kept.all() else self.take(kept)
+
+    def within(self, span: spans.Span) -> Cells:
+        """Keep the cells whose date forecast is in the span."""
+        if not span.given():
+            return self
+        time = self.when.time
+        kept, skips = spans.chosen(time.labels, span)
+        if not kept.any():
+            raise spans.too_few(time.labels, span, 0, 1)
+        if kept.all():
+            return self
+        notes = self.notes if self.is_part else tuple(map(spans.of_the_whole, self.notes))
+        return replace(self.take(kept[time.codes]), notes=(*notes, *skips), is_part=True)
 
     def with_horizon(self, horizon: int | None) -> Cells:
         """Take a horizon that is given beside the steps, which can only lengthen their overlap."""

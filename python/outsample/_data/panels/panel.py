@@ -17,16 +17,11 @@ from outsample._data.panels.reading import read_cells
 from outsample._data.panels.scoring import scoring
 from outsample._data.panels.stacking import stacked_cells
 from outsample._data.panels.totals import Totals, checked_across
+from outsample._data.parts import chosen_names
+from outsample._data.spans import checked_span
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def _chosen(argument: str, given: Any, known: list[Name]) -> list[Name]:
-    is_one = not isinstance(given, Iterable) or (isinstance(given, tuple) and given in known)
-    if not (names := checks.name_list(argument, [given] if is_one else given)):
-        raise ValueError(f"{argument} is empty. Name at least one, or leave it out to keep all.")
-    return names
 
 
 class Panel(Noun[Cells]):
@@ -162,8 +157,13 @@ class Panel(Noun[Cells]):
         series: Iterable[Name] | None = None,
         steps: Iterable[int] | None = None,
         models: Iterable[Name] | None = None,
+        start: Any = None,
+        end: Any = None,
+        skip: Any = None,
     ) -> Panel:
-        """Keep some series, steps or models. Cells that only other models lacked come back.
+        """Keep some series, steps, models or dates. Cells that only other models lacked come back.
+
+        `start`, `end` and `skip` are as in `Losses.select`, and go by the date forecast.
 
         Examples
         --------
@@ -171,15 +171,17 @@ class Panel(Noun[Cells]):
         ...          "y": [5, 7, 7, 6], "naive": [4, 4, 5, 5]}
         >>> oos.Panel(frame).select(steps=[2]).losses().horizon
         2
+        >>> oos.Panel(frame).select(start=4).origins
+        [2]
         """
-        cells = self._record
+        cells = self._record.within(checked_span(start, end, skip))
         if models is not None:
-            cells = cells.of_models(_chosen("models", models, cells.names))
+            cells = cells.of_models(chosen_names("models", models, cells.names))
         if series is not None:
-            labels = _chosen("series", series, cells.series.labels.tolist())
+            labels = chosen_names("series", series, cells.series.labels.tolist())
             cells = cells.among(cells.series, "series", labels)
         if steps is not None:
-            cells = cells.among(cells.when.step, "steps", _chosen("steps", steps, []))
+            cells = cells.among(cells.when.step, "steps", chosen_names("steps", steps, []))
         return Panel(cells)
 
     def losses(self, loss: LossLike = "squared", *, across: str = "time") -> Losses:

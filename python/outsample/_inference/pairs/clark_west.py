@@ -14,7 +14,7 @@ from outsample._inference.hypotheses import extra_predictor_words
 from outsample._inference.pairs.pair import forecast_chart
 from outsample._inference.refitting.nested_models import is_persistent
 from outsample._inference.result import Result, Words
-from outsample._models.fits import Fits
+from outsample._models.fits import Fits, source_of
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import Curve
 
@@ -50,7 +50,7 @@ def _persistence_notes(run: Fits, smaller: int, larger: int) -> list[str]:
         return []
     return [
         "On data this persistent, the published test rejects too often beyond one step. "
-        "nested_test holds its size there."
+        "nested_test, on a whole backtest, holds its size there."
     ]
 
 
@@ -66,8 +66,9 @@ def _t_test(
     if isinstance(data, Fits) and encompassing:
         cross, own = data.design.schedule().estimation_weights()
         factor = 1 - 2 * cross + own
-    elif isinstance(data, Fits):
-        notes += _nesting_warnings(data, first, second) or _persistence_notes(data, first, second)
+    elif not encompassing and (source := source_of(data)) is not None:
+        run, smaller, larger = source.fits, source.positions[first], source.positions[second]
+        notes += _nesting_warnings(run, smaller, larger) or _persistence_notes(run, smaller, larger)
 
     outcome, used = tails.with_positive_variance(
         lambda hac: _core.product_test(

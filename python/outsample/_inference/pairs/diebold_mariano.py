@@ -15,19 +15,22 @@ from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, cosines, with_lags
 from outsample._inference.pairs.pair import ALTERNATIVES, Pair, pair_of
 from outsample._inference.result import Result
-from outsample._models.fits import Fits
+from outsample._models.fits import Fits, source_of
 
 _CLEAR_AUTOCORRELATION = 18.47  # the 0.1% point of chi-squared(4)
 
 
 def _nesting_warnings(data: Dated, pair: Pair) -> list[str]:
-    first, second = pair.positions
-    if not isinstance(data, Fits) or not (data.nests(first, second) or data.nests(second, first)):
+    if (source := source_of(data)) is None:
         return []
+    first, second = (source.positions[position] for position in pair.positions)
+    if not (source.fits.nests(first, second) or source.fits.nests(second, first)):
+        return []
+    instead = "clark_west or nested_test" if isinstance(data, Fits) else "clark_west"
     benchmark, model = checks.model_name(pair.benchmark), checks.model_name(pair.model)
     message = (
         f"{capital(benchmark)} and {model} are nested, and there the Diebold-Mariano test almost "
-        "never favours the larger model. Use clark_west or nested_test."
+        f"never favours the larger model. Use {instead}."
     )
     return [validity.warn(message)]
 

@@ -227,6 +227,7 @@ def nested_test(
     1.57...
     """
     run = requirements.require_forecasts(data, "nested_test")
+    requirements.refuse_part_of_backtest(run, "nested_test")
     form = _Form(statistic, method, scale, hac, block_length)
     smaller = run.position("benchmark", benchmark)
     names = checks.name_list("model", model) if is_series(model) else [model]
