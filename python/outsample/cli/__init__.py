@@ -27,6 +27,8 @@ from outsample.cli._messages import for_command_line, show_warning, tell
 def _report(options: argparse.Namespace) -> Report:
     loss = _arguments.named_loss(options.loss or "squared")
     data = data_from(options, loss)
+    if options.start is not None or options.end is not None or options.skip:
+        data = data.select(start=options.start, end=options.end, skip=options.skip)
     if options.loss is None and isinstance(data, Panel) and opened(data).has_only_quantiles:
         loss = "wis"
     if options.scale is not None:

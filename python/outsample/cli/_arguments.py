@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NoReturn
 
+from outsample._data.date_text import looks_like_date
 from outsample._data.loss_functions import LOSS_NAMES, Expectile, Linex, LossLike, Pinball
 
 _EXAMPLES = """examples:
@@ -41,6 +42,41 @@ def named_loss(text: str) -> LossLike:
         wanted = "a finite number other than 0" if match[1] == "linex" else "between 0 and 1"
         raise ValueError(f"--loss is {text!r}, and the number in it must be {wanted}.") from None
     return loss
+
+
+def _is_bound(text: str) -> bool:
+    return bool(re.fullmatch(r"\d{4}", text)) or looks_like_date(text)
+
+
+def _first_and_last(text: str) -> tuple[str, str]:
+    """Split FIRST:LAST, where a time of day or a label may have colons of its own."""
+    colons = [found.start() for found in re.finditer(":", text)]
+    splits = [(text[:colon].strip(), text[colon + 1 :].strip()) for colon in colons]
+    dated = [pair for pair in splits if all(map(_is_bound, pair))]
+    if len(dated) == 1:
+        return dated[0]
+    # Two labels that are written alike have as many colons each, unless this is one date.
+    is_one_date = len(splits) > 1 and looks_like_date(text)
+    if len(splits) % 2 and not is_one_date and all(middle := splits[len(splits) // 2]):
+        return middle
+    raise argparse.ArgumentTypeError(
+        f"{text!r} is not FIRST:LAST, such as 2020-04:2020-06; for one date, give it twice"
+    )
+
+
+def _add_span_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "part of the data", "Ends are included, and may be partial dates such as 2020 or 2020Q2."
+    ).add_argument
+    add("--start", metavar="DATE", help="the first date forecast to keep")
+    add("--end", metavar="DATE", help="the last date forecast to keep")
+    add(
+        "--skip",
+        metavar="FIRST:LAST",
+        type=_first_and_last,
+        action="append",
+        help="dates to leave out; may be repeated",
+    )
 
 
 def _add_data_options(parser: argparse.ArgumentParser) -> None:
@@ -154,6 +190,7 @@ def parsed(argv: Sequence[str] | None, version: str) -> argparse.Namespace:
     file = compare.add_argument("file", metavar="FILE", help="a CSV, TSV, Excel or Parquet file")
     file.required = False  # it may follow --series, which then takes it for a column
     _add_data_options(compare)
+    _add_span_options(compare)
     _add_panel_options(compare)
     _add_test_options(compare)
     _add_output_options(compare)

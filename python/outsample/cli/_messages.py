@@ -4,14 +4,15 @@ import shlex
 import sys
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 from outsample._base.messages import Message, Setting, message_of, worded
 from outsample._compare.findings import Findings
 
 # The library's arguments that the command line has, and their options.
 _SAME_NAME = (
-    "across actual alpha benchmark horizon loss missing models nested origin outcomes quantile "
-    "scale season series sheet step steps time value workers"
+    "across actual alpha benchmark end horizon loss missing models nested origin outcomes "
+    "quantile scale season series sheet skip start step steps time value workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "command": "outsample compare",
@@ -28,7 +29,10 @@ def _spelled(setting: Setting) -> str:
         return str(setting)
     if value is None or value is True:
         return option
-    values = value if isinstance(value, list) else [value]
+    values: list[Any] = value if isinstance(value, list) else [value]
+    if setting.name == "skip":
+        spans = [f"{first}:{last}" for first, last in values]
+        return " ".join(f"{option} {shlex.quote(span)}" for span in spans)
     return f"{option} {shlex.join(map(str, values))}"
 
 
