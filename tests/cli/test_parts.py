@@ -1,4 +1,4 @@
-"""The options that choose part of the data."""
+"""The options that choose part of the data, and rows that are cases."""
 
 import json
 
@@ -89,3 +89,24 @@ def test_remedies_are_spelled_as_options(capsys):
         "--skip 17:19 --skip 'a 1:a 2'",
         "--start 2020",
     ]
+
+
+@pytest.mark.parametrize("header", ["task", None])
+@pytest.mark.parametrize("labels", [[f"set{i}/daily" for i in range(12)], list("abcdefghijkl")])
+@pytest.mark.parametrize("holds", ["--losses", "--returns"])
+def test_labels_that_are_not_dates_lead_to_across_series(run, holds, labels, header):
+    frame = losses(pd.Index(labels, name=header))
+    found, err = run(frame, holds)
+    assert "--across series" in err and any("--across series" in note for note in found["notes"])
+    found, err = run(frame, holds, "--across", "series", "--benchmark", "old")
+    assert found["tested"]["Cases"].startswith(f"12: '{labels[0]}'")
+    assert not err and "--across" not in str(found)
+
+
+def test_cases_may_repeat_and_have_no_dates_to_choose(run):
+    frame = losses(pd.Index(["b", "a"] * 6, name="task"))
+    cases = ["--losses", "--across", "series"]
+    assert run(frame, *cases, "--models", "new", "old")[0]["overall"]["nobs"] == 12
+    assert "--start chooses dates, but --across series" in run(frame, *cases, "--start", "a")[1]
+    assert "--horizon 2 says" in run(frame, *cases, "--horizon", "2")[1]
+    assert "losses with --losses" in run(losses(MONTHS), "--actual", "old", *cases[1:])[1]

@@ -17,7 +17,7 @@ from outsample._compare.findings import Findings
 from outsample._compare.plan import caveats_without_benchmark, panel_reasons, plan
 from outsample._compare.report import Report
 from outsample._compare.situation import Situation, situation_of
-from outsample._data import tables
+from outsample._data import dates, tables
 from outsample._data.benchmark import with_benchmark
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
@@ -63,6 +63,31 @@ def _with_position(
     return data, position
 
 
+def _require_direction(data: Scores | Predictions, across: Across | None) -> None:
+    """Only a panel can be summed either way; the rows of other data are what they are."""
+    independent = isinstance(data, Scores) and data.independent
+    if across is None or (across == "series") == independent:
+        return
+    if data.row_noun == "case":
+        problem = Message(" needs dates, but ", dates.UNORDERED, " says that the rows are cases.")
+        raise ValueError(Message(Setting("across", across), problem, " Leave it out."))
+    if_cases = Message(
+        " If the rows are independent cases, such as tasks, give their losses with ",
+        Setting("losses", python="Losses(..., ordered=False)"),
+        ".",
+    )
+    raise ValueError(
+        Message(
+            Setting("across", across),
+            " needs a panel, and the rows of these data are fixed. For a long table of several "
+            "series, pass ",
+            Setting("series", python="it as a Panel"),
+            ".",
+            "" if isinstance(data, PanelScores) else if_cases,
+        )
+    )
+
+
 def _found(
     data: Scores | Predictions,
     benchmark: int | None,
@@ -79,6 +104,8 @@ def _found(
         else:
             planned = plan(facts, draws.n_resamples, alpha)
             found = run.against_benchmark(planned, data, benchmark, loss, alpha, draws)
+    if facts.of_cases:
+        return replace(found, overall=replace(found.overall, _of_cases=True), of_cases=True)
     if facts.shape is None:
         return found
     caveats = [note for note in found.caveats if note != ACROSS_SERIES]  # it is in the verdict
@@ -154,16 +181,7 @@ def compare(
         totals = Totals.of(scoring(opened(data), loss))
         return Report(_of_panel(totals, benchmark, nested, direction, alpha, draws))
     record = requirements.require_losses(data, "compare", loss)
-    rows = record.across if isinstance(record, PanelScores) else "time"
-    if direction not in (None, rows):
-        raise ValueError(
-            Message(
-                Setting("across", direction),
-                " needs a panel, and the rows of these data are fixed. For a long table of several "
-                "series, pass ",
-                *(Setting("series", python="it as a Panel"), "."),
-            )
-        )
+    _require_direction(record, direction)
     record, position = _with_position(record, benchmark)
     facts = situation_of(record, position, loss, _declared_nested(record, position, nested))
     return Report(_found(record, position, facts, loss, alpha, draws))

@@ -31,6 +31,7 @@ class Findings:
     charts: Mapping[str, Chart]
     shortfall: str = ""  # why the evidence is too little, if it is
     tested: tuple[tuple[str, str], ...] = ()  # labelled facts about the data and the run
+    of_cases: bool = False  # whether the rows are independent cases, and not dates
     # Only for a panel:
     shape: Shape | None = None
     across: Across | None = None

@@ -41,6 +41,7 @@ _DIEBOLD_MARIANO = (
     "its size when forecasts overlap or losses are autocorrelated."
 )
 _T_TEST = "{} model gets a one-sided t-test of its gain in each series, as series have no order."
+_PAIRED = "{} model gets a one-sided t-test of its gain in each case, as cases have no order."
 _NESTED_BARRED = (
     "Every rival nests the benchmark, but the nested test cannot be used, as {}. SPA then tends to "
     "favour the benchmark."
@@ -179,6 +180,7 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
     reasons = [overall.reason, _CLARK_WEST] if clark_west else [overall.reason]
     if len(clark_west) < count - 1:
         pairwise = _DIEBOLD_MARIANO if facts.across == "time" else _T_TEST
+        pairwise = _PAIRED if facts.of_cases else pairwise
         reasons.append(pairwise.format("Any other" if clark_west else "Each"))
     reasons += panel_reasons(facts)
     caveats = [_COSTLY, *overall.caveats] if costly else list(overall.caveats)

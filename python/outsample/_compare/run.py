@@ -57,7 +57,8 @@ def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tupl
     span = f"{label_text(labels, 0)} to {label_text(labels, -1)}"
     facts = {"Dates": f"{span} ({len(labels):,})", "Horizon": checks.counted(losses.horizon, "row")}
     if losses.independent:
-        facts = {"Series": f"{len(labels):,}: {checks.listed(labels)}"}
+        heading = "Cases" if losses.row_noun == "case" else "Series"
+        facts = {heading: f"{len(labels):,}: {checks.listed(labels)}"}
     if isinstance(data, Fits):
         facts["Target"] = f"{data.design.target}, by {data.design.scheme} fits"
     facts["Score"] = f"{losses.measure} ({'lower' if losses.sign > 0 else 'higher'} is better)"

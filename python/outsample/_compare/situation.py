@@ -23,6 +23,7 @@ class Situation(NamedTuple):
     declared_larger: Sequence[int] = ()  # rivals that the user says nest the benchmark
     shape: Shape | None = None  # of a panel
     across: Across = "time"
+    of_cases: bool = False
     # The rest is known only of a backtest. Models are given by their positions.
     recursive: bool = False
     larger: Sequence[int] = ()  # rivals that nest the benchmark
@@ -47,7 +48,8 @@ def situation_of(
         outside = data.handed_in and known.loss == "squared"
         return known._replace(shape=data.shape, across=data.across, outside_forecasts=outside)
     if (source := source_of(data)) is None:
-        return known._replace(outside_forecasts=isinstance(data, Predictions))
+        outside, of_cases = isinstance(data, Predictions), data.row_noun == "case"
+        return known._replace(outside_forecasts=outside, of_cases=of_cases)
     known = known._replace(recursive=source.fits.design.scheme == "recursive")
     if benchmark is None:
         return known

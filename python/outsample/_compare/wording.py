@@ -30,6 +30,8 @@ def setting(found: Findings) -> str:
     }
     level = levels.get(("in_confidence_set" in found.columns, "gain" in found.columns), "")
     sample = f"{checks.counted(overall.nobs, 'date')}, horizon {overall.details['horizon']}"
+    if found.of_cases:
+        sample = checks.counted(overall.nobs, "case")
     if (shape := found.shape) is not None:
         steps = f"step {shape.steps[0]}" if len(shape.steps) == 1 else f"{len(shape.steps)} steps"
         sample = f"{shape.series:,} series, {checks.counted(shape.origins, 'origin')}, {steps}"

@@ -7,11 +7,24 @@ import numpy as np
 
 from outsample._base import checks, machine
 from outsample._base.types import Floats, Name
-from outsample._data import sharpe, tables
+from outsample._data import cases, sharpe, tables
 from outsample._data.dated import require_dates
 from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Predictions, Scores
 from outsample._data.tables import Table
+
+
+def _own_column(data: Scores | Predictions, table: Table, series: Any) -> Table:
+    if data.row_noun == "case":
+        values = cases.benchmark_values(table, data.given_labels, series)
+        return table._replace(values=values[:, None], names=["benchmark"])
+    given = tables.read(series, "benchmark", one_column=True)
+    if len(given.names) > 1:
+        raise ValueError("benchmark must be a model's name, or one series of its own values.")
+    if not data.is_part:
+        return given
+    # The benchmark may still have the dates that were left out.
+    return table._replace(values=tables.at_rows_of(table, given, "benchmark"), names=given.names)
 
 
 def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictions, Table]:
@@ -21,19 +34,15 @@ def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictio
             "A panel's benchmark must be one of its models. Add the forecasts to the table as a "
             f"column, and give its name. The models are {checks.listed(data.table.names)}."
         )
-    given = tables.read(series, "benchmark", one_column=True)
-    if len(given.names) > 1:
-        raise ValueError("benchmark must be a model's name, or one series of its own values.")
     original = data.returns if isinstance(data, Scores) and data.returns else data.table
-    if data.is_part:  # the benchmark may still have the dates that were left out
-        values = tables.at_rows_of(original, given, "benchmark")
-        given = original._replace(values=values, names=given.names)
+    given = _own_column(data, original, series)
     whole, values = tables.beside(original, given, "benchmark")
     column = Table(values, ["benchmark"], whole.labels, 0)
-    rows = tables.complete_rows([column] if whole is original else [column, whole], data.missing)
+    unchecked = [column] if whole is original else [column, whole]
+    rows = tables.complete_rows(unchecked, data.missing, data.row_noun)
     table, column = whole.take(rows), column.take(rows)
     dropped = data.dropped + len(original.labels) - len(table.labels)
-    require_dates(len(table.labels), data.horizon, dropped)
+    require_dates(len(table.labels), data.horizon, dropped, data.row_noun)
     if isinstance(data, Predictions):
         actual, _ = tables.beside(
             original._replace(values=data.actual[:, None]), given, "benchmark"

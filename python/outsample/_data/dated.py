@@ -19,10 +19,14 @@ if TYPE_CHECKING:
 Held = TypeVar("Held", bound=Dated | Chunks, covariant=True)
 
 
-def require_dates(count: int, horizon: int, dropped: int = 0) -> None:
-    after = (
-        f" once {checks.counted(dropped, 'incomplete date')} had been dropped" if dropped else ""
-    )
+def require_dates(count: int, horizon: int, dropped: int = 0, noun: str = "date") -> None:
+    incomplete = checks.counted(dropped, f"incomplete {noun}")
+    after = f" once {incomplete} had been dropped" if dropped else ""
+    if count < 2 and noun == "case":
+        raise ValueError(
+            f"There is {'only one case' if count else 'no case'}{after}, so nothing can be tested. "
+            "Give one row for each case; averages are not enough."
+        )
     if count < 2:
         raise ValueError(
             f"There is {'only one row' if count else 'no row'}{after}, so with horizon {horizon} "
@@ -54,7 +58,7 @@ class DatedTable(Noun[Held]):
 
     @property
     def index(self) -> pd.Index:
-        """The dates, oldest first."""
+        """The dates, oldest first, or the labels of cases as they were given."""
         return dates.as_index(self._record.table.labels)
 
     @property
@@ -79,10 +83,11 @@ class DatedTable(Noun[Held]):
         table = self._record.table
         span = " to ".join(dates.label_text(table.labels, row) for row in (0, -1))
         dropped = f", {self.dropped} dropped" if self.dropped else ""
-        return (
-            f"<{type(self).__name__}: {checks.counted(len(table.labels), 'date')} "
-            f"({span}{dropped}), horizon {self.horizon}, models {checks.listed(table.names)}>"
-        )
+        rows = f"{checks.counted(len(table.labels), 'date')} ({span}{dropped})"
+        rows += f", horizon {self.horizon}"
+        if self._record.row_noun == "case":
+            rows = checks.counted(len(table.labels), "case") + dropped
+        return f"<{type(self).__name__}: {rows}, models {checks.listed(table.names)}>"
 
 
 def name_index(names: Sequence[Name]) -> pd.Index:

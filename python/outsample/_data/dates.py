@@ -18,6 +18,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SEVERAL_SERIES = Setting("series", python="it to Panel or Losses.from_panel")
+UNORDERED = Setting("ordered", False)
+IF_CASES = Message(
+    "If the rows are independent cases, such as tasks, give their losses with ", UNORDERED, "."
+)
 _DATE_KINDS = ("date", "datetime", "datetime64", "period")
 _BEYOND_ROW_NUMBERS = 1e8
 
@@ -111,24 +115,32 @@ def as_time_series(index: pd.Index, place: str, series: Positions | None = None)
     return zoned
 
 
+def may_be_dates(labels: pd.Index) -> bool:
+    """Whether labels that were not read as dates have the name or the look of dates."""
+    first = labels[0] if len(labels) > 1 else None
+    if first is None:
+        return False
+    if is_time_name(labels.name):
+        return True
+    if not (isinstance(first, str) and labels.is_unique):
+        return False
+    words = re.findall(r"\w+", first)
+    return bool(re.search(r"\d", first)) or any(map(date_text.month_number, words))
+
+
+def unread_labels(place: str, example: object) -> Message:
+    return Message(
+        f"{place} has labels like {checks.shown(example)}, which cannot all be read as dates, so "
+        "the rows are taken for a time series in the order given. ",
+        IF_CASES,
+        " If they are dates, and not oldest first, write them as year-month-day, like 1959-01-31.",
+    )
+
+
 def tell_if_unread(labels: pd.Index, place: str) -> None:
     """Warn about labels that may be dates but were not read as such, and so order nothing."""
-    first = labels[0] if len(labels) > 1 else None
-    if first is None or not (
-        is_time_name(labels.name) or (isinstance(first, str) and labels.is_unique)
-    ):
-        return
-    words = re.findall(r"\w+", str(first))
-    if (
-        is_time_name(labels.name)
-        or re.search(r"\d", str(first))
-        or any(map(date_text.month_number, words))
-    ):
-        validity.tell(
-            f"{place} has labels like {checks.shown(first)}, which cannot all be read as dates, so "
-            "the rows are taken in the order given. If that is not oldest first, write the dates "
-            "as year-month-day, like 1959-01-31."
-        )
+    if may_be_dates(labels):
+        validity.tell(unread_labels(place, labels[0]))
 
 
 def is_time(index: pd.Index, numbers_are_time: bool = False) -> bool:
@@ -147,12 +159,14 @@ def date_order(index: pd.Index, place: str, numbers_are_time: bool = False) -> P
     """Return the rows from oldest to newest, or None if they need no sorting."""
     if not index.is_unique:
         repeated = label_text(index, int(np.argmax(index.duplicated())))
+        if_cases = Message(" ", IF_CASES) if isinstance(index[0], str) else ""
         raise ValueError(
             Message(
                 f"{place} has {repeated} more than once, so this is not one time series. For "
                 "several series in a long table pass ",
                 _SEVERAL_SERIES,
                 "; otherwise remove the repeats.",
+                if_cases,
             )
         )
     if index.is_monotonic_increasing or not is_time(index, numbers_are_time):

@@ -40,6 +40,12 @@ def few_windows(rows: int, horizon: int) -> str:
     return Message(f"{facts} {remedy} would help. ", HORIZON_COUNTS_ROWS)
 
 
+def few_cases(rows: int) -> str:
+    if rows >= FEWEST_WINDOWS:
+        return ""
+    return f"There are only {rows} cases, and a test needs at least {FEWEST_WINDOWS}. Add more."
+
+
 def few_breaches(level: float, actual: Floats, forecasts: Table, losses: Floats) -> str:
     """Say what is lacking if the leading quantile has hardly been tried by the tail."""
     tail = min(level, 1 - level)

@@ -49,7 +49,7 @@ def check_lengths(columns: Mapping[Name, Any], argument: str) -> None:
         if length != expected:
             raise ValueError(
                 f"{argument}: {checks.shown(first)} has {expected} values and {checks.shown(name)} "
-                f"has {length}. Give every column one value for each date."
+                f"has {length}. Give every column one value for each row."
             )
 
 

@@ -8,29 +8,52 @@ from typing import Any
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import parts, sharpe, spans, tables
+from outsample._data import cases, frames, parts, sharpe, spans, tables
 from outsample._data.dated import DatedTable, require_dates
 from outsample._data.loss_functions import LossLike
 from outsample._data.panels.layouts import checked_roles
 from outsample._data.panels.reading import read_cells
 from outsample._data.panels.totals import by_date
 from outsample._data.records import Chunks, Scores
+from outsample._data.tables import Table
+
+
+def _dated_table(values: Any, names: Iterable[Name] | None) -> Table:
+    """Read a table whose rows are in order, and may be named by its first columns of text."""
+    if type(values) is dict:
+        values = tables.from_plain_mapping(values, "values") or values
+    if frames.is_frame(values):
+        values = frames.as_frame(values, "values")
+        if naming := cases.naming_columns(values):
+            values = values.drop(columns=naming).set_axis(cases.joined_names(values, naming))
+    return tables.read(values, "values", names)
 
 
 def checked_scores(
-    values: Any, names: Iterable[Name] | None = None, horizon: int = 1, missing: str = "raise"
+    values: Any,
+    names: Iterable[Name] | None = None,
+    horizon: int = 1,
+    missing: str = "raise",
+    ordered: bool = True,
 ) -> Scores:
     horizon = checks.integer("horizon", horizon)
-    whole = tables.read(values, "values", names)
-    table = whole.take(tables.complete_rows([whole], missing))
+    if checks.flag("ordered", ordered):
+        whole, noun = _dated_table(values, names), "date"
+    else:
+        cases.require_no_horizon(horizon)
+        whole, noun = cases.read(values, "values", names), "case"
+    table = whole.take(tables.complete_rows([whole], missing, noun))
     dropped = len(whole.labels) - len(table.labels)
-    require_dates(len(table.labels), horizon, dropped)
+    require_dates(len(table.labels), horizon, dropped, noun)
     return Scores(
         table=table,
         horizon=horizon,
         dropped=dropped,
         missing=missing,
         given_labels=whole.labels if dropped else None,
+        notes=cases.notes_if_undated(whole.labels) if ordered else (),
+        independent=not ordered,
+        row_noun=noun,
     )
 
 
@@ -49,11 +72,16 @@ class Losses(DatedTable[Scores | Chunks]):
         counts rows, so forecasts 21 days ahead that are made every 21 days have horizon 1.
     missing : {"raise", "drop"}
         Whether a NaN is an error, or drops its date for every model. Infinity is always an error.
+    ordered : bool
+        False says that the rows are independent cases, such as tasks or data sets, and not dates.
+        The index and any columns of text name them, and may repeat. The horizon must then be 1.
 
     Examples
     --------
     >>> oos.Losses({"old": [1.0, 4.0, 2.0], "new": [0.5, 3.0, 2.5]})
     <Losses: 3 dates (row 0 to row 2), horizon 1, models 'old', 'new'>
+    >>> oos.Losses({"task": ["m4", "m5"], "old": [1.0, 4.0], "new": [0.5, 3.0]}, ordered=False)
+    <Losses: 2 cases, models 'old', 'new'>
     """
 
     def __init__(
@@ -63,9 +91,11 @@ class Losses(DatedTable[Scores | Chunks]):
         names: Iterable[Name] | None = None,
         horizon: int = 1,
         missing: str = "raise",
+        ordered: bool = True,
     ) -> None:
-        is_record = isinstance(values, Scores | Chunks)
-        self._record = values if is_record else checked_scores(values, names, horizon, missing)
+        if not isinstance(values, Scores | Chunks):
+            values = checked_scores(values, names, horizon, missing, ordered)
+        self._record = values
 
     @classmethod
     def from_returns(
@@ -76,6 +106,7 @@ class Losses(DatedTable[Scores | Chunks]):
         horizon: int = 1,
         missing: str = "raise",
         measure: str = "mean",
+        ordered: bool = True,
     ) -> Losses:
         """Wrap returns, or any score for which higher is better.
 
@@ -95,7 +126,7 @@ class Losses(DatedTable[Scores | Chunks]):
         array([0.632, 0.632])
         """
         checks.choice("measure", measure, ("mean", "sharpe"))
-        scores = replace(checked_scores(values, names, horizon, missing), sign=-1.0)
+        scores = replace(checked_scores(values, names, horizon, missing, ordered), sign=-1.0)
         if measure == "mean":
             return cls(replace(scores, measure="return"))
         ratios = sharpe.influences(scores.table)

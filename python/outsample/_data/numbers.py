@@ -68,9 +68,7 @@ def as_column(values: Any, place: str) -> Floats:
     if array.ndim == 2 and array.shape[1] == 1:
         return array[:, 0]
     if array.ndim != 1:
-        raise ValueError(
-            f"{place} has shape {array.shape}; it must be one column of values, date by date."
-        )
+        raise ValueError(f"{place} has shape {array.shape}; it must be one column of values.")
     return array
 
 

@@ -84,7 +84,7 @@ def _require_dates(data: Scores, argument: str) -> None:
             Message(
                 Setting(argument),
                 " chooses dates, but ",
-                Setting("ordered", False),
+                dates.UNORDERED,
                 " says that the rows are cases, which have no order. Take the unwanted cases out "
                 "of the table instead.",
             )

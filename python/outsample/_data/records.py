@@ -28,6 +28,7 @@ class Dated:
     notes: tuple[str, ...] = ()  # what every test of these data should tell
     given_labels: Labels | None = None  # with those of the dropped dates, if there are any
     is_part: bool = False  # whether `select` has left dates out
+    row_noun: str = "date"  # or "case", with ordered=False
 
     @functools.cached_property
     def _positions(self) -> dict[Name, int]:
@@ -51,14 +52,16 @@ class Dated:
 
     def shortfall(self) -> str:
         """Say why these data hold too little evidence for a test, or nothing if they do not."""
+        if self.row_noun == "case":
+            return evidence.few_cases(len(self.table.labels))
         return evidence.few_windows(len(self.table.labels), self.horizon)
 
     def remarks(self) -> list[str]:
         """Return what is worth knowing about how the data were read."""
         if not self.dropped:
             return list(self.notes)
-        dates = checks.counted(self.dropped, "date")
-        return [f"{dates} with missing values had to be dropped.", *self.notes]
+        rows = checks.counted(self.dropped, self.row_noun)
+        return [f"{rows} with missing values had to be dropped.", *self.notes]
 
     def caveats(self) -> list[str]:
         """Return the notes that a test of these data starts with, and warn if they are too few."""
@@ -73,7 +76,7 @@ class Scores(Dated):
     measure: str = "loss"
     lacking: str = ""  # what the scoring found too little of
     returns: Table | None = None  # as given, if the values are their Sharpe ratios' influences
-    independent: bool = False  # whether the rows are a panel's series, which have no order
+    independent: bool = False  # whether the rows have no order: cases, or a panel's series
 
     def shortfall(self) -> str:
         return super().shortfall() or self.lacking
@@ -126,6 +129,7 @@ class Chunks:
     horizon: int
     dropped = 0
     sign = 1.0
+    row_noun = "date"
 
     @property
     def table(self) -> NoReturn:

@@ -73,6 +73,21 @@ def tell_of_unread_columns(frame: pd.DataFrame) -> None:
         dates.tell_if_unread(pd.Index(column), f"Column {checks.shown(column.name)}")
 
 
+def numbers_of(frame: pd.DataFrame, argument: str) -> tuple[Floats, Sequence[Name]]:
+    """Return the values of every column, and their names."""
+    import pandas as pd
+
+    if all(
+        isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in set(frame.dtypes.tolist())
+    ):
+        values = as_floats(frame.to_numpy(), argument)
+    else:
+        values = stacked([as_column(c, f"Column {checks.shown(n)}") for n, c in frame.items()])
+    names: list[Name] = list(frame.columns.tolist())
+    unnamed = isinstance(frame.columns, pd.RangeIndex) and names == list(range(len(names)))
+    return values, range(len(names)) if unnamed else names
+
+
 def from_frame(
     frame: pd.DataFrame,
     argument: str,
@@ -80,8 +95,6 @@ def from_frame(
     columns: Sequence[Name] | None = None,
 ) -> Table:
     """Read `columns`, or all the models. Without `time`, the frame's own dates label the rows."""
-    import pandas as pd
-
     own = frames.own_dates(frame) if time is None else frames.dates_in(frame, time)
     if own is None:
         index, place = frame.index, f"The index of {argument}"
@@ -97,16 +110,9 @@ def from_frame(
         frame = frame.iloc[:, [position[name] for name in names]]
     if not names:
         raise ValueError(f"{argument} has no columns of numbers.")
-    if all(
-        isinstance(dtype, np.dtype) and dtype.kind in "iuf" for dtype in set(frame.dtypes.tolist())
-    ):
-        values = as_floats(frame.to_numpy(), argument)
-    else:
-        values = stacked([as_column(c, f"Column {checks.shown(n)}") for n, c in frame.items()])
-    unnamed = isinstance(frame.columns, pd.RangeIndex) and names == list(range(len(names)))
-    return _in_date_order(
-        values, range(len(names)) if unnamed else names, index, place, is_time=own is not None
-    )
+    values, found = numbers_of(frame, argument)
+    names = found if isinstance(found, range) else names
+    return _in_date_order(values, names, index, place, is_time=own is not None)
 
 
 def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | None:
@@ -212,13 +218,17 @@ def at_rows_of(table: Table, other: Table, argument: str) -> Floats:
     return other.reindexed(table.labels)
 
 
-def _cell_error(table: Table, row: int, column: int, way_out: str) -> ValueError:
+def _cell_error(
+    table: Table, row: int, column: int, way_out: str, noun: str = "date"
+) -> ValueError:
     value = table.values[row, column]
     place = f"Column {checks.shown(table.names[column])}"
     date = dates.label_text(table.labels, row)
     if np.isnan(value):
         return ValueError(Message(f"{place} is missing (NaN) at {date}. ", way_out))
-    return ValueError(f"{place} is infinite ({value}) at {date}. Correct it, or remove that date.")
+    return ValueError(
+        f"{place} is infinite ({value}) at {date}. Correct it, or remove that {noun}."
+    )
 
 
 def require_finite(table: Table, way_out: str) -> None:
@@ -226,7 +236,7 @@ def require_finite(table: Table, way_out: str) -> None:
         raise _cell_error(table, *cell, way_out)
 
 
-def complete_rows(parts: Sequence[Table], missing: str) -> Positions | None:
+def complete_rows(parts: Sequence[Table], missing: str, noun: str = "date") -> Positions | None:
     """Apply `missing` to tables with the same rows; return the rows to keep, or None for all."""
     checks.choice("missing", missing, ("raise", "drop"))
     flawed = [(cell, part) for part in parts if (cell := _core.first_non_finite(part.values))]
@@ -235,13 +245,13 @@ def complete_rows(parts: Sequence[Table], missing: str) -> Positions | None:
     if missing == "raise":
         cell, part = min(flawed, key=lambda found: found[0])
         way_out = Message(
-            "Fill it in, or pass ", DROP_MISSING, " to leave that date out for every model."
+            "Fill it in, or pass ", DROP_MISSING, f" to leave that {noun} out for every model."
         )
-        raise _cell_error(part, *cell, way_out)
+        raise _cell_error(part, *cell, way_out, noun)
     complete = np.ones(len(parts[0].values), dtype=bool)
     for _, part in flawed:
         if (infinite := np.isinf(part.values)).any():
             row, column = divmod(int(np.argmax(infinite)), len(part.names))
-            raise _cell_error(part, row, column, "")
+            raise _cell_error(part, row, column, "", noun)
         complete &= ~np.isnan(part.values).any(axis=1)
     return np.flatnonzero(complete)

@@ -104,9 +104,12 @@ def read_table(path: str | os.PathLike[str], *, sheet: str | int | None = None) 
 
 
 def table_of(
-    path: str | os.PathLike[str], sheet: str | int | None, apart: Collection[str] = ()
+    path: str | os.PathLike[str],
+    sheet: str | int | None,
+    apart: Collection[str] = (),
+    dated: bool = True,
 ) -> pd.DataFrame:
-    """Read a file, keeping the columns in `apart` out of its dates."""
+    """Read a file, keeping the columns in `apart` out of its dates, if it is `dated`."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path is {checks.shown(path)}; give the path of a file.")
     if not (sheet is None or isinstance(sheet, str) or checks.is_integer(sheet)):
@@ -119,6 +122,6 @@ def table_of(
             notes = [*notes[: _MOST_NOTES - 4], more, *notes[-2:]]
         for note in notes:
             validity.tell(Message(f"{os.fspath(path)}: ", note))
-        return row_labels.with_time_index(frame, apart)
+        return row_labels.with_time_index(frame, apart) if dated else frame
     except ValueError as error:
         raise ValueError(Message(f"{os.fspath(path)}: ", message_of(error))) from None

@@ -6,9 +6,11 @@ Every test opens its noun here, and works on the record from then on.
 from dataclasses import replace
 
 from outsample._base import checks, validity
+from outsample._base.messages import Message
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
 from outsample._data.dated import require_dates
+from outsample._data.dates import UNORDERED
 from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.scoring import Scoring, scoring
@@ -77,6 +79,14 @@ def require_pair(
         raise ValueError(
             f"{test} follows the losses through time, and these have a row for each series. Pass "
             "the panel itself."
+        )
+    if in_time and isinstance(record, Scores) and record.independent:
+        raise ValueError(
+            Message(
+                f"{test} follows the losses through time, but ",
+                UNORDERED,
+                " says that the rows are cases, which have no order. Use diebold_mariano.",
+            )
         )
     return require_losses(data, test, loss)
 

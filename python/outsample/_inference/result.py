@@ -42,7 +42,7 @@ class Result:
     alternative : {"greater", "less", "two-sided"}
         "greater" means that a large statistic rejects, and that the model beats the benchmark.
     nobs : int
-        The number of forecasts.
+        The number of forecasts, or of cases.
     critical_values : mapping
         The statistic at which the test starts to reject, for the levels 0.10, 0.05 and 0.01.
     null_distribution : array or None
@@ -74,6 +74,7 @@ class Result:
     notes: tuple[str, ...] = ()
     _words: Words
     _charts: Mapping[str, canvas.Chart]
+    _of_cases: bool = False  # whether `nobs` counts cases, which have no horizon, lags or blocks
 
     def __post_init__(self) -> None:
         draws = self.null_distribution
@@ -156,6 +157,8 @@ class Result:
             for key in ("horizon", "bandwidth", "block_length")
             if key in self.details
         ]
+        if self._of_cases:
+            sample = [checks.counted(self.nobs, "case")]
         if self.null_distribution is not None:
             sample += [checks.counted(len(self.null_distribution), "draw"), f"seed {self.seed}"]
         return [

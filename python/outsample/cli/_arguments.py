@@ -122,7 +122,8 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--across",
         choices=["time", "series"],
-        help="ask about new origins, or about this period (default: time, if there is enough)",
+        help="ask about new origins, or about this period (default: time, if there is enough); "
+        "with --losses or --returns, series says that the rows are independent cases",
     )
 
 
@@ -154,6 +155,11 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
     add("--html", metavar="PATH", help="also write a self-contained page with plots")
 
 
+def has_cases(options: argparse.Namespace) -> bool:
+    """Whether the file's rows are independent cases, and not dates."""
+    return bool(options.losses or options.returns) and options.across == "series"
+
+
 def _objection(options: argparse.Namespace) -> str:
     if options.file is None:
         return "FILE is needed, before the options"
@@ -161,6 +167,8 @@ def _objection(options: argparse.Namespace) -> str:
         return "--sharpe is for --returns"
     if options.loss is not None and (options.losses or options.returns):
         return "--loss scores forecasts, and these are scored already"
+    if has_cases(options) and options.time is not None:
+        return "--time names dates, but --across series says that the rows are cases"
     if options.season is not None and not isinstance(options.scale, str):
         return "--season is the lag of the naive forecast in a history, so give --scale HISTORY"
     return ""

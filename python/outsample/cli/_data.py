@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import dates, frames, tables
+from outsample._data import cases, dates, frames, tables
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import QUANTILE_SCORES, LossLike, Pinball
 from outsample._data.losses import Losses
@@ -16,6 +16,7 @@ from outsample._data.panels import columns, layouts, reading
 from outsample._data.panels.layouts import Roles
 from outsample._data.panels.panel import Panel
 from outsample._files.table import read_table, table_of
+from outsample.cli._arguments import has_cases
 from outsample.cli._messages import tell
 
 if TYPE_CHECKING:
@@ -81,10 +82,10 @@ def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
 
 
 def _usual_models(
-    frame: pd.DataFrame, named: Sequence[Name], actual: Name, time: Name
+    frame: pd.DataFrame, named: Sequence[Name], actual: Name, time: Name, labels: Sequence[Name]
 ) -> list[Name]:
     """Return the named columns and all other models, and tell of the columns that are neither."""
-    others = frames.model_columns(frame, [actual, time, *named])
+    others = frames.model_columns(frame, [actual, time, *named, *labels])
     skipped = {
         name: "text or empty"
         for name in others
@@ -106,6 +107,17 @@ def _tell_of_steps(frame: pd.DataFrame, actual: Name, time: Name, horizon: int |
             tell(note)
 
 
+def _scores(table: tables.Table, options: argparse.Namespace) -> Losses:
+    horizon, missing = 1 if options.horizon is None else options.horizon, options.missing
+    ordered = not has_cases(options)
+    if options.losses:
+        return Losses(table, horizon=horizon, missing=missing, ordered=ordered)
+    measure = "sharpe" if options.sharpe else "mean"
+    return Losses.from_returns(
+        table, horizon=horizon, missing=missing, measure=measure, ordered=ordered
+    )
+
+
 def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Forecasts:
     actual, time = (
         _column("--actual", options.actual, frame),
@@ -120,21 +132,31 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
         raise ValueError(
             f"{checks.shown(name)} holds the actual values or the dates, so it cannot be a model."
         )
+    naming = cases.naming_columns(frame) if actual is None and time is None else []
     if not options.models:
-        models = _usual_models(frame, models, actual, time)
+        models = _usual_models(frame, models, actual, time, naming)
     if not models:
         raise ValueError("The file has no columns of models. Name them with --models.")
-    horizon, missing = 1 if options.horizon is None else options.horizon, options.missing
     if actual is not None:
+        horizon, missing = 1 if options.horizon is None else options.horizon, options.missing
         _tell_of_steps(frame, actual, time, options.horizon)
         return Forecasts.from_frame(
             frame, actual=actual, models=models, time=time, horizon=horizon, missing=missing
         )
     table = tables.from_frame(frame, "the file", time, models)
-    if options.losses:
-        return Losses(table, horizon=horizon, missing=missing)
-    measure = "sharpe" if options.sharpe else "mean"
-    return Losses.from_returns(table, horizon=horizon, missing=missing, measure=measure)
+    if naming:
+        table = table._replace(labels=cases.joined_names(frame, naming))
+    return _scores(table, options)
+
+
+def _cases(options: argparse.Namespace) -> Losses:
+    frame = table_of(options.file, options.sheet, dated=False)
+    names: list[Name] = list(frame.columns.tolist())
+    if None in names:  # a column with no name is a stored index
+        labels = frame.iloc[:, names.index(None)].tolist()
+        frame = frame.iloc[:, [name is not None for name in names]].set_axis(labels)
+    models = _chosen(options, layouts.column_names(frame), "column") if options.models else None
+    return _scores(cases.from_frame(frame, "The file", models), options)
 
 
 def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts | Panel:
@@ -144,6 +166,8 @@ def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts
             f"--{asked[0].replace('_', '-')} is for forecasts, with --actual. Losses and returns "
             "need one row for each date, so average them over the series first."
         )
+    if has_cases(options):
+        return _cases(options)
     frame = table_of(options.file, options.sheet, apart=options.series or ())
     if frame.index.name is None and dates.holds_dates(frame.index) and "date" not in frame:
         frame = frame.rename_axis("date")

@@ -11,14 +11,15 @@ from outsample._compare.findings import Findings
 
 # The library's arguments that the command line has, and their options.
 _SAME_NAME = (
-    "across actual alpha benchmark end horizon loss missing models nested origin outcomes "
-    "quantile scale season series sheet skip start step steps time value workers"
+    "across actual alpha benchmark end horizon loss losses missing models nested origin "
+    "outcomes quantile scale season series sheet skip start step steps time value workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "command": "outsample compare",
     "history": "--scale HISTORY",
     "model": "--model-column",
     "n_resamples": "--resamples",
+    "ordered": "--across series",
     "rng": "--seed",
 }
 
@@ -27,7 +28,7 @@ def _spelled(setting: Setting) -> str:
     option, value = OPTIONS.get(setting.name), setting.value
     if option is None:
         return str(setting)
-    if value is None or value is True:
+    if value is None or isinstance(value, bool):
         return option
     values: list[Any] = value if isinstance(value, list) else [value]
     if setting.name == "skip":

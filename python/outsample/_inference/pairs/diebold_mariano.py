@@ -9,7 +9,7 @@ from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
-from outsample._data.records import Dated
+from outsample._data.records import Dated, Scores
 from outsample._display.text import capital
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, cosines, with_lags
@@ -48,7 +48,7 @@ def diebold_mariano(
     """Test whether two forecasts are equally accurate (Diebold and Mariano, 1995).
 
     The defaults give the p-values of R's `forecast::dm.test`. For nested models use `clark_west`
-    or `nested_test`.
+    or `nested_test`. On `Losses(..., ordered=False)` it is the paired t-test.
 
     Parameters
     ----------
@@ -74,6 +74,12 @@ def diebold_mariano(
     record = requirements.require_pair(data, "diebold_mariano", loss, benchmark, model)
     checks.choice("alternative", alternative, ALTERNATIVES)
     small_sample, horizon = checks.flag("small_sample", small_sample), record.horizon
+    of_cases = record.row_noun == "case"
+    if of_cases and hac is not None:
+        raise ValueError(
+            "hac allows for dependence between neighbouring rows, but ordered=False says that the "
+            "rows are independent cases. Leave hac out."
+        )
     wanted = checked_hac(hac, with_lags("truncated", horizon - 1))
     pair = pair_of(record, benchmark, model, loss)
     dates = len(pair.differential)
@@ -90,6 +96,7 @@ def diebold_mariano(
         pvalue = pvalue if statistic else 1.0
     elif (
         hac is None
+        and not (isinstance(record, Scores) and record.independent)
         and _core.late_autocorrelation(pair.differential, horizon) > _CLEAR_AUTOCORRELATION
     ):
         notes.append(
@@ -107,7 +114,7 @@ def diebold_mariano(
     return Result(
         statistic=statistic,
         pvalue=pvalue,
-        method="Diebold-Mariano test",
+        method="Paired t-test" if of_cases else "Diebold-Mariano test",
         alternative=alternative,
         nobs=dates,
         critical_values=tails.t_critical_values(degrees, alternative),
@@ -115,4 +122,5 @@ def diebold_mariano(
         notes=tuple(notes),
         _words=pair.words(alternative, statistic),
         _charts=pair.charts(),
+        _of_cases=of_cases,
     )

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name
@@ -10,7 +12,7 @@ from outsample._data.loss_functions import LossLike
 from outsample._data.records import Predictions, Scores
 from outsample._data.tables import Table
 from outsample._display.canvas import Chart
-from outsample._display.charts import CumulativeChart, ForecastChart
+from outsample._display.charts import CumulativeChart, ForecastChart, RankingChart
 from outsample._display.text import capital
 from outsample._inference import requirements
 from outsample._inference.hypotheses import better_than, expected
@@ -41,6 +43,7 @@ class Pair(NamedTuple):
     measure: str
     sign: float
     caveats: list[str]
+    row_noun: str
 
     def words(self, alternative: str, statistic: float, when: str = "") -> Words:
         model, benchmark = checks.model_name(self.model), checks.model_name(self.benchmark)
@@ -69,6 +72,17 @@ class Pair(NamedTuple):
         }
 
     def charts(self) -> dict[str, Chart]:
+        if self.row_noun == "case":  # a running sum would show only the order of the rows
+            names = (self.benchmark, self.model)
+            ranking = RankingChart.of(
+                names.__getitem__,
+                np.array(self.means),
+                self.sign,
+                self.measure,
+                None,
+                ("", "Model"),
+            )
+            return {"ranking": ranking}
         lines = (self.differential,), (self.model,)
         return {"cumulative": CumulativeChart(self.labels, *lines, self.benchmark, self.measure)}
 
@@ -77,9 +91,10 @@ class Pair(NamedTuple):
         if not math.isinf(statistic):
             return [requirements.identical_note(self.model, self.benchmark)]
         model, benchmark = checks.model_name(self.model), checks.model_name(self.benchmark)
+        where = "in every case" if self.row_noun == "case" else "at every date"
         return [
             f"{capital(model)} is {'better' if statistic > 0 else 'worse'} than {benchmark} by the "
-            "same amount at every date, so the variance is zero."
+            f"same amount {where}, so the variance is zero."
         ]
 
 
@@ -101,4 +116,5 @@ def pair_of(data: Scores | Predictions, benchmark: Name, model: Name, loss: Loss
         data.measure,
         data.sign,
         data.caveats(),
+        data.row_noun,
     )
