@@ -97,10 +97,17 @@ def test_remedies_are_spelled_as_options(capsys):
 def test_labels_that_are_not_dates_lead_to_across_series(run, holds, labels, header):
     frame = losses(pd.Index(labels, name=header))
     found, err = run(frame, holds)
-    assert "--across series" in err and any("--across series" in note for note in found["notes"])
+    assert err.count("--across series") == 1
+    assert any("--across series" in note for note in found["notes"])
     found, err = run(frame, holds, "--across", "series", "--benchmark", "old")
     assert found["tested"]["Cases"].startswith(f"12: '{labels[0]}'")
     assert not err and "--across" not in str(found)
+
+
+def test_several_columns_may_name_the_cases(run):
+    frame = losses(pd.MultiIndex.from_product([["m3", "m4"], list("abcde")], names=["set", "kind"]))
+    assert run(frame, "--losses")[1].count("--across series") == 1
+    assert run(frame, "--losses", "--across", "series")[1] == ""
 
 
 def test_cases_may_repeat_and_have_no_dates_to_choose(run):

@@ -107,6 +107,18 @@ def _tell_of_steps(frame: pd.DataFrame, actual: Name, time: Name, horizon: int |
             tell(note)
 
 
+def _table(frame: pd.DataFrame, time: Name, models: list[Name], naming: list[Name]) -> tables.Table:
+    """Read the models, without warning again of a column that the file's reader has warned of."""
+    labels = cases.joined_names(frame, naming) if naming else frame.index
+    is_named = labels.inferred_type == "string" and labels.is_unique
+    if time is not None or not is_named or frames.own_dates(frame) is not None:
+        return tables.from_frame(frame, "the file", time, models)
+    if len(naming) > 1:
+        dates.tell_if_unread(labels, "The file")
+    values, names = tables.numbers_of(frame[models], "the file")
+    return tables.Table(values, names, labels, len(labels))
+
+
 def _scores(table: tables.Table, options: argparse.Namespace) -> Losses:
     horizon, missing = 1 if options.horizon is None else options.horizon, options.missing
     ordered = not has_cases(options)
@@ -143,10 +155,7 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
         return Forecasts.from_frame(
             frame, actual=actual, models=models, time=time, horizon=horizon, missing=missing
         )
-    table = tables.from_frame(frame, "the file", time, models)
-    if naming:
-        table = table._replace(labels=cases.joined_names(frame, naming))
-    return _scores(table, options)
+    return _scores(_table(frame, time, models, naming), options)
 
 
 def _cases(options: argparse.Namespace) -> Losses:
