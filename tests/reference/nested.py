@@ -1,5 +1,7 @@
 """The statistics for nested models, and samples from each bootstrap."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import optimize, signal
 
@@ -91,6 +93,12 @@ def kept_scores(setting, x, y, k, small, extras, length):
     return [scores * np.maximum(1 - np.array(apart) / length, 0)] * len(y)
 
 
+def block_signs(steps, length, seed, resample):
+    stream = Stream(seed, resample)
+    blocks = (np.arange(steps) + length - 1 - stream.below(length)) // length
+    return np.array([2 * stream.below(2) - 1 for _ in range(blocks[-1] + 1)])[blocks]
+
+
 def path_samples(setting, data, small, extras, length, resamples, seed):
     """Rebuilds every series in levels, and forecasts the target by iterating its equations."""
     dates, h = setting.dates(data), setting.horizon
@@ -132,11 +140,8 @@ def path_samples(setting, data, small, extras, length, resamples, seed):
             series[name][t + 1] = slopes @ [1, series[name][t], series["y"][t], shock] + rest[i]
 
     for b in range(resamples):
-        stream, series = Stream(seed, b), {name: values.copy() for name, values in data.items()}
-        cut = length - 1 - stream.below(length)
-        blocks = (np.arange(len(steps)) + cut) // length
-        signs = np.array([2 * stream.below(2) - 1 for _ in range(blocks[-1] + 1)])
-        for i, shock in enumerate(shocks * signs[blocks]):
+        series = {name: values.copy() for name, values in data.items()}
+        for i, shock in enumerate(shocks * block_signs(len(steps), length, seed, b)):
             advance(series, i, shock)
         errors = []
         for i, date in enumerate(dates):
@@ -146,6 +151,144 @@ def path_samples(setting, data, small, extras, length, resamples, seed):
             missed = (series["y"] - expected["y"])[date + 1 : date + h + 1]
             errors.append(missed.sum() if setting.cumulative else missed[-1])
         yield predictors(series, everything, dates), np.array(errors)
+
+
+class Cause(NamedTuple):
+    """A lag, or a weighted average, of a series less its offset. With no name, the constant."""
+
+    name: str | None = None
+    lag: int = 1
+    decay: float = 0
+    offset: str | None = None
+
+    def column(self, series, at):
+        if self.name is None:
+            return np.ones(len(at))
+        values = series[self.name]
+        if self.offset:
+            values = values - np.append(series[self.offset][0], series[self.offset][:-1])
+        if self.decay:
+            values = values[0] + signal.lfilter(
+                [1 - self.decay], [1, -self.decay], values - values[0]
+            )
+        return values[np.maximum(at + 1 - self.lag, 0)]
+
+
+def columns(causes, series, at):
+    return np.reshape([cause.column(series, at) for cause in causes], (len(causes), len(at))).T
+
+
+class LearnedEquations:
+    """Each series' next value is `causes @ slopes`, plus a part that it keeps, plus a shock."""
+
+    def __init__(self, data, steps, small, extras):
+        self.data, self.steps, self.equations = data, steps, {}
+        own = [Cause()] * small.intercept + [Cause(*term) for term in terms(small)]
+        self.fit_target(own, [Cause(*term) for term in extras], small)
+        drivers = sorted({"y", small.offset or "y", *(name for name, _ in terms(small))})
+        for name in set(drivers) - {"y"}:
+            self.fit_driver(name, drivers)
+        for name in data.keys() - set(drivers):
+            self.fit_follower(name, drivers)
+
+    def x(self, causes):
+        return columns(causes, self.data, self.steps)
+
+    def selected(self, y, given, candidates, hurdle, positive=False):
+        chosen = []
+
+        def t_ratio(candidate):
+            x = np.column_stack([given, self.x([*chosen, candidate])])
+            if np.linalg.matrix_rank(x) == np.linalg.matrix_rank(x[:, :-1]):
+                return 0
+            short, full = (np.sum((y - z @ fit(z, y)) ** 2) for z in (x[:, :-1], x))
+            if positive and fit(x, y)[-1] < 0:
+                return 0
+            return np.sqrt(len(y) * max(short / full - 1, 0))
+
+        while candidates and t_ratio(best := max(candidates, key=t_ratio)) > hurdle:
+            chosen.append(best)
+        return chosen
+
+    def with_memory(self, y, causes, extras, name, offset=None):
+        n = len(y)
+        lags = [Cause(name, lag, 0, offset) for lag in range(1, min(int(n**0.5), 24) + 1)]
+        averages = [Cause(name, 1, 1 - 0.5**k, offset) for k in range(1, int(np.log2(n / 8)) + 1)]
+        causes = causes + self.selected(y, self.x(causes), averages[2:], 1.645, positive=True)
+        given = self.x(causes + extras)
+        return causes + self.selected(y, given, lags + averages, np.sqrt(np.log(n)))
+
+    def corrected(self, name, causes, slopes):
+        """Raise the root by Kendall's bias, in the slowest cause, and keep the mean."""
+        own = [(c, b) for c, b in zip(causes, slopes, strict=True) if c.name == name]
+        total = sum(slope for cause, slope in own if cause.offset != name)
+        if not own or total >= 1:
+            return causes, slopes
+        slowest = max((cause for cause, _ in own), key=lambda c: (c.decay, -c.lag))
+        slowest, weight = slowest._replace(offset=None), 1 - slowest.decay
+        root = slowest.decay + weight * total
+        rise = min((1 + 3 * root) / len(self.steps) / weight, 1 - total)
+        return [*causes, slowest, Cause()], [*slopes, rise, -rise * self.x([slowest]).mean()]
+
+    def fit_target(self, own, extras, small):
+        offset = [Cause(small.offset)] if small.offset else []
+        y = self.data["y"][self.steps + 1] - self.x(offset).sum(axis=1)
+        causes = self.with_memory(y, own, extras, "y", small.offset)
+        everything = self.x(causes + extras)
+        equation = causes + offset, [*fit(self.x(causes), y), *[1] * len(offset)]
+        if small.intercept:
+            equation = self.corrected("y", *equation)
+        self.equations["y"] = *equation, 0 * y, y - everything @ fit(everything, y)
+
+    def fit_driver(self, name, drivers):
+        y = self.data[name][self.steps + 1]
+        causes = self.with_memory(y, [Cause(), Cause(name)], [], name)
+        causes += self.selected(y, self.x(causes), list(map(Cause, drivers)), 3.34)
+        slopes = fit(self.x(causes), y)
+        shocks = y - self.x(causes) @ slopes
+        self.equations[name] = *self.corrected(name, causes, slopes), 0 * y, shocks
+
+    def fit_follower(self, name, drivers):
+        y, causes = self.data[name][self.steps + 1], [Cause(name), Cause()]
+        shocks = np.column_stack([self.equations[driver][-1] for driver in drivers])
+        given = np.column_stack([shocks, self.x(causes)])
+        causes += self.selected(y, given, list(map(Cause, drivers)), 3.34)
+        loadings, slopes = np.split(
+            fit(np.column_stack([shocks, self.x(causes)]), y), [len(drivers)]
+        )
+        slopes[0] = np.clip(slopes[0], -1, 1)
+        shared = shocks @ loadings
+        self.equations[name] = causes, slopes, y - self.x(causes) @ slopes - shared, shared
+
+    def path(self, signs):
+        series = {name: values.copy() for name, values in self.data.items()}
+        for i, t in enumerate(self.steps):
+            for name, (causes, slopes, kept, shocks) in self.equations.items():
+                mean = columns(causes, series, np.array([t]))[0] @ slopes
+                series[name][t + 1] = mean + kept[i] + signs[i] * shocks[i]
+        return series
+
+
+def learned_path_samples(setting, data, small, extras, length, resamples, seed):
+    """Rebuilds every series in levels, and fits the forecasts to a stack of pilot paths."""
+    steps = np.arange(setting.dates(data)[0], len(data["y"]) - 1)
+    equations = LearnedEquations(data, steps, small, extras)
+    calm_x, calm_y, _ = rows(setting, equations.path(0 * steps), small, extras)
+    k = calm_x.shape[1] - len(extras)
+
+    def moves(seed, resample):
+        series = equations.path(block_signs(len(steps), length, seed, resample))
+        x, y, _ = rows(setting, series, small, extras)
+        return x - calm_x, y - calm_y
+
+    pilot = [moves(int.from_bytes(b"pilot", "big"), b) for b in range(64)]
+    pilot += [(-x, -y) for x, y in pilot]
+    x, y = (np.concatenate(part) for part in zip(*pilot, strict=True))
+    own = fit(x[:, :k], y)
+    missed = fit(x + np.tile(calm_x, (len(pilot), 1)), y - x[:, :k] @ own)
+    for b in range(resamples):
+        x, y = moves(seed, b)
+        yield calm_x + x, y - x[:, :k] @ own - (calm_x + x) @ missed
 
 
 def fixed_regressor_samples(setting, x, y, k, resamples, seed):

@@ -2,20 +2,29 @@
 
 #include <numeric>
 
-#include "outsample/estimation/path.hpp"
 #include "outsample/runtime/linear_algebra.hpp"
+#include "outsample/runtime/parallel.hpp"
 #include "outsample/runtime/random.hpp"
 #include "outsample/variance/hac.hpp"
 
 namespace outsample {
 namespace {
 
-// The t-ratio from which a predictor counts as tied to the target's level. Unrelated random walks
-// often pass the usual 2, so this is the 5% point of Engle and Granger's (1987) test.
-constexpr double kTied = 3.34;
+// Slopes from this many paths have 1/64 of the variance of a resample's own. The seed is fixed so
+// that the null depends on the data alone.
+constexpr Index kPilotPaths = 64;
+constexpr std::uint64_t kPilotSeed = 0x70696c6f74;
+// In ranges of the real series. Random walks stay within a few.
+constexpr double kFarthestMove = 100;
 
 void add_multiple(Lanes& total, double weight, const Lanes& values) {
     for (int lane = 0; lane < kLanes; ++lane) total.lane[lane] += weight * values.lane[lane];
+}
+
+Lanes times(double weight, const Lanes& values) {
+    Lanes product{};
+    add_multiple(product, weight, values);
+    return product;
 }
 
 Lanes filled(double value) {
@@ -31,161 +40,210 @@ Index automatic_block_length(const Vector& residuals) {
     return static_cast<Index>(std::clamp(std::ceil(newey_west_bandwidth(residuals)), 1.0, most));
 }
 
-PathSampler::PathSampler(const Design& design, const Regression& regression, Index block_length)
-    : design_(design),
-      regression_(regression),
-      block_length_(block_length),
-      units_((design.series.rowwise() - design.series.row(0))
-                 .cwiseAbs()
-                 .colwise()
-                 .maxCoeff()
-                 .unaryExpr(&unit_near)) {
-    fit_target();
-    for (int variable = 1; variable < design.series.cols(); ++variable) fit_follower(variable);
-    trace_impulse();
-    if (block_length_ == 0) block_length_ = automatic_block_length(residuals_);
-}
-
-void PathSampler::fit_target() {
-    Design one_step = design_;
-    one_step.schedule.rows += one_step.schedule.horizon - 1;
-    one_step.schedule.horizon = 1;
-    Regression rows = regression_;
-    rows.refill(one_step);
-    const Vector coefficients = least_squares(rows.own(), rows.y);
-    const Vector own_residuals = rows.y - rows.own() * coefficients;
-    residuals_ = residuals(rows.x, rows.y);
-    // A predictor may give the next value away, and still leave errors further ahead.
-    if (fits_exactly(residuals_, rows)) residuals_ = own_residuals;
-
-    const double to_target = rows.response.unit / units_[Design::kTarget];
-    residuals_ *= to_target;
-    Equation target{Design::kTarget, {}, 1, own_residuals * to_target};
-    for (int j = 0; j < rows.own_columns; ++j) {
-        if (rows.terms[j] == Regression::kConstant) continue;
-        const Term term = design_.terms[rows.terms[j]];
-        const double stretch = units_[term.variable] / rows.scalings[j].unit;
-        target.effects.push_back({term, coefficients[j] * stretch * to_target});
-    }
-    if (rows.offset != kNone)
-        target.effects.push_back({{rows.offset, 1}, units_[rows.offset] / units_[Design::kTarget]});
-    if (design_.models[0].intercept) correct_root(target);
-    equations_.push_back(std::move(target));
-}
-
-// Least squares understates an autoregressive root r by about (1 + 3r) / n (Kendall, 1954), and
-// near one that is enough to hide how easily two wandering series seem related.
-void PathSampler::correct_root(Equation& target) const {
-    double root = 0;
-    Effect* newest = nullptr;
-    for (Effect& effect : target.effects) {
-        if (effect.term.variable != Design::kTarget) continue;
-        root += effect.size;
-        if (!newest || effect.term.lag < newest->term.lag) newest = &effect;
-    }
-    if (!newest || root >= 1) return;
-    const Index steps = residuals_.size();
-    const double rise = std::min((1 + 3 * root) / static_cast<double>(steps), 1 - root);
-    const auto lagged = design_.series.col(Design::kTarget)
-                            .segment(design_.first_date() + 1 - newest->term.lag, steps);
-    const Eigen::ArrayXd values = (lagged.array() - lagged[0]) / units_[Design::kTarget];
-    newest->size += rise;
-    target.real_shocks.array() -= rise * (values - values.mean());
-}
-
-// A price ratio shares the target's shocks, and a futures price its level. Holding such a predictor
-// fixed would lose the bias that this gives its coefficient (Stambaugh, 1999).
-void PathSampler::fit_follower(int variable) {
-    checkpoint();
-    const auto known_ahead = [&](Term term) { return term.variable == variable && term.lag < 1; };
-    if (std::any_of(design_.terms.begin(), design_.terms.end(), known_ahead)) return;
-    const Index steps = residuals_.size();
-    const auto path = [&](int column) -> Vector {
-        const auto values = design_.series.col(column).tail(steps + 1);
-        return (values.array() - values[0]) / units_[column];
-    };
-    const Vector own = path(variable);
-    // Noise in a dummy would give it a wild coefficient before its first event.
-    if (2 * (own.head(steps).array() == own.tail(steps).array()).count() > steps) return;
-    Matrix x(steps, 4);
-    x << Vector::Ones(steps), own.head(steps), residuals_, path(Design::kTarget).head(steps);
-    Vector fit = least_squares(x, own.tail(steps));
-    const double with_level = (own.tail(steps) - x * fit).squaredNorm();
-    const Vector fit_without = least_squares(x.leftCols(3), own.tail(steps));
-    const double gain = (own.tail(steps) - x.leftCols(3) * fit_without).squaredNorm() - with_level;
-    if (static_cast<double>(steps) * gain < kTied * kTied * with_level) fit << fit_without, 0;
-    // One wild value can give an explosive root, and then paths that look nothing like the data.
-    const double root = std::clamp(fit[1], -1.0, 1.0);
-    equations_.push_back(
-        {variable, {{{variable, 1}, root}, {{Design::kTarget, 1}, fit[3]}}, fit[2], residuals_});
-}
-
-void PathSampler::trace_impulse() {
-    Workspace work{std::vector<Lanes>(design_.schedule.horizon), {}};
-    work.shocks[0] = filled(1);
-    rebuild(work, false);
-    const Index variables = design_.series.cols(), first = design_.first_date() + 1;
-    for (Index age = 0; age < design_.schedule.horizon; ++age)
-        impulse_.push_back(work.gaps[(first + age) * variables + Design::kTarget].lane[0]);
-    if (design_.cumulative) std::partial_sum(impulse_.begin(), impulse_.end(), impulse_.begin());
-}
-
-// The equations are linear, so the gap to the real path needs neither constants nor the predictors'
-// own shocks.
-void PathSampler::rebuild(Workspace& work, bool from_real) const {
-    const Index variables = design_.series.cols(), first = design_.first_date() + 1;
-    work.gaps.resize(design_.series.size());
-    for (Index step = 0; step < std::ssize(work.shocks); ++step) {
-        Lanes* now = &work.gaps[(first + step) * variables];
-        for (const Equation& equation : equations_) {
-            Lanes gap = filled(from_real ? -equation.loading * equation.real_shocks[step] : 0);
-            add_multiple(gap, equation.loading, work.shocks[step]);
-            for (const auto& [term, size] : equation.effects)
-                add_multiple(gap, size, now[term.variable - term.lag * variables]);
-            now[equation.variable] = gap;
+// The equations are linear, so a path is the calm one plus the moves that its shocks cause.
+template <class Shock>
+void PathSampler::rebuild(Workspace& work, Index steps, Shock shock) const {
+    const Index variables = design_.series.cols();
+    work.moves.resize((lead_ + steps) * variables);
+    work.averages.clear();
+    for (Index step = 0; step < steps; ++step) {
+        if (step % 4096 == 4095) checkpoint();
+        Lanes* now = &work.moves[(lead_ + step) * variables];
+        std::size_t place = 0;
+        for (const Equation& equation : equations_.all) {
+            Lanes total = shock(equation, step);
+            for (const auto& [term, size, decay] : equation.effects) {
+                const Lanes* input = &now[term.variable - term.lag * variables];
+                if (decay > 0) {
+                    if (step == 0) work.averages.emplace_back();
+                    Lanes& average = work.averages[place++];
+                    average = times(decay, average);
+                    add_multiple(average, 1 - decay, *input);
+                    input = &average;
+                }
+                add_multiple(total, size, *input);
+            }
+            now[equation.variable] = total;
         }
     }
 }
 
+PathSampler::PathSampler(const Design& design, const Regression& regression, Index block_length)
+    : design_(design), regression_(regression) {
+    if (block_length == 0) {
+        adopt(learned_equations(design, regression), block_length);
+        if (!explodes()) {
+            fit_forecasts();
+            return;
+        }
+    }
+    adopt(benchmark_equations(design, regression), block_length);
+    trace_impulse();
+}
+
+void PathSampler::adopt(Equations equations, Index block_length) {
+    equations_ = std::move(equations);
+    const Vector& shocks = equations_.all[0].shocks;
+    block_length_ = block_length > 0 ? block_length : automatic_block_length(shocks);
+    lead_ = design_.first_date() + 1;
+    for (const Equation& equation : equations_.all) {
+        for (const Effect& effect : equation.effects) lead_ = std::max(lead_, effect.term.lag);
+    }
+    sources_.clear();
+    for (int j = 0; j < regression_.columns(); ++j) {
+        const bool constant = regression_.terms[j] == Regression::kConstant;
+        const Term term = constant ? Term{Design::kTarget, 1} : design_.terms[regression_.terms[j]];
+        const double stretch = equations_.units[term.variable] / regression_.scalings[j].unit;
+        sources_.push_back({term, constant ? 0 : stretch});
+    }
+    Workspace real;
+    rebuild(real, shocks.size(), [](const Equation& equation, Index step) {
+        return filled(equation.real_shocks[step]);
+    });
+    calm_columns_ = regression_.x;
+    for (Index t = 0; t < regression_.rows(); ++t) {
+        for (int j = 0; j < regression_.columns(); ++j)
+            calm_columns_(t, j) -= column_move(real, j, t).lane[0];
+    }
+}
+
+// A wild value can give learned equations whose paths look nothing like the data.
+bool PathSampler::explodes() const {
+    Workspace work;
+    draw_signs(kPilotSeed, 0, work);
+    rebuild_from_signs(work);
+    return !std::ranges::all_of(as_span(work.moves),
+                                [](double value) { return std::abs(value) < kFarthestMove; });
+}
+
+void PathSampler::trace_impulse() {
+    // Every equation's shocks are a multiple of the target's.
+    const Vector& shocks = equations_.all[0].shocks;
+    Workspace work;
+    rebuild(work, design_.schedule.horizon, [&](const Equation& equation, Index step) {
+        return filled(step == 0 ? equation.shocks.dot(shocks) / shocks.squaredNorm() : 0);
+    });
+    for (Index age = 0; age < design_.schedule.horizon; ++age)
+        impulse_.push_back(move(work, {Design::kTarget, 0}, age).lane[0]);
+    if (design_.cumulative) std::partial_sum(impulse_.begin(), impulse_.end(), impulse_.begin());
+}
+
+// The mean squares and products, over the pilot paths, of the moves of the columns and then of the
+// response.
+Matrix PathSampler::pilot_moments() const {
+    const Index rows = regression_.rows(), columns = regression_.columns();
+    Matrix table(rows * kLanes, columns + 1);
+    Matrix moments = Matrix::Zero(columns + 1, columns + 1);
+    Workspace work;
+    for (Index first = 0; first < kPilotPaths; first += kLanes) {
+        draw_signs(kPilotSeed, first, work);
+        rebuild_from_signs(work);
+        for (Index j = 0; j <= columns; ++j) {
+            checkpoint();
+            for (Index t = 0; t < rows; ++t) {
+                const Lanes cell = j < columns ? column_move(work, j, t) : response_move(work, t);
+                std::copy_n(cell.lane, kLanes, &table(t * kLanes, j));
+            }
+            moments.col(j).head(j + 1) += table.leftCols(j + 1).transpose() * table.col(j);
+        }
+    }
+    return Matrix(moments.selfadjointView<Eigen::Upper>()) / kPilotPaths;
+}
+
+// On paths with more memory than the benchmark, an extra lag of the target, or a predictor that
+// follows it, would really help. Taking that help out of the errors makes the null hold.
+void PathSampler::fit_forecasts() {
+    const Index own = regression_.own_columns, columns = regression_.columns();
+    const Matrix moments = pilot_moments();
+    const auto squares = moments.topLeftCorner(columns, columns);
+    const auto products = moments.col(columns).head(columns);
+    own_slopes_ = least_squares(squares.topLeftCorner(own, own), products.head(own));
+    // A move is as likely as its opposite, so its products with the calm path have mean zero, and
+    // the two enter as separate rows. Squaring the calm ones would lose the digits of a high level.
+    const Matrix to_rows = whitener(squares).value().transpose();
+    Matrix x(regression_.rows() + to_rows.rows(), columns);
+    x << calm_columns_, to_rows * squares;
+    Vector missed = Vector::Zero(x.rows());
+    missed.tail(to_rows.rows()) = to_rows * (products - squares.leftCols(own) * own_slopes_);
+    missed_slopes_ = least_squares(x, missed);
+}
+
 // The first block is cut short at random, so that no date always begins one.
-void PathSampler::draw_shocks(std::uint64_t seed, Index first, Workspace& work) const {
-    const Index steps = residuals_.size();
-    work.shocks.resize(steps);
+void PathSampler::draw_signs(std::uint64_t seed, Index first, Workspace& work) const {
+    const Index steps = equations_.all[0].shocks.size();
+    work.signs.resize(steps);
     for (int lane = 0; lane < kLanes; ++lane) {
         RandomStream stream(seed, first + lane);
         for (Index step = 0, end = 1 + stream.below(block_length_); step < steps;
              end += block_length_) {
             const auto sign = static_cast<double>(2 * stream.below(2) - 1);
-            for (; step < std::min(end, steps); ++step)
-                work.shocks[step].lane[lane] = sign * residuals_[step];
+            for (; step < std::min(end, steps); ++step) work.signs[step].lane[lane] = sign;
         }
     }
 }
 
-void PathSampler::draw(std::uint64_t seed, Index first, Workspace& work, LaneSample& sample) const {
-    draw_shocks(seed, first, work);
-    rebuild(work, true);
-    const Index rows = regression_.rows(), variables = design_.series.cols();
-    for (int j = 0; j < regression_.columns(); ++j) {
-        const bool constant = regression_.terms[j] == Regression::kConstant;
-        const Term term = constant ? Term{Design::kTarget, 1} : design_.terms[regression_.terms[j]];
-        const double stretch = constant ? 0 : units_[term.variable] / regression_.scalings[j].unit;
-        const Lanes* gaps =
-            &work.gaps[(design_.first_date() + 1 - term.lag) * variables + term.variable];
-        for (Index t = 0; t < rows; ++t) {
-            Lanes cell = filled(regression_.x(t, j));
-            add_multiple(cell, stretch, gaps[t * variables]);
-            sample.row(t)[j] = cell;
-        }
-    }
-    // The benchmark's own part of the response changes no statistic, and is left out.
+// All the shocks of a date share its sign, which keeps their correlations.
+void PathSampler::rebuild_from_signs(Workspace& work) const {
+    rebuild(work, std::ssize(work.signs), [&](const Equation& equation, Index step) {
+        return times(equation.shocks[step], work.signs[step]);
+    });
+}
+
+const Lanes& PathSampler::move(const Workspace& work, Term term, Index row) const {
+    return work.moves[(lead_ + row - term.lag) * design_.series.cols() + term.variable];
+}
+
+Lanes PathSampler::column_move(const Workspace& work, Index column, Index row) const {
+    return times(sources_[column].stretch, move(work, sources_[column].term, row));
+}
+
+Lanes PathSampler::response_move(const Workspace& work, Index row) const {
     const Index horizon = design_.schedule.horizon;
-    for (Index t = 0; t < rows; ++t) {
+    Lanes total{};
+    for (Index ahead = design_.cumulative ? 1 : horizon; ahead <= horizon; ++ahead)
+        add_multiple(total, 1, move(work, {Design::kTarget, 1 - ahead}, row));
+    if (const int offset = regression_.offset; offset != kNone) {
+        const double stretch = equations_.units[offset] / equations_.units[Design::kTarget];
+        add_multiple(total, -stretch, move(work, {offset, 1}, row));
+    }
+    return total;
+}
+
+// The error of a benchmark that is the whole truth. Its own part of the response changes no
+// statistic, and is left out.
+Lanes PathSampler::coming_shocks(const Workspace& work, Index row) const {
+    const Index horizon = design_.schedule.horizon;
+    Lanes error{};
+    for (Index age = 0; age < horizon; ++age) {
+        const Index step = row + horizon - 1 - age;
+        add_multiple(error, impulse_[age] * equations_.all[0].shocks[step], work.signs[step]);
+    }
+    return error;
+}
+
+// Only moves are forecast. The calm path is the same in every resample, so what the benchmark
+// misses of it would add to the errors' size, and nothing to the statistic's spread.
+Lanes PathSampler::forecast_error(const Workspace& work, Index row, const Lanes* cells) const {
+    Lanes error = response_move(work, row);
+    for (int j = 0; j < regression_.own_columns; ++j)
+        add_multiple(error, -own_slopes_[j], column_move(work, j, row));
+    for (int j = 0; j < regression_.columns(); ++j)
+        add_multiple(error, -missed_slopes_[j], cells[j]);
+    return error;
+}
+
+void PathSampler::draw(std::uint64_t seed, Index first, Workspace& work, LaneSample& sample) const {
+    draw_signs(seed, first, work);
+    rebuild_from_signs(work);
+    for (Index t = 0; t < regression_.rows(); ++t) {
         if (t % 4096 == 4095) checkpoint();
-        Lanes error{};
-        for (Index age = 0; age < horizon; ++age)
-            add_multiple(error, impulse_[age], work.shocks[t + horizon - 1 - age]);
-        sample.row(t)[regression_.columns()] = error;
+        Lanes* cells = sample.row(t);
+        for (int j = 0; j < regression_.columns(); ++j) {
+            cells[j] = filled(calm_columns_(t, j));
+            add_multiple(cells[j], 1, column_move(work, j, t));
+        }
+        cells[regression_.columns()] =
+            impulse_.empty() ? forecast_error(work, t, cells) : coming_shocks(work, t);
     }
 }
 

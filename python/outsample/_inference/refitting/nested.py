@@ -21,8 +21,8 @@ from outsample._inference.refitting.maximum import Maximum
 from outsample._inference.refitting.nested_models import (
     Family,
     checked_family,
+    has_slow_series,
     is_persistent,
-    overlaps_persistent_predictor,
 )
 from outsample._inference.refitting.nested_outside import Making, checked_making, refuse_making
 from outsample._inference.result import Words
@@ -207,7 +207,9 @@ def nested_test(
     hac : HAC, optional
         For every long-run variance. By default as in `clark_west`, and `HAC()` for `scale`.
     block_length : int, optional
-        By default the Newey-West bandwidth of the residuals, rounded up.
+        By default the Newey-West bandwidth of the residuals, rounded up. On persistent data the
+        default method then also learns the memory that the benchmark misses. With a length given
+        it does not, and can reject too often if the benchmark's errors are persistent.
     n_resamples, rng, workers, progress
         As in `spa`.
     train, scheme, extra : optional
@@ -240,7 +242,7 @@ def nested_test(
         family = checked_family(run, smaller, larger)
         persistent = is_persistent(run.design, family.models)
         if method == "residual-block" and block_length is None:
-            persistent = persistent or overlaps_persistent_predictor(run.design, family.models)
+            persistent = persistent or has_slow_series(run.design, family.models)
         outcome = _refitted(run, family, form, persistent, draws)
         train, scheme = run.design.window, run.design.scheme
     else:

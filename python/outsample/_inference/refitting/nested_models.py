@@ -18,6 +18,9 @@ from outsample._models.linear import Regression
 _PERSISTENT = 0.8
 # A unit root's first autocorrelation on n dates is above 1 - 20 / n in 99 samples of 100.
 _UNIT_ROOT_REACH = 20
+# Noise hides a slow mean from the first autocorrelation, but not from means of several dates. Those
+# of 12 keep a third of the variance of an AR(0.67), and a twelfth of that of white noise.
+_SLOW_DATES, _SLOW_SHARE = 12, 1 / 3
 
 
 class Family(NamedTuple):
@@ -71,15 +74,30 @@ def _autocorrelation(values: Floats, summed: int = 1) -> float:
     return float(1 - np.diff(sums).var() / (2 * sums.var())) if sums.var() else 0.0
 
 
+def _slow_share(values: Floats) -> float:
+    """Return the share of the variance that is left in the means of consecutive values."""
+    if len(values) <= _SLOW_DATES:
+        return 0.0
+    values = values / (np.abs(values).max() or 1)
+    means = np.convolve(values - values.mean(), np.full(_SLOW_DATES, 1 / _SLOW_DATES), "valid")
+    return float(means.var() / values.var()) if values.var() else 0.0
+
+
+def _series(design: Design, name: Name) -> Floats:
+    return design.source.values[design.start : design.stop, design.source.names.index(name)]
+
+
 def _persists(design: Design, name: Name, least: float = _PERSISTENT, summed: int = 1) -> bool:
-    column = design.source.values[design.start : design.stop, design.source.names.index(name)]
-    return _autocorrelation(column, summed) > least
+    return _autocorrelation(_series(design, name), summed) > least
 
 
-def overlaps_persistent_predictor(design: Design, models: Sequence[Regression]) -> bool:
-    """Whether overlapping errors meet a persistent predictor, which blocks of rows understate."""
-    predictors = {name for model in models for name, _ in model.terms}
-    return design.horizon > 1 and any(_persists(design, name) for name in predictors)
+def has_slow_series(design: Design, models: Sequence[Regression]) -> bool:
+    """Whether the target or a predictor has more memory than blocks of rows would keep."""
+    names = {design.target, *(name for model in models for name, _ in model.terms)}
+    return any(
+        _persists(design, name) or _slow_share(_series(design, name)) > _SLOW_SHARE
+        for name in names
+    )
 
 
 def is_persistent(design: Design, models: Sequence[Regression]) -> bool:
