@@ -2,6 +2,7 @@
 #include "outsample/inference/mean_test.hpp"
 #include "outsample/inference/pairs/fluctuation.hpp"
 #include "outsample/inference/pairs/multi_horizon.hpp"
+#include "outsample/inference/pairs/profile.hpp"
 #include "outsample/inference/pairs/series.hpp"
 
 namespace outsample::bindings {
@@ -68,6 +69,28 @@ void register_pairs(py::module_& module) {
         const Vector outcomes = to_vector(actual);
         return to_array(
             released([&] { return adjusted_ratios(table, benchmark, outcomes, hac, workers); }));
+    });
+    module.def("concentration", [](const Array& gains, Index most, double least_share) {
+        const Vector values = to_vector(gains);
+        const Concentration found =
+            released([&] { return concentration(values, most, least_share); });
+        return py::make_tuple(found.rows, found.share, found.ratio, found.ratio_without);
+    });
+    module.def("change_in_mean", [](const Array& gains, Index terms) {
+        const Vector values = to_vector(gains);
+        const Change found = released([&] { return change_in_mean(values, terms); });
+        return py::make_tuple(found.row, found.before, found.after, found.pvalue);
+    });
+    // The differential against a benchmark that need not be a column.
+    module.def("gains", [](const py::array& values, const Array& benchmark, Index model,
+                           double sign) {
+        const Table table = as_table(values);
+        const Vector own = as_vector(table.column(model));
+        return to_array(Vector(sign * differential(to_vector(benchmark), own, table.rounding())));
+    });
+    module.def("squared_gains", [](const Array& actual, const py::array& forecasts, Index benchmark,
+                                   Index model) {
+        return to_array(squared_gains(as_series(actual), as_table(forecasts), benchmark, model));
     });
     module.def("rolling_means", [](const Array& series, Index window) {
         return to_array(rolling_means(to_vector(series), window));

@@ -2,6 +2,7 @@
 #include "outsample/resampling/panel.hpp"
 #include "outsample/runtime/batches.hpp"
 #include "outsample/variance/block_length.hpp"
+#include "outsample/variance/dependence.hpp"
 
 namespace outsample::bindings {
 namespace {
@@ -37,6 +38,14 @@ void register_resampling(py::module_& module) {
         const Differentials differentials{as_table(values), as_series(benchmark), sign};
         const Bootstrap kind = bootstrap_named(bootstrap);
         return released([&] { return optimal_block_length(differentials, kind, workers); });
+    });
+    module.def("dependence", [](const py::array& values, const Array& benchmark, double sign,
+                                std::string_view bootstrap, Index terms, int workers) {
+        const Differentials differentials{as_table(values), as_series(benchmark), sign};
+        const Bootstrap kind = bootstrap_named(bootstrap);
+        const Dependence found =
+            released([&] { return measure_dependence(differentials, kind, terms, workers); });
+        return py::make_tuple(found.block_length, found.flat_terms);
     });
 }
 

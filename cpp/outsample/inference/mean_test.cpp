@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "outsample/resampling/panel.hpp"
 #include "outsample/runtime/linear_algebra.hpp"
 #include "outsample/runtime/table.hpp"
 
@@ -15,7 +16,12 @@ Scaled::Scaled(const Vector& series)
 Vector differential(const Vector& first, const Vector& second, double rounding) {
     Vector gap = first - second;
     if (!gap.allFinite()) return gap;
-    const auto slack = first.cwiseAbs() * rounding + second.cwiseAbs() * rounding;
+    // Most gaps vary by far more than the largest values' rounding, and need no closer look.
+    const double most =
+        first.cwiseAbs().maxCoeff() * rounding + second.cwiseAbs().maxCoeff() * rounding;
+    if (gap.maxCoeff() - gap.minCoeff() > 2 * most) return gap;
+    const Vector slack = first.cwiseAbs().cwiseMax(usual_size(as_series(first))) * rounding +
+                         second.cwiseAbs() * rounding;
     const double floor = (gap - slack).maxCoeff(), ceiling = (gap + slack).minCoeff();
     if (floor <= ceiling) gap.setConstant(floor <= 0 && ceiling >= 0 ? 0 : floor / 2 + ceiling / 2);
     return gap;

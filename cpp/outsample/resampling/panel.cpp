@@ -4,9 +4,19 @@
 
 namespace outsample {
 
+double usual_size(Series values) {
+    std::vector<double> sizes(values.size());
+    std::transform(values.begin(), values.end(), sizes.begin(),
+                   [](double x) { return std::isnan(x) ? 0 : std::abs(x); });
+    const auto middle = sizes.begin() + std::ssize(sizes) / 2;
+    std::nth_element(sizes.begin(), middle, sizes.end());
+    return *middle;
+}
+
 Panel::Panel(const Differentials& differentials, const BlockScheme& blocks, bool with_gains)
     : source(differentials),
       scheme(blocks),
+      benchmark_size(usual_size(source.benchmark)),
       measures_gains(with_gains),
       squares(ceil_div(scheme.dates, kStretch) + 1) {
     survival.assign(scheme.dates + 1, 0.0);

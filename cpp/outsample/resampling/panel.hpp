@@ -24,6 +24,9 @@ struct Differentials {
     double sign;
 };
 
+// The median size. A value below it may be what is left of larger ones, with their rounding.
+double usual_size(Series values);
+
 // One differential. All but `mean` and `unit` are measured in `unit`s.
 struct Summary {
     double mean = 0;
@@ -47,7 +50,8 @@ struct Panel {
 
     Differentials source;
     BlockScheme scheme;
-    bool measures_gains;  // for `effective_wins`
+    double benchmark_size;  // its usual one
+    bool measures_gains;    // for `effective_wins`
     int width = 0;
     std::array<Summary, kWidestPanel> summaries;
     std::vector<Lanes> sums;

@@ -78,8 +78,9 @@ void copy_columns(Panel& panel, std::span<const Index> columns) {
         copy_rows<Real>(panel, half, columns[half * kPanelWidth]);
 }
 
-void subtract_benchmark(const Differentials& source, Lanes* rows, Index begin, Index end,
-                        Extent& extent) {
+void subtract_benchmark(const Panel& panel, Lanes* rows, Index begin, Index end, Extent& extent) {
+    const Differentials& source = panel.source;
+    const double usual = panel.benchmark_size;
     const double rounding = source.table.rounding(), sign = source.sign;
     const double* benchmarks = source.benchmark.data();
     Extent seen = extent;
@@ -87,7 +88,7 @@ void subtract_benchmark(const Differentials& source, Lanes* rows, Index begin, I
         const Doubles model = load(rows[date]);
         const double benchmark = benchmarks[date];
         const Doubles differential = (broadcast(benchmark) - model) * sign;
-        const Doubles slack = (abs(model) + std::abs(benchmark)) * rounding;
+        const Doubles slack = (abs(model) + std::max(std::abs(benchmark), usual)) * rounding;
         seen.total += differential;
         seen.wins += if_greater(differential, slack, broadcast(1.0), Doubles{});
         seen.floor = max(seen.floor, differential - slack);
@@ -232,7 +233,7 @@ void fill(Panel& panel, std::span<const Index> columns) {
         Extent extent{.floor = broadcast(-kInfinity), .ceiling = broadcast(kInfinity)};
         for (Index begin = 0; begin < dates; begin += kDatesPerCheck) {
             if (begin > 0) checkpoint();
-            subtract_benchmark(panel.source, panel.prefix_sums(group) + 1, begin,
+            subtract_benchmark(panel, panel.prefix_sums(group) + 1, begin,
                                std::min(begin + kDatesPerCheck, dates), extent);
         }
         Running running;

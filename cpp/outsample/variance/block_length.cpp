@@ -47,13 +47,9 @@ double politis_white(const Vector& centred, Bootstrap bootstrap) {
 
 }  // namespace
 
-double optimal_block_length(const Differentials& differentials, Bootstrap bootstrap, int workers) {
+std::vector<RankedModel> ranked_models(const Differentials& differentials, int workers) {
     const Table& table = differentials.table;
-    struct Ranked {
-        double mean, spread;
-        Index model;
-    };
-    std::vector<Ranked> ranked(table.models);
+    std::vector<RankedModel> ranked(table.models);
     const int threads = threads_for(workers, 3.0 * static_cast<double>(table.dates * table.models));
     const Index ranges = std::min<Index>(threads, ceil_div(table.models, kPanelWidth));
     parallel_for(ranges, threads, [&](Index range, int) {
@@ -69,16 +65,30 @@ double optimal_block_length(const Differentials& differentials, Bootstrap bootst
                            }
                        });
     });
-    std::erase_if(ranked, [](const Ranked& model) { return model.spread == 0; });
-    if (ranked.empty()) return 1;
-    std::sort(ranked.begin(), ranked.end(), [](const Ranked& a, const Ranked& b) {
+    std::erase_if(ranked, [](const RankedModel& model) { return model.spread == 0; });
+    std::sort(ranked.begin(), ranked.end(), [](const RankedModel& a, const RankedModel& b) {
         return std::tie(a.mean, a.spread, a.model) < std::tie(b.mean, b.spread, b.model);
     });
+    return ranked;
+}
 
+std::vector<RankedModel> typical_models(std::span<const RankedModel> ranked) {
     const Index count = std::min(kMostColumns, std::ssize(ranked));
+    std::vector<RankedModel> typical(count);
+    for (Index i = 0; i < count; ++i)
+        typical[i] = ranked[(2 * i + 1) * std::ssize(ranked) / (2 * count)];
+    return typical;
+}
+
+double optimal_block_length(const Differentials& differentials, std::span<const RankedModel> models,
+                            Bootstrap bootstrap, int workers) {
+    if (models.empty()) return 1;
+    const Table& table = differentials.table;
+    const Index count = std::ssize(models);
+    const int threads = threads_for(workers, 30.0 * static_cast<double>(table.dates * count));
     std::vector<double> lengths(count);
     parallel_for(count, threads, [&](Index i, int) {
-        const Ranked& chosen = ranked[(2 * i + 1) * std::ssize(ranked) / (2 * count)];
+        const RankedModel& chosen = models[i];
         const std::vector<double> column = table.column(chosen.model);
         const Vector differential =
             differentials.sign * (as_vector(differentials.benchmark) - as_vector(column));
@@ -89,15 +99,14 @@ double optimal_block_length(const Differentials& differentials, Bootstrap bootst
     return (lengths[(count - 1) / 2] + lengths[count / 2]) / 2;
 }
 
+double optimal_block_length(const Differentials& differentials, Bootstrap bootstrap, int workers) {
+    const auto typical = typical_models(ranked_models(differentials, workers));
+    return optimal_block_length(differentials, typical, bootstrap, workers);
+}
+
 double optimal_block_length(const Matrix& columns, Bootstrap bootstrap) {
     const std::vector<double> zero(columns.rows());
-    const Table table{reinterpret_cast<const std::byte*>(columns.data()),
-                      columns.rows(),
-                      columns.cols(),
-                      sizeof(double),
-                      columns.rows() * Index{sizeof(double)},
-                      false};
-    return optimal_block_length({table, zero, -1}, bootstrap, 1);
+    return optimal_block_length({table_of(columns), zero, -1}, bootstrap, 1);
 }
 
 }  // namespace outsample

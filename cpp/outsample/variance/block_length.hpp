@@ -6,8 +6,32 @@
 
 namespace outsample {
 
-// The median over at most 64 differentials that vary. They are evenly spaced in the ranking of
-// the means, so that the order of the models cannot matter. At least 1.
+inline Table table_of(const Matrix& columns) {
+    return {reinterpret_cast<const std::byte*>(columns.data()),
+            columns.rows(),
+            columns.cols(),
+            sizeof(double),
+            columns.rows() * Index{sizeof(double)},
+            false};
+}
+
+struct RankedModel {
+    double mean, spread;  // of its differential
+    Index model;
+};
+
+// The models whose differentials vary, in order of their means. A choice that is made from this
+// ranking cannot depend on the order of the columns.
+std::vector<RankedModel> ranked_models(const Differentials& differentials, int workers);
+
+// At most 64 of them, evenly spaced.
+std::vector<RankedModel> typical_models(std::span<const RankedModel> ranked);
+
+// The median length over these models, and at least 1.
+double optimal_block_length(const Differentials& differentials, std::span<const RankedModel> models,
+                            Bootstrap bootstrap, int workers);
+
+// The same over the typical models.
 double optimal_block_length(const Differentials& differentials, Bootstrap bootstrap, int workers);
 
 // The same for the columns of a matrix.

@@ -30,15 +30,21 @@ ProductTest product_test(Series actual, const Table& forecasts, Index benchmark,
             identical};
 }
 
+Vector squared_gains(Series actual, const Table& forecasts, Index benchmark, Index model) {
+    const std::vector<double> first = forecasts.column(benchmark), second = forecasts.column(model);
+    if (same_forecasts(second, first, forecasts.rounding())) return Vector::Zero(forecasts.dates);
+    const ForecastPair pair(actual, first, second);
+    return pair.adjusted_differential() - pair.forecast_gaps.cwiseAbs2();
+}
+
 Gains cosine_errors(const Table& values, Series benchmark, double sign, Index cosines,
                     int workers) {
     const std::vector<double> zeros(values.models);
     Gains gains{zeros, zeros, zeros};
+    // All the terms together have the sum of squares of the dates, which needs no transform.
+    const bool every_term = cosines == values.dates - 1;
     const auto record = [&](const CosineColumn& column) {
         const Summary& summary = column.summary;
-        const double variance =
-            as_vector(column.coefficients).squaredNorm() / static_cast<double>(cosines);
-        const double error = std::sqrt(variance / static_cast<double>(values.dates)) * summary.unit;
         double squares = 0, cubes = 0;
         for (Index date = 0; date < values.dates; ++date) {
             const double x = column.sum_before(date + 1) - column.sum_before(date);
@@ -49,11 +55,15 @@ Gains cosine_errors(const Table& values, Series benchmark, double sign, Index co
             gains.skews[column.model] =
                 cubes / squares * std::sqrt(static_cast<double>(values.dates) / squares);
         }
+        const double variance =
+            (every_term ? squares : as_vector(column.coefficients).squaredNorm()) /
+            static_cast<double>(cosines);
+        const double error = std::sqrt(variance / static_cast<double>(values.dates)) * summary.unit;
         gains.means[column.model] = summary.mean;
         gains.errors[column.model] =
             variance < 1e-13 * summary.deviation * summary.deviation ? kNaN : error;
     };
-    for_each_cosine_column({values, benchmark, sign}, cosines, workers, 0, record);
+    for_each_cosine_column({values, benchmark, sign}, every_term ? 1 : cosines, workers, 0, record);
     return gains;
 }
 

@@ -32,6 +32,9 @@ struct ProductTest {
 ProductTest product_test(Series actual, const Table& forecasts, Index benchmark, Index model,
                          bool encompassing, const Hac& hac);
 
+// The benchmark's squared errors less the model's, in some unit that keeps them in range.
+Vector squared_gains(Series actual, const Table& forecasts, Index benchmark, Index model);
+
 struct Gains {
     std::vector<double> means;
     std::vector<double> errors;  // zero for a constant, and NaN if the cosines see no variance
