@@ -7,6 +7,7 @@ import pytest
 from scipy import signal
 
 import outsample as oos
+from outsample._base import validity
 
 ROOT = Path(__file__).parents[1]
 SHARED_DATA = ROOT.parent / "shared" / "data"
@@ -81,6 +82,11 @@ ALL_TESTS = LOSS_TESTS | FORECAST_TESTS | BACKTEST_TESTS
 
 def each(tests):
     return pytest.mark.parametrize("test", tests.values(), ids=tests)
+
+
+def quiet():
+    """Ignore what the tests warn of, inside a `with`."""
+    return validity.collected_warnings()
 
 
 ignore_validity = pytest.mark.filterwarnings("ignore::outsample.ValidityWarning")

@@ -1,4 +1,5 @@
 #include "bindings/convert.hpp"
+#include "outsample/estimation/panel_paths.hpp"
 #include "outsample/estimation/panel_totals.hpp"
 
 namespace outsample::bindings {
@@ -6,6 +7,8 @@ namespace {
 
 using GroupCodes = py::array_t<std::int32_t, py::array::c_style | py::array::forcecast>;
 using ScoredColumn = std::pair<py::array, std::optional<Loss>>;
+using ScoredModels = std::vector<std::vector<ScoredColumn>>;
+using CodedKey = std::pair<GroupCodes, Index>;  // each cell's group, and the number of groups
 using WholeNumbers = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
 using CodedTerms = std::vector<std::pair<GroupCodes, WholeNumbers>>;
 
@@ -29,17 +32,25 @@ py::tuple new_codes(Index rows, Write write) {
     return py::make_tuple(codes, to_array(released([&] { return write(cells); })));
 }
 
-// Each grouping's sums, as groups x models, and the (cell, model) of a loss that is not finite.
-py::tuple panel_totals(const py::array& actual,
-                       const std::vector<std::vector<ScoredColumn>>& models, const Array& weights,
-                       const std::vector<std::pair<GroupCodes, Index>>& keys) {
-    const Table outcomes = as_table(actual);
+std::vector<std::vector<LossTerm>> as_terms(const ScoredModels& models) {
     std::vector<std::vector<LossTerm>> terms(models.size());
     for (std::size_t model = 0; model < models.size(); ++model) {
         for (const auto& [column, loss] : models[model]) {
             terms[model].push_back({as_table(column), loss});
         }
     }
+    return terms;
+}
+
+CellPlaces as_places(const CodedKey& series, const CodedKey& dates) {
+    return {whole_span(series.first), whole_span(dates.first), series.second, dates.second};
+}
+
+// Each grouping's sums, as groups x models, and the (cell, model) of a loss that is not finite.
+py::tuple panel_totals(const py::array& actual, const ScoredModels& models, const Array& weights,
+                       const std::vector<CodedKey>& keys) {
+    const Table outcomes = as_table(actual);
+    const auto terms = as_terms(models);
     py::list totals;
     std::vector<Grouping> groupings;
     for (const auto& [codes, groups] : keys) {
@@ -57,6 +68,25 @@ py::tuple panel_totals(const py::array& actual,
 
 void register_panels(py::module_& module) {
     module.def("panel_totals", &panel_totals);
+    module.def("mean_cell_losses", [](const py::array& actual, const ScoredModels& models) {
+        const Table outcomes = as_table(actual);
+        const auto terms = as_terms(models);
+        return to_array(released([&] { return mean_cell_losses(outcomes, terms); }));
+    });
+    module.def("means_elsewhere", [](const Array& values, const CodedKey& series,
+                                     const CodedKey& dates, Index distance) {
+        const Series cells = as_series(values);
+        const CellPlaces places = as_places(series, dates);
+        return to_array(released([&] { return means_elsewhere(cells, places, distance); }));
+    });
+    module.def("error_persistence", [](const py::array& actual, const py::array& forecast,
+                                       const std::optional<std::pair<CodedKey, CodedKey>>& keys) {
+        const Table outcomes = as_table(actual), made = as_table(forecast);
+        const CellPlaces places = keys ? as_places(keys->first, keys->second) : CellPlaces{};
+        const Persistence found =
+            released([&] { return error_persistence(outcomes, made, places); });
+        return py::make_tuple(found.about_mean, found.about_zero);
+    });
     module.def("code_numbers", [](const WholeNumbers& values) {
         const Numbers numbers = whole_span(values);
         return new_codes(values.size(), [&](auto codes) { return code_numbers(numbers, codes); });

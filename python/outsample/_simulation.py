@@ -12,6 +12,7 @@ import numpy as np
 
 from outsample._base import checks, jobs, machine, validity
 from outsample._base.draws import seed_from
+from outsample._base.messages import kind_of
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Name, Seed, read_only
 from outsample._data.dated import name_index
@@ -193,9 +194,9 @@ def _run_batch(
             if tuple(results) != names:
                 _require_same_tests(results, names, number, seed)
             values.append([(results[name].statistic, results[name].pvalue) for name in names])
-    return _Batch(
-        names, np.array(values, dtype=np.float64), list(dict.fromkeys(held))[:_MOST_WARNINGS]
-    )
+    # A finding is about one sample, and some of any study's samples will have one.
+    warnings = dict.fromkeys(note for note in held if kind_of(note) != "finding")
+    return _Batch(names, np.array(values, dtype=np.float64), list(warnings)[:_MOST_WARNINGS])
 
 
 def simulate(

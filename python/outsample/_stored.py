@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Note, Setting
 from outsample._base.nouns import UPGRADES, opened
 from outsample._base.types import FrozenDict
 from outsample._compare.findings import Findings
@@ -21,7 +21,7 @@ from outsample._data.panels.keys import Key
 from outsample._data.panels.layouts import Roles
 from outsample._data.panels.timing import Timing
 from outsample._data.panels.totals import PanelScores, Shape
-from outsample._data.records import Chunks, Predictions, Scores
+from outsample._data.records import Breakdown, Chunks, Predictions, Scores
 from outsample._data.tables import Table
 from outsample._display import by_group, charts
 from outsample._display.gains import GainChart
@@ -40,8 +40,8 @@ from outsample._models.nonlinear import Curve
 
 # Every private class that a pickle can hold. Never rename one, and give new fields defaults.
 RECORDS: list[type] = [
-    *(FrozenDict, Message, Setting),
-    *(Table, Scores, Predictions, Chunks),
+    *(FrozenDict, Message, Note, Setting),
+    *(Table, Scores, Predictions, Chunks, Breakdown),
     *(Cells, Key, Roles, Timing, PanelScores, Shape),
     *(by_group.SeriesChart, by_group.StepChart),
     *(Design, Regression, Curve, Learner, TracedLoss, Fits),

@@ -1,5 +1,7 @@
 """The parts of a report agree, on any table."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import outsample as oos
-from outsample._compare.story import holm
+from outsample._inference.gains import holm
 from tests import samples
 
 
@@ -46,6 +48,40 @@ def test_one_story(report):
     assert thin or (answer == "no") == (report.overall.pvalue > report.alpha)
     assert report.to_dict()["verdict"].lower().startswith(answer)
     assert rivals["gain"].between(rivals["gain_lower"], rivals["gain_upper"]).all()
+    winners = rivals[(rivals["adjusted_pvalue"] <= report.alpha) & (not thin)]
+    assert winners["in_confidence_set"].all() or not table.loc[0, "in_confidence_set"]
+    spans_zero = ((winners["gain_lower"] < 0) & (winners["gain_upper"] > 0)).any()
+    assert any("interval includes zero" in note for note in report.notes) == spans_zero
+    if several := re.search(r"(\d+) models, led by", report.to_dict()["verdict"]):
+        assert int(several[1]) == (winners["gain"] > 0).sum()
+    assert "SPA" not in set(table["test"])
+
+
+def test_one_rival_that_is_worse_has_its_own_tests_name_and_pvalue():
+    data = oos.Losses(samples.losses(models=2, spread=0) * [1, 1.3])
+    report = oos.compare(data, 0, **samples.DRAWS)
+    direct = oos.diebold_mariano(data, 0, 1, alternative="greater", hac=oos.HAC("cosine"))
+    row = report.table.loc[1]
+    assert (row["test"], row["pvalue"]) == ("Diebold-Mariano", pytest.approx(direct.pvalue))
+    assert 0.5 < report.overall.pvalue < 1 and "Test: Diebold-Mariano" in str(report)
+
+
+@pytest.mark.parametrize("noun", ["forecasts", "panel", "losses", "rounded losses"])
+def test_rounding_is_no_evidence_in_any_noun(noun):
+    for seed in range(10):
+        actual, first, other = np.random.default_rng(seed).normal(size=(3, 300))
+        made = {"first": first, "other": other, "copy": (first + 10) - 10}
+        series, origin = np.divmod(np.arange(300), 60)
+        keys = {"unique_id": series, "cutoff": origin, "ds": origin + 1, "y": actual}
+        data = {
+            "forecasts": oos.Forecasts(actual, made),
+            "panel": oos.Panel(keys | made),
+            "losses": oos.Losses({name: (actual - made[name]) ** 2 for name in made}),
+            "rounded losses": oos.Losses({"first": first**2, "copy": (first**2 + 10) - 10}),
+        }[noun]
+        assert oos.diebold_mariano(data, "first", "copy").pvalue == 1
+        row = oos.compare(data, "first", n_resamples=19).table.loc["copy"]
+        assert (row["pvalue"], row["adjusted_pvalue"], row["gain"]) == (1, 1, 0)
 
 
 def test_holm():

@@ -70,7 +70,8 @@ def test_diebold_mariano_is_the_paired_t_test_in_any_order(order):
 
 def test_sorted_cases_are_not_called_autocorrelated(figures):
     values = np.column_stack([np.linspace(0, 1, 200), np.full(200, 0.5)])
-    assert "autocorrelated" in oos.diebold_mariano(oos.Losses(values), 0, 1).notes[0]
+    with pytest.warns(UserWarning, match="The lead changes"):
+        assert "autocorrelated" in oos.diebold_mariano(oos.Losses(values), 0, 1).notes[0]
     result = oos.diebold_mariano(cases(values), 0, 1)
     assert not result.notes and "200 cases" in str(result) and not OF_TIME.search(str(result))
     assert result.plot().has_data()

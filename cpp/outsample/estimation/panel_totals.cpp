@@ -87,7 +87,7 @@ std::optional<std::pair<Index, Index>> sum_panel_losses(
             Lanes total{};
             for (Index cell = 0; cell < count; ++cell) {
                 Lanes losses = scorer.losses[cell];
-                const double weight = weights[groupings[0].codes[first + cell]];
+                const double weight = weights[weights.size() == 1 ? 0 : first + cell];
                 for (double& loss : losses.lane) loss *= weight;
                 add_to(total, losses);
                 for (std::size_t by = 0; by < groupings.size(); ++by) {
@@ -108,6 +108,26 @@ std::optional<std::pair<Index, Index>> sum_panel_losses(
         }
     }
     return std::nullopt;
+}
+
+std::vector<double> mean_cell_losses(const Table& actual,
+                                     std::span<const std::vector<LossTerm>> models) {
+    std::vector<double> means(actual.dates);
+    const double share = 1 / static_cast<double>(models.size());
+    for (Index lead = 0; lead < std::ssize(models); lead += kLanes) {
+        const Index lanes = std::min<Index>(kLanes, std::ssize(models) - lead);
+        BlockScorer scorer(actual, models.subspan(lead, lanes));
+        for (Index first = 0; first < actual.dates; first += kBlock) {
+            if (first % (64 * kBlock) == 0) checkpoint();
+            const Index count = std::min(kBlock, actual.dates - first);
+            scorer.score(first, count);
+            for (Index cell = 0; cell < count; ++cell) {
+                for (const double loss : scorer.losses[cell].lane)
+                    means[first + cell] += share * loss;
+            }
+        }
+    }
+    return means;
 }
 
 }  // namespace outsample

@@ -19,11 +19,14 @@ struct LossTerm {
     std::optional<Loss> loss;
 };
 
-// A model's loss in a cell is the sum of its terms, times the weight of the cell's group in the
-// first grouping. Returns the (cell, model) of a loss that is not
-// finite, and stops there.
+// A model's loss in a cell is the sum of its terms, times the cell's weight. A single weight serves
+// every cell. Returns the (cell, model) of a loss that is not finite, and stops there.
 std::optional<std::pair<Index, Index>> sum_panel_losses(
     const Table& actual, std::span<const std::vector<LossTerm>> models, Series weights,
     std::span<const Grouping> groupings);
+
+// Each cell's loss, as a mean over the models.
+std::vector<double> mean_cell_losses(const Table& actual,
+                                     std::span<const std::vector<LossTerm>> models);
 
 }  // namespace outsample

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias, cast
 
 
 class Setting(NamedTuple):
@@ -33,6 +33,30 @@ class Message(str):
 
     def __reduce__(self) -> tuple[type[Message], tuple[str | Setting, ...]]:
         return Message, self.parts
+
+
+# A remark tells how the data were read, and an aside why a test says what it does. A warning doubts
+# a test's theory, and a finding is what a look at the numbers turned up. A report's verdict itself
+# tells of a shortfall of evidence, and of the question that a panel answers.
+Kind: TypeAlias = Literal["remark", "aside", "warning", "finding", "shortfall", "question"]
+
+
+class Note(Message):
+    """A message that a result keeps. Its kind, and never its text, decides where it is shown."""
+
+    kind: Kind
+
+    def __new__(cls, kind: Kind, *parts: str | Setting) -> Note:
+        note = cast(Note, super().__new__(cls, *parts))
+        note.kind = kind
+        return note
+
+    def __reduce__(self) -> tuple[type[Message], tuple[str | Setting, ...]]:
+        return Note, (self.kind, *self.parts)
+
+
+def kind_of(note: str) -> Kind:
+    return note.kind if isinstance(note, Note) else "remark"
 
 
 def _pieces(part: str | Setting) -> tuple[str | Setting, ...]:

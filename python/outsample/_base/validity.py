@@ -6,11 +6,13 @@ import inspect
 import warnings
 from collections.abc import Iterator
 
+from outsample._base.messages import Kind, Note
+
 _collected: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("held", default=None)
 
 
 class ValidityWarning(UserWarning):
-    """A test was run where its theory does not hold, or a fit had to be changed.
+    """A test's theory does not hold, a fit was changed, or a result rests on little of the data.
 
     The text names what does hold, and a result keeps it in `.notes`.
 
@@ -28,14 +30,14 @@ def _emit(text: str, category: type[Warning]) -> None:
     warnings.warn(text, category, stacklevel=level)
 
 
-def warn(text: str) -> str:
-    """Emit the warning at the user's own line, and return its text for the notes."""
-    held = _collected.get()
+def warn(text: str, kind: Kind = "warning", category: type[Warning] = ValidityWarning) -> Note:
+    """Emit the warning at the user's own line, and return it for the notes."""
+    note, held = Note(kind, text), _collected.get()
     if held is None:
-        _emit(text, ValidityWarning)
+        _emit(note, category)
     else:
-        held.append(text)
-    return text
+        held.append(note)
+    return note
 
 
 def tell(text: str) -> None:

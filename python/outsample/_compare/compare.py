@@ -14,7 +14,7 @@ from outsample._base.types import Name, Seed
 from outsample._compare import run
 from outsample._compare.breakdown import with_breakdown
 from outsample._compare.findings import Findings
-from outsample._compare.plan import caveats_without_benchmark, panel_reasons, plan
+from outsample._compare.plan import IF_NESTED, caveats_without_benchmark, panel_reasons, plan
 from outsample._compare.report import Report
 from outsample._compare.situation import Situation, situation_of
 from outsample._data import dates, tables
@@ -23,10 +23,11 @@ from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
-from outsample._data.panels.scoring import scoring
-from outsample._data.panels.totals import ACROSS_SERIES, Across, PanelScores, Totals, checked_across
+from outsample._data.panels.scales import scoring
+from outsample._data.panels.totals import Across, PanelScores, Totals, checked_across
 from outsample._data.records import Predictions, Scores
 from outsample._inference import requirements
+from outsample._inference.directions import panel_scores
 
 
 def _declared_nested(data: Scores | Predictions, benchmark: int | None, nested: Any) -> list[int]:
@@ -104,25 +105,28 @@ def _found(
         else:
             planned = plan(facts, draws.n_resamples, alpha)
             found = run.against_benchmark(planned, data, benchmark, loss, alpha, draws)
+            if facts.outside_forecasts and not facts.declared_larger and found.answer() != "yes":
+                found = replace(found, hint=IF_NESTED)
     if facts.of_cases:
         return replace(found, overall=replace(found.overall, _of_cases=True), of_cases=True)
-    if facts.shape is None:
-        return found
-    caveats = [note for note in found.caveats if note != ACROSS_SERIES]  # it is in the verdict
-    return replace(found, shape=facts.shape, across=facts.across, caveats=tuple(caveats))
+    return found if facts.shape is None else replace(found, shape=facts.shape, across=facts.across)
+
+
+def _testable(totals: Totals, across: Across | None) -> PanelScores:
+    """If every origin overlaps there is no verdict, but the table is still of use."""
+    scores = panel_scores(totals, across)
+    return replace(scores, horizon=min(scores.horizon, len(scores.table.labels) - 1))
 
 
 def _of_panel(
     totals: Totals, benchmark: Any, nested: Any, across: Across | None, alpha: float, draws: Draws
 ) -> Findings:
-    scores = totals.scores(across or totals.shape.default_across())
-    # If every origin overlaps the verdict is too little evidence, but the table is still of use.
-    horizon = min(scores.horizon, len(scores.table.labels) - 1)
-    scores, loss = replace(scores, horizon=horizon, handed_in=True), totals.scoring.rule.loss
+    scores, loss = _testable(totals, across), totals.scoring.rule.loss
     position = _with_position(scores, benchmark)[1]
     facts = situation_of(scores, position, loss, _declared_nested(scores, position, nested))
     if position is not None and facts.declared_larger and loss == "squared":
-        scores = replace(scores, estimation_noise=totals.squared_gaps(position, scores.across))
+        adjusted = totals.less_estimation_noise(position, facts.declared_larger)
+        scores = replace(scores, adjusted=_testable(adjusted, across))
     return with_breakdown(_found(scores, position, facts, loss, alpha, draws), totals, position)
 
 
@@ -141,9 +145,9 @@ def compare(
 ) -> Report:
     """Compare every model with a benchmark, using the tests that are valid for these data.
 
-    The verdict is yes, no, or too little evidence to tell, and the report says why each test was
-    chosen. A `Backtest` knows its nesting, scheme, horizon and fitting loss, and the choice uses
-    them all.
+    The verdict is yes, no, or too little evidence to tell. The report cautions if it rests on a
+    few dates or series, or on a lead that changed. A `Backtest` knows its nesting, scheme, horizon
+    and fitting loss, and the choice of tests uses them all.
 
     Parameters
     ----------
@@ -161,7 +165,8 @@ def compare(
     across : {"time", "series"}, optional
         For a `Panel`: whether the question is about new origins, or about other series in this
         period. By default it is time if the origins hold enough independent windows, and otherwise
-        series if there are enough of those.
+        series if there are enough of those. If those series share shocks, a lead must then hold
+        across the windows too.
     n_resamples, rng, workers, progress
         As in `spa`.
 

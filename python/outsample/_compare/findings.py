@@ -1,12 +1,13 @@
 """What a `Report` holds."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypedDict
 
 import numpy as np
 from numpy.typing import NDArray
 
+from outsample._base.messages import kind_of
 from outsample._base.types import Floats, Name, Positions
 from outsample._data.panels.totals import Across, Shape
 from outsample._data.tables import Table
@@ -17,13 +18,41 @@ Columns = dict[str, NDArray[np.generic]]
 Answer = Literal["yes", "in principle", "no", "too little evidence", "one best", "several best"]
 
 
+class SortedNotes(TypedDict):
+    cautions: tuple[str, ...]
+    remarks: tuple[str, ...]
+    caveats: tuple[str, ...]
+    question: str
+
+
+def sorted_notes(notes: Iterable[str]) -> SortedNotes:
+    """Give each note its place in a report. A shortfall has none, as the verdict tells of it."""
+    distinct = list(dict.fromkeys(notes))
+
+    def of_kind(kind: str) -> tuple[str, ...]:
+        return tuple(note for note in distinct if kind_of(note) == kind)
+
+    return {
+        "cautions": of_kind("finding") + of_kind("warning"),
+        "remarks": of_kind("remark"),
+        "caveats": of_kind("aside"),
+        "question": next(iter(of_kind("question")), ""),
+    }
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
     overall: Result
     alpha: float
     benchmark: Name  # None if the question is which models could be the best
-    reasons: tuple[str, ...]
-    caveats: tuple[str, ...]
+    reasons: tuple[str, ...]  # for the choice of tests
+    caveats: tuple[str, ...]  # asides, which are not printed
+    method: str = ""  # the name to print for the overall test, if it is not its own
+    because: str = ""  # the gist of those reasons, as a clause
+    hint: str = ""  # how the tests could have more power
+    cautions: tuple[str, ...] = ()  # what could make the verdict mislead
+    remarks: tuple[str, ...] = ()  # on the data, and on what was left out
+    question: str = ""  # that a panel's verdict answers, unless it is simply across time
     names: Sequence[Name]
     order: Positions  # best first
     columns: Mapping[str, NDArray[np.generic]]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from outsample._base.draws import Draws
 from outsample._base.types import Floats
-from outsample._compare.pairwise import less_estimation_noise
+from outsample._compare.pairwise import Smoothed
 from outsample._compare.plan import Plan
 from outsample._data.loss_functions import LossLike
 from outsample._data.records import Predictions, Scores
@@ -16,21 +16,18 @@ from outsample._models.backtest import Backtest
 
 
 def run_overall(
-    planned: Plan,
-    data: Scores | Predictions,
-    losses: Scores,
-    benchmark: int,
-    loss: LossLike,
-    draws: Draws,
+    planned: Plan, data: Scores | Predictions, table: Smoothed, loss: LossLike, draws: Draws
 ) -> tuple[Result, Floats]:
-    """Return the result, and each rival's p-value stepped down from it."""
-    draws = draws._replace(n_resamples=planned.n_resamples)
-    if planned.overall == "spa":
-        return spa_with_adjusted(losses, benchmark, draws)
-    if planned.overall == "adjusted spa":
-        adjusted = less_estimation_noise(data, losses, benchmark, planned.clark_west)
-        result, pvalues = spa_with_adjusted(adjusted, benchmark, draws)
-        return replace(result, method="SPA on Clark and West's adjusted losses"), pvalues
+    """Return the result, and each rival's p-value stepped down from it.
+
+    For an adjusted SPA, the `table` has the adjusted losses.
+    """
+    draws, benchmark = draws._replace(n_resamples=planned.n_resamples), table.benchmark
+    if planned.overall in ("spa", "adjusted spa"):
+        result, pvalues = spa_with_adjusted(table.losses, benchmark, draws, table.smoothing)
+        if planned.overall == "adjusted spa":
+            result = replace(result, method="SPA on Clark and West's adjusted losses")
+        return result, pvalues
     run, rivals = Backtest(data), list(data.table.names)
     name = rivals.pop(benchmark)
     if planned.overall == "nested":

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from outsample._base import checks
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Note, Setting
 from outsample._compare.situation import Situation
 from outsample._data.loss_functions import loss_name
 
@@ -42,6 +42,14 @@ _DIEBOLD_MARIANO = (
 )
 _T_TEST = "{} model gets a one-sided t-test of its gain in each series, as series have no order."
 _PAIRED = "{} model gets a one-sided t-test of its gain in each case, as cases have no order."
+_ONE_RIVAL = (
+    "With one rival there is no search, and the overall test is a bootstrap of that same t-ratio. "
+    "The row has the larger of their p-values."
+)
+_TWO_TESTS = (
+    "With one rival there is no search. Its row has the larger p-value of those two tests, and "
+    "names the one that gave it."
+)
 _NESTED_BARRED = (
     "Every rival nests the benchmark, but the nested test cannot be used, as {}. SPA then tends to "
     "favour the benchmark."
@@ -50,33 +58,38 @@ _RECURSIVE_BARRED = (
     "The models are fitted by one loss and scored by another, but the recursive reality check "
     "cannot be used, as {}. SPA ignores the error in their coefficients."
 )
-_ERROR_FADES = (
+_ERROR_FADES = Note(
+    "aside",
     "Hansen's theory does not cover recursive estimation. Here each model is fitted by the loss "
-    "that scores it, so the error in its coefficients fades in large samples."
+    "that scores it, so the error in its coefficients fades in large samples.",
 )
 _NOT_REFITTED = (
     "{} is an Estimator, which cannot be refitted in each resample, so SPA takes the forecasts as "
     "given. Its theory covers a backtest with scheme='rolling', and not this recursive one."
 )
-_SET_IGNORES_FITS = (
+_SET_IGNORES_FITS = Note(
+    "aside",
     "The confidence set takes the forecasts as given. Its theory does not cover recursive "
-    "estimation, and between nested models it tends to favour the smaller."
+    "estimation, and between nested models it tends to favour the smaller.",
 )
-_UNKNOWN_MAKING = Message(
+_UNKNOWN_MAKING = Note(
+    "aside",
     "How these forecasts were made is not known here. If a model is the benchmark plus extra "
     "estimated predictors, these tests are too cautious: name it in ",
     Setting("nested"),
     ".",
 )
-_EAGER_CLARK_WEST = (
+_EAGER_CLARK_WEST = Note(
+    "remark",
     "On data this persistent, Clark-West's own p-values are too small beyond one step. Go by the "
-    "adjusted ones."
+    "adjusted ones.",
 )
 _OTHER_LOSS = (
     "The nested tests ask whether the extra predictors matter, and measure that by squared loss, "
     "not by the table's {}."
 )
-_COSTLY = Message(
+_COSTLY = Note(
+    "aside",
     f"Refitting these models is costly, so the overall test has {FEWER_RESAMPLES} resamples and "
     f"not {DEFAULT_RESAMPLES:,}. Any other ",
     Setting("n_resamples"),
@@ -84,12 +97,16 @@ _COSTLY = Message(
 )
 
 Test = Literal["spa", "adjusted spa", "nested", "recursive"]
-SHORT_NAMES = {
-    "spa": "SPA",
-    "adjusted spa": "Adjusted SPA",
-    "nested": "MSE-F",
-    "recursive": "Reality check",
+BECAUSE = {
+    "spa": "it allows for a search and needs only the losses",
+    "adjusted spa": "some rivals nest the benchmark",
+    "nested": "every rival nests the benchmark",
+    "recursive": "the models were fitted by another loss",
 }
+IF_NESTED = Message(
+    "If a rival is the benchmark plus estimated predictors, name it in ", Setting("nested"), "."
+)
+_SHORT_NAMES = {"spa": "SPA", "nested": "MSE-F", "recursive": "Reality check"}
 
 
 class Overall(NamedTuple):
@@ -106,22 +123,38 @@ class Plan(NamedTuple):
     reasons: tuple[str, ...]
     caveats: tuple[str, ...]
 
+    @property
+    def other_name(self) -> str:
+        return _other_name(self.overall, self.clark_west)
+
+
+def _other_name(overall: Test, clark_west: Sequence[int]) -> str:
+    """Name the overall test of one rival, unless it is only a bootstrap of the pairwise one."""
+    same = overall == "adjusted spa" or (overall == "spa" and not clark_west)
+    return "" if same else _SHORT_NAMES[overall]
+
+
+def _warning(*parts: str | Setting) -> tuple[str, ...]:
+    return (Note("warning", *parts),)
+
 
 def overall_test(facts: Situation) -> Overall:
     """Choose the test of whether any model beats the benchmark."""
     if facts.all_contain_benchmark:
         if obstacle := _nested_obstacle(facts):
-            return Overall("spa", _SPA, (_NESTED_BARRED.format(obstacle),))
-        caveats = () if facts.loss == "squared" else (_OTHER_LOSS.format(loss_name(facts.loss)),)
+            return Overall("spa", _SPA, _warning(_NESTED_BARRED.format(obstacle)))
+        caveats = (
+            () if facts.loss == "squared" else _warning(_OTHER_LOSS.format(loss_name(facts.loss)))
+        )
         return Overall("nested", _NESTED, caveats)
     if facts.declared_larger and facts.loss == "squared":
         return Overall("adjusted spa", _ADJUSTED_SPA)
     if facts.recursive and facts.estimators:
         name = checks.shown(facts.names[facts.estimators[0]])
-        return Overall("spa", _SPA, (_NOT_REFITTED.format(name),))
+        return Overall("spa", _SPA, _warning(_NOT_REFITTED.format(name)))
     if facts.recursive and facts.fitted_by_another_loss:
         if facts.obstacle:
-            return Overall("spa", _SPA, (_RECURSIVE_BARRED.format(facts.obstacle),))
+            return Overall("spa", _SPA, _warning(_RECURSIVE_BARRED.format(facts.obstacle)))
         return Overall("recursive", _RECURSIVE)
     if facts.recursive:
         return Overall("spa", _SPA, (_ERROR_FADES,))
@@ -155,7 +188,7 @@ def panel_reasons(facts: Situation) -> list[str]:
 def _too_few_resamples(n_resamples: int, alpha: float) -> list[str]:
     if 1 / (1 + n_resamples) <= alpha:
         return []
-    return [f"With {n_resamples} resamples no p-value can reach {alpha:g}. Use more."]
+    return [*_warning(f"With {n_resamples} resamples no p-value can reach {alpha:g}. Use more.")]
 
 
 def caveats_without_benchmark(facts: Situation, n_resamples: int, alpha: float) -> list[str]:
@@ -182,18 +215,21 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
         pairwise = _DIEBOLD_MARIANO if facts.across == "time" else _T_TEST
         pairwise = _PAIRED if facts.of_cases else pairwise
         reasons.append(pairwise.format("Any other" if clark_west else "Each"))
+    if count == 2:
+        reasons.append(_TWO_TESTS if _other_name(overall.test, clark_west) else _ONE_RIVAL)
     reasons += panel_reasons(facts)
     caveats = [_COSTLY, *overall.caveats] if costly else list(overall.caveats)
     if clark_west and facts.persistent and count > 2:
         caveats.append(_EAGER_CLARK_WEST)
     if doubtful:
-        caveats.append(
+        caveats += _warning(
             f"The benchmark is nested with {checks.listed([facts.names[i] for i in doubtful], 3)}, "
             "where Diebold-Mariano tends to favour the smaller model."
         )
     if unsure := [facts.names[i] for i in facts.perhaps_larger if i not in facts.declared_larger]:
         caveats.append(
-            Message(
+            Note(
+                "warning",
                 f"All the benchmark's predictors are in {checks.listed(unsure, 3)}. If such a "
                 "model can reduce to the benchmark, these tests are too cautious: name it in ",
                 Setting("nested"),
@@ -202,9 +238,8 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
         )
     caveats += _too_few_resamples(n_resamples, alpha)
     if not with_set:
-        remedy = Message("Leave out ", Setting("benchmark"), " to get it, or use fewer resamples.")
-        caveats.append(
-            Message(f"The confidence set is left out, as it is slow for {count:,} models. ", remedy)
-        )
+        facts_of_set = f"The confidence set is left out, as it is slow for {count:,} models."
+        way_out = (" Leave out ", Setting("benchmark"), " to get it, or use fewer resamples.")
+        caveats.append(Note("remark", facts_of_set, *way_out))
     resamples = FEWER_RESAMPLES if costly else n_resamples
     return Plan(overall.test, resamples, clark_west, with_set, tuple(reasons), tuple(caveats))

@@ -39,7 +39,7 @@ def _records(means: Table, rows: str) -> list[dict[str, object]]:
 
 
 class Report(Noun[Findings]):
-    """What `compare` found. Printing it gives the verdict, the leading models and the reasons.
+    """What `compare` found. Printing it gives the verdict, any cautions and the leading models.
 
     Examples
     --------
@@ -100,8 +100,9 @@ class Report(Noun[Findings]):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Why each test was chosen, and then the caveats."""
-        return self._record.reasons + self._record.caveats
+        """Why each test was chosen, then the cautions, remarks on the data, and finer points."""
+        found = self._record
+        return found.reasons + found.cautions + found.remarks + found.caveats
 
     @property
     def seed(self) -> int | None:
@@ -126,6 +127,7 @@ class Report(Noun[Findings]):
         for key, means in (("step", self._record.by_step), ("series", self._record.by_series)):
             if means is not None:
                 fields[f"by_{key}"] = _records(means, key)
+        fields["cautions"] = self._record.cautions
         return text.json_fields(fields)
 
     def to_latex(self) -> str:
@@ -149,10 +151,10 @@ class Report(Noun[Findings]):
         heading = f"{wording.title(found)}\n{text.paragraph(wording.verdict(found))}"
         # The R-squared is one less the ratio, and a terminal has no room for both.
         rows = text.table(cells.grid(found, _PRINTED_ROWS, ["out_of_sample_r2", "series_won"]))
-        below = (wording.setting(found), wording.series_won(found, _PRINTED_ROWS))
+        cautions = [text.paragraph(caution, "Caution: ") for caution in found.cautions]
+        below = (wording.setting(found), wording.series_won(found, _PRINTED_ROWS), *found.remarks)
         table = "\n".join([rows, *(text.paragraph(line) for line in below if line)])
-        notes = (text.paragraph(note, "- ") for note in (wording.overall_line(found), *self.notes))
-        return "\n\n".join([heading, table, "\n".join(notes)])
+        return "\n\n".join([heading, *cautions, table, text.paragraph(wording.tests_line(found))])
 
     def _repr_html_(self) -> str:
         found = self._record
@@ -160,9 +162,10 @@ class Report(Noun[Findings]):
             [
                 markup.element("strong", wording.title(found)),
                 markup.element("p", wording.verdict(found)),
+                *(markup.element("p", f"Caution: {caution}") for caution in found.cautions),
                 markup.html_table(cells.grid(found, _PRINTED_ROWS)),
                 markup.html_list(
-                    [wording.setting(found), wording.overall_line(found), *self.notes]
+                    [wording.setting(found), *found.remarks, wording.tests_line(found)]
                 ),
             ]
         )

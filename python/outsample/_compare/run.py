@@ -1,18 +1,27 @@
 """Carries out a plan, against a benchmark or without one."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 import outsample
 from outsample._base import checks
 from outsample._base.draws import Draws
+from outsample._base.messages import kind_of
 from outsample._base.types import Flags, Floats, Positions
 from outsample._compare import story
-from outsample._compare.findings import Columns, Findings
+from outsample._compare.findings import Columns, Findings, sorted_notes
 from outsample._compare.overall import run_overall
-from outsample._compare.pairwise import pairwise_tests
-from outsample._compare.plan import NO_BENCHMARK, SHORT_NAMES, Plan
+from outsample._compare.pairwise import (
+    Pairwise,
+    Smoothed,
+    clark_west_pvalues,
+    less_estimation_noise,
+    pairwise_tests,
+)
+from outsample._compare.plan import BECAUSE, NO_BENCHMARK, Plan
 from outsample._data.dates import label_text
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
@@ -20,7 +29,14 @@ from outsample._data.records import Predictions, Scores
 from outsample._display.canvas import Chart
 from outsample._display.charts import MOST_RANKED, CumulativeChart, RankingChart
 from outsample._display.gains import GainChart
-from outsample._inference.universe.confidence_set import eliminate, model_confidence_set, set_marks
+from outsample._inference.look import checks as look
+from outsample._inference.result import Result
+from outsample._inference.universe.confidence_set import (
+    eliminate,
+    in_no_order,
+    model_confidence_set,
+    set_marks,
+)
 from outsample._models.fits import Fits
 
 _LINES_OVER_TIME = 5
@@ -65,16 +81,58 @@ def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tupl
     return (*facts.items(), ("Seed", str(seed)), ("Version", f"outsample {outsample.__version__}"))
 
 
-def _membership(
-    losses: Scores, benchmark: int, beaten: bool, alpha: float, draws: Draws
-) -> tuple[Flags, list[str]]:
-    eliminated, members = eliminate(losses, draws), np.zeros(len(losses.table.names), bool)
+def _set_members(table: Smoothed, alpha: float, draws: Draws) -> Flags:
+    eliminated = eliminate(in_no_order(table.losses, draws.seed), table.smoothing, draws)
+    members = np.zeros(len(eliminated.order), bool)
     members[eliminated.order] = eliminated.pvalues >= alpha
-    if beaten:
-        return members, [story.STAYS] if members[benchmark] else []
-    notes = [] if members[benchmark] else [story.KEPT]
-    members[benchmark] = True
-    return members, notes
+    return members
+
+
+class _Tests(NamedTuple):
+    """The tests against the benchmark, made to agree. The benchmark's own p-values are NaN."""
+
+    pairs: Pairwise
+    names: NDArray[np.object_]  # of each model's pairwise test
+    own: Floats
+    adjusted: Floats
+    overall: Result
+
+
+def _run_tests(
+    planned: Plan,
+    data: Scores | Predictions,
+    table: Smoothed,
+    loss: LossLike,
+    alpha: float,
+    draws: Draws,
+) -> _Tests:
+    losses, benchmark, larger = table.losses, table.benchmark, list(planned.clark_west)
+    pairs = pairwise_tests(table, alpha, draws.workers)
+    names = np.full(len(pairs.gains), "t-test" if losses.independent else "Diebold-Mariano", object)
+    alone, tested = pairs.pvalues.copy(), table
+    if planned.overall == "adjusted spa":
+        without_noise = less_estimation_noise(data, losses, benchmark, larger)
+        tested = Smoothed.of(without_noise, benchmark, draws.workers)
+    if larger and isinstance(data, Predictions):
+        alone[larger] = clark_west_pvalues(data, benchmark, draws.workers)[larger]
+    elif larger:
+        alone[larger] = pairwise_tests(tested, alpha, draws.workers).pvalues[larger]
+    names[larger] = "Clark-West"
+    result, stepped_down = run_overall(planned, data, tested, loss, draws)
+    alone = np.delete(alone, benchmark)
+    if len(alone) == 1 and not planned.other_name:
+        stepped_down = story.for_one_rival(alone, stepped_down, result)
+    own, adjusted, overall = story.agreed(alone, stepped_down, result, bool(losses.shortfall()))
+    if len(own) == 1 and own[0] > alone[0] and planned.other_name:
+        names[:] = planned.other_name
+    names[benchmark] = "benchmark"
+    own, adjusted = (np.insert(pvalues, benchmark, np.nan) for pvalues in (own, adjusted))
+    return _Tests(pairs, names, own, adjusted, overall)
+
+
+def _without_findings(overall: Result) -> list[str]:
+    """A report makes its own findings, about the losses that it shows."""
+    return [note for note in overall.notes if kind_of(note) != "finding"]
 
 
 def against_benchmark(
@@ -87,50 +145,46 @@ def against_benchmark(
 ) -> Findings:
     losses, names = data.scored(loss, benchmark), data.table.names
     means, shortfall = losses.means(), losses.shortfall()
-    pairs = pairwise_tests(data, losses, benchmark, planned.clark_west, alpha, draws.workers)
-    result, stepped_down = run_overall(planned, data, losses, benchmark, loss, draws)
-    alone = np.delete(pairs.pvalues, benchmark)
-    own, adjusted, overall = story.agreed(alone, stepped_down, result, bool(shortfall))
-
-    def with_benchmark(values: Floats) -> Floats:
-        return np.insert(values, benchmark, np.nan)
-
-    tests = np.full(len(names), "t-test" if losses.independent else "Diebold-Mariano", object)
-    tests[list(planned.clark_west)] = "Clark-West"
-    if len(own) == 1 and own[0] > alone[0]:
-        tests[:] = SHORT_NAMES[planned.overall]
-    tests[benchmark] = "benchmark"
-    columns = _first_columns(means, losses.sign, benchmark)
-    columns["test"], columns["pvalue"] = tests, with_benchmark(own)
-    columns["adjusted_pvalue"] = with_benchmark(adjusted)
-
+    table = Smoothed.of(losses, benchmark, draws.workers)
+    tests = _run_tests(planned, data, table, loss, alpha, draws)
+    _, gains, lower, upper, pair_notes = tests.pairs
     order = np.argsort(losses.sign * means, kind="stable")
-    winners = np.zeros(len(names), bool) if shortfall else with_benchmark(adjusted) <= alpha
-    asides: list[str] = []
+    winners = np.zeros(len(names), bool) if shortfall else tests.adjusted <= alpha
+
+    columns = _first_columns(means, losses.sign, benchmark)
+    columns |= {"test": tests.names, "pvalue": tests.own, "adjusted_pvalue": tests.adjusted}
+    set_notes: list[str] = []
     if planned.confidence_set:
-        columns["in_confidence_set"], asides = _membership(
-            losses, benchmark, bool(winners.any()), alpha, draws
-        )
-    columns["gain"] = pairs.gains
-    columns["gain_lower"], columns["gain_upper"] = lower, upper = pairs.intervals
-    if (lower[winners] < 0).any():
-        asides.append(story.SPANS_ZERO)
+        members = _set_members(table, alpha, draws)
+        columns["in_confidence_set"], set_notes = story.agreed_set(members, benchmark, winners)
+    columns |= {"gain": gains, "gain_lower": lower, "gain_upper": upper}
     if losses.measure == "squared loss" and means[benchmark] > 0:
         columns["out_of_sample_r2"] = 1 - means / means[benchmark]
 
-    # The verdict tells of a shortfall, so the notes need not.
-    overall_notes = [note for note in overall.notes if not (shortfall and shortfall in note)]
+    won = bool(winners.any())
+    leader = order[winners[order]][0] if won else order[order != benchmark][0]
+    findings = look.among_rivals(losses, table.reference, names[benchmark], leader, won)
+    notes = [
+        *look.as_notes(findings),
+        *planned.caveats,
+        *pair_notes,
+        *_without_findings(tests.overall),
+        *set_notes,
+        *story.interval_notes(lower, upper, winners),
+    ]
+    one_test = len(names) == 2 and not planned.other_name
     best = order[:MOST_RANKED]
-    leaders = [names[model] for model in best], pairs.gains[best], lower[best], upper[best]
+    leaders = [names[model] for model in best], gains[best], lower[best], upper[best]
     ranking = GainChart(
         *leaders, winners[best], len(names), names[benchmark], losses.measure, alpha
     )
     return Findings(
-        overall=overall,
+        overall=tests.overall,
         alpha=alpha,
         benchmark=names[benchmark],
         reasons=planned.reasons,
-        caveats=(*planned.caveats, *pairs.notes, *overall_notes, *asides),
+        method=f"{tests.names[leader]}, with a bootstrap" if one_test else "",
+        because="" if one_test else BECAUSE[planned.overall],
         names=names,
         order=order,
         columns=columns,
@@ -138,6 +192,7 @@ def against_benchmark(
         charts=_charts(ranking, losses, benchmark, order),
         shortfall=shortfall,
         tested=_tested(data, losses, draws.seed),
+        **sorted_notes(notes),
     )
 
 
@@ -161,13 +216,11 @@ def among_themselves(
     ranking = RankingChart.of(
         names.__getitem__, means, losses.sign, losses.measure, members, set_marks(alpha)
     )
-    overall_notes = [note for note in overall.notes if not (shortfall and shortfall in note)]
     return Findings(
         overall=overall,
         alpha=alpha,
         benchmark=None,
         reasons=(NO_BENCHMARK, *reasons),
-        caveats=(*caveats, *overall_notes),
         names=names,
         order=order,
         columns=columns,
@@ -175,4 +228,5 @@ def among_themselves(
         charts=_charts(ranking, losses, order[0], order),
         shortfall=shortfall,
         tested=_tested(data, losses, draws.seed),
+        **sorted_notes([*overall.notes, *caveats]),
     )

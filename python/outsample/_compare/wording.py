@@ -7,6 +7,7 @@ from outsample._base.messages import Message
 from outsample._compare.findings import Findings
 from outsample._data.panels.totals import ACROSS_SERIES
 from outsample._display import text
+from outsample._inference.result import Result
 
 
 def _model(found: Findings, position: int) -> str:
@@ -56,8 +57,8 @@ def _question(found: Findings) -> str:
     """Say which question about a panel the verdict answers."""
     if found.shape is None:
         return ""
-    if found.across == "series":
-        return f" {ACROSS_SERIES}"
+    if found.question or found.across == "series":
+        return f" {found.question or ACROSS_SERIES}"
     these = "this series" if found.shape.series == 1 else f"these {found.shape.series:,} series"
     return f" The test is across time, so it is about new origins of {these}."
 
@@ -113,7 +114,10 @@ def _against_benchmark(found: Findings) -> str:
             f"information{search}. But estimating them cost more than they gained, so "
             f"{benchmark} did better on these dates."
         )
-    who = f"{len(winners):,} models, led by {best}, beat" if len(winners) > 1 else f"{best} beats"
+    # A nested model whose predictors matter may still have done worse, and so has not beaten it.
+    place = np.flatnonzero(np.isnan(found.numbers("adjusted_pvalue")[found.order]))[0]
+    count = np.count_nonzero(np.isin(winners, found.order[:place]))
+    who = f"{count:,} models, led by {best}, beat" if count > 1 else f"{best} beats"
     return f"Yes. At {level}, {who} {benchmark}{search}.{_breadth(found, winners[0])}"
 
 
@@ -128,11 +132,21 @@ def verdict(found: Findings) -> str:
     return answer + _question(found)
 
 
+def _draws(overall: Result) -> str:
+    draws = 0 if overall.null_distribution is None else len(overall.null_distribution)
+    return f"{checks.counted(draws, 'resample')}, seed {overall.seed}"
+
+
 def overall_line(found: Findings) -> str:
     overall = found.overall
-    draws = 0 if overall.null_distribution is None else len(overall.null_distribution)
     return (
         f"{overall.method}: statistic {text.number(overall.statistic)}, p-value "
-        f"{text.pvalue(overall.pvalue)}, {checks.counted(draws, 'resample')}, seed "
-        f"{overall.seed}."
+        f"{text.pvalue(overall.pvalue)}, {_draws(overall)}."
     )
+
+
+def tests_line(found: Findings) -> str:
+    """Name the test behind the verdict, and what made it the one to use."""
+    because = f", as {found.because}" if found.because else ""
+    method = found.method or found.overall.method
+    return f"Test: {method}{because}; {_draws(found.overall)}. {found.hint}".rstrip()

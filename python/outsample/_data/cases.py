@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from outsample._base import checks, validity
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Labels, Name
 from outsample._data import dates, frames, tables
 from outsample._data.numbers import as_column, as_floats, is_pandas
@@ -181,7 +181,7 @@ def notes_if_undated(labels: Labels) -> tuple[str, ...]:
     """Tell that rows which are taken for dates have labels that look more like cases."""
     if isinstance(labels, range) or not isinstance(labels[0], str):
         return ()
-    note = dates.unread_labels("The table", labels[0])
+    note = Note("warning", dates.unread_labels("The table", labels[0]))
     if not dates.may_be_dates(labels):  # if they may be, reading them has warned already
         validity.tell(note)
     return (note,)

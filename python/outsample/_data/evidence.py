@@ -1,5 +1,7 @@
 """When data are too thin for any p-value to be trusted."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from outsample._base import checks, validity
@@ -9,6 +11,9 @@ from outsample._data.tables import Table
 
 FEWEST_WINDOWS = 8
 _FEWEST_BREACHES = 5
+# Errors that overlap by h have a first autocorrelation of about 1 - 1 / h. One that implies this
+# many times the stated horizon is no accident of the sample.
+_HORIZON_UNDERSTATED = 3
 
 HORIZON_COUNTS_ROWS = Message(
     "Note that ",
@@ -21,7 +26,8 @@ def warnings(lacking: str) -> list[str]:
     """Warn of what is lacking, if anything is, and return that as a result's notes."""
     if not lacking:
         return []
-    return [validity.warn(Message("There is too little evidence to trust this p-value. ", lacking))]
+    text = Message("There is too little evidence to trust this p-value. ", lacking)
+    return [validity.warn(text, "shortfall")]
 
 
 def few_windows(rows: int, horizon: int) -> str:
@@ -38,6 +44,27 @@ def few_windows(rows: int, horizon: int) -> str:
         return f"{facts} More dates or more series would help."
     remedy = f"More dates ({FEWEST_WINDOWS * horizon:,} or more), more series or a shorter horizon"
     return Message(f"{facts} {remedy} would help. ", HORIZON_COUNTS_ROWS)
+
+
+def hidden_overlap(correlations: Iterable[float], rows: int, horizon: int) -> str:
+    """Say what is lacking if every model's errors run on as they do from a few origins.
+
+    The `correlations` are the first autocorrelations of each model's errors.
+    """
+    least = 1.0
+    for correlation in correlations:
+        least = min(least, correlation)
+        windows = rows * (1 - least) / (1 + least) if least > 0 else rows
+        if windows >= FEWEST_WINDOWS or _HORIZON_UNDERSTATED * horizon * (1 - least) >= 1:
+            return ""
+    return Message(
+        f"Every model's errors carry over from one date to the next (autocorrelation {least:.2f} "
+        f"or more), as they do when many steps are forecast from one origin. That leaves about "
+        f"{checks.counted(max(1, int(windows)), 'independent window')} in {rows:,} dates, and a "
+        f"test needs at least {FEWEST_WINDOWS}. If they were made so, give their origins with ",
+        Setting("origin", python="Panel(..., origin=...)"),
+        ". More origins or more series would help.",
+    )
 
 
 def few_cases(rows: int) -> str:

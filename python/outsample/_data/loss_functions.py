@@ -145,8 +145,9 @@ class Scaled:
     history : table, optional
         Earlier values, with the panel's series, time and actual columns. Each series' losses are
         divided by the mean loss of the seasonal naive forecast there, so that
-        `Scaled("absolute", train, season=12)` is MASE. Without it they are divided by the series'
-        mean loss over all the models. (The benchmark's own loss would bias every test.)
+        `Scaled("absolute", train, season=12)` is MASE. Without it, each window's losses are
+        divided by the mean loss of all the models in the series' other windows, so there must be
+        at least two that do not overlap. (A scale from the same window would bias every test.)
     season : int
         How many rows of a series' history the naive forecast looks back.
 

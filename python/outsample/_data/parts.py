@@ -96,6 +96,8 @@ def of_scores(data: Scores, span: Span, models: Any) -> Scores:
         _require_dates(data, given[0])
     columns = chosen_columns(data, models)
     part, rows = _in_span(data, span)
+    if rows is not None:
+        part = replace(part, breakdown=None)
     if data.lacking and part.is_part and not data.is_part:
         part = replace(part, lacking=spans.of_the_whole(data.lacking))
     if data.returns is None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -68,6 +68,26 @@ class Dated:
         return [*self.remarks(), *evidence.warnings(self.shortfall())]
 
 
+class Breakdown(NamedTuple):
+    """Sums of a panel's losses, which show where a lead comes from."""
+
+    by_series: Table
+    by_date: Table  # the date forecast
+    steps: int  # how many dates one shock can reach
+    by_origin: Table  # means, and not sums, as origins may differ in their cells
+    overlap: int
+    scalable: str  # the loss as `Scaled` would be given it, or nothing if it is scaled already
+
+
+class CrossCheck(NamedTuple):
+    """A panel's losses summed the other way, across which a conclusion must hold too."""
+
+    values: Floats  # rows x models
+    cosines: int  # for the variance of their mean
+    degrees: int
+    reason: str
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scores(Dated):
     """Losses or returns."""
@@ -77,6 +97,8 @@ class Scores(Dated):
     lacking: str = ""  # what the scoring found too little of
     returns: Table | None = None  # as given, if the values are their Sharpe ratios' influences
     independent: bool = False  # whether the rows have no order: cases, or a panel's series
+    breakdown: Breakdown | None = None
+    cross_check: CrossCheck | None = None
 
     def shortfall(self) -> str:
         return super().shortfall() or self.lacking
@@ -100,12 +122,26 @@ class Predictions(Dated):
     # The backtest that these are part of, which knows which models nest which.
     backtest: Predictions | None = None
 
+    def shortfall(self) -> str:
+        return super().shortfall() or self.hidden_overlap(self.table)
+
+    def hidden_overlap(self, table: Table) -> str:
+        """Say whether forecasts made elsewhere overlap far more than their horizon admits."""
+        if self.backtest is not None:
+            return ""
+        actual, forecasts = self.actual[:, None], table.values
+        correlations = (
+            _core.error_persistence(actual, forecasts[:, model : model + 1], None)[0]
+            for model in range(len(table.names))
+        )
+        return evidence.hidden_overlap(correlations, len(actual), self.horizon)
+
     def scored(self, loss: LossLike, reference: int = -1, table: Table | None = None) -> Scores:
         """Score the table, or some of its columns. Copies of column `reference` tie with it."""
         loss, table = loss_functions.checked_loss(loss), table or self.table
         values = loss_functions.evaluate(loss, self.actual, table, reference)
-        lacking = ""
-        if isinstance(loss, Pinball):
+        lacking = self.hidden_overlap(table)
+        if isinstance(loss, Pinball) and not lacking:
             lacking = evidence.few_breaches(loss.level, self.actual, table, values)
         return Scores(
             table=Table(values, *table[1:]),

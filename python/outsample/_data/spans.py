@@ -228,6 +228,16 @@ def chosen(labels: Labels, span: Span) -> Chosen:
     return Chosen(kept, tuple(notes))
 
 
+def bound(labels: Labels, row: int) -> object:
+    """Write a row's label so that `select` takes it for that row and no other."""
+    label = labels[row]
+    if isinstance(label, numbers.Real):
+        return _as_number(label)
+    neighbours = labels[max(0, row - 1) : row + 2]
+    # A bare day would stand for all of its hours.
+    return _text(label) if all(_text(x) != str(x) for x in neighbours) else str(label)
+
+
 def of_the_whole(note: str) -> str:
     """Mark a note whose counts and dates are not those of the part."""
     return Message("Before this part was selected: ", note)

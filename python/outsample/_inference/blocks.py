@@ -11,6 +11,7 @@ from outsample._base.draws import checked_draws
 from outsample._base.types import Flags, Floats, Positions, Seed
 from outsample._data import tables
 from outsample._data.dated import require_dates
+from outsample._inference.smoothing import Smoothing
 
 _MOST_DATES = 2**31 - 1
 _SEARCH_STRETCH = 1.2
@@ -33,15 +34,13 @@ def checked_length(block_length: object, bootstrap: str, dates: int) -> float:
     return length
 
 
-def chosen_length(
-    values: Floats, benchmark: Floats, sign: float, horizon: int, bootstrap: str, workers: int
-) -> float:
-    length = max(horizon, _core.optimal_block_length(values, benchmark, sign, bootstrap, workers))
-    return checked_length(min(length, len(values) - 1), bootstrap, len(values))
+def usable_length(length: float, bootstrap: str, dates: int) -> float:
+    """Return an automatic length as the bootstrap will use it."""
+    return checked_length(min(round(length, 9), dates - 1), bootstrap, dates)
 
 
-def _has_few_rivals(values: Floats, benchmark: Floats) -> bool:
-    """Count neither a second copy of a rival, nor one whose differential is constant."""
+def count_rivals(values: Floats, benchmark: Floats) -> int:
+    """Count them up to a few, but neither a second copy nor one whose differential is constant."""
     rounding = max(1e-13, 4 * float(np.finfo(values.dtype).eps)) * np.abs(benchmark).max()
     seen = set()
     for column in values.T:
@@ -50,21 +49,20 @@ def _has_few_rivals(values: Floats, benchmark: Floats) -> bool:
             if np.ptp(differential) > rounding:
                 seen.add(hash(differential.tobytes()))
         if len(seen) > _FEW_RIVALS:
-            return False
-    return True
+            break
+    return len(seen)
 
 
-def length_for_search(
-    values: Floats, benchmark: Floats, sign: float, horizon: int, bootstrap: str, workers: int
-) -> float:
+def length_for_search(smoothing: Smoothing, rivals: int, bootstrap: str) -> float:
     """Choose longer blocks than suit a variance, as a test pays for any dependence they miss."""
-    dates = len(values)
-    usual = max(horizon, _core.optimal_block_length(values, benchmark, sign, bootstrap, workers))
-    length = max(_SEARCH_STRETCH * usual, dates ** (1 / 3))
+    if smoothing.independent:
+        return 1.0
+    dates, near = smoothing.dates, smoothing.near
+    length = max(_SEARCH_STRETCH * near, dates ** (1 / 3), smoothing.slow)
     # Among many rivals, the noise of long blocks raises the resampled maximum and costs power.
-    if _has_few_rivals(values, benchmark):
-        length = max(length, min(2 * usual, dates / 4))
-    return checked_length(min(round(length, 9), dates - 1), bootstrap, dates)
+    if rivals <= _FEW_RIVALS:
+        length = max(length, min(2 * near, dates / 4))
+    return usable_length(length, bootstrap, dates)
 
 
 def optimal_block_length(x: Any, *, bootstrap: str = "stationary") -> float:

@@ -89,16 +89,6 @@ def cosines(hac: HAC, dates: int) -> int:
     return int(hac.bandwidth or max(1, 0.4 * dates ** (2 / 3) + 1e-9))
 
 
-def cosines_for_overlap(dates: int, horizon: int) -> HAC:
-    """Return the usual cosine variance, less the cosines that are too quick for the overlap.
-
-    Errors that share `horizon` - 1 shocks have little variance at periods below 3 x horizon, so
-    cosines that quick would understate the variance of their mean.
-    """
-    count = min(cosines(HAC("cosine"), dates), 2 * dates // (3 * horizon))
-    return HAC("cosine", bandwidth=max(count, 1))
-
-
 @functools.lru_cache(maxsize=256)
 def compiled(hac: HAC, dates: int, columns: int = 1, demean: bool = True) -> _core.Hac:
     """Return the core's form, for a sample that is long enough."""

@@ -3,8 +3,6 @@
 Every test opens its noun here, and works on the record from then on.
 """
 
-from dataclasses import replace
-
 from outsample._base import checks, validity
 from outsample._base.messages import Message
 from outsample._base.nouns import Noun, opened
@@ -13,10 +11,12 @@ from outsample._data.dated import require_dates
 from outsample._data.dates import UNORDERED
 from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.cells import Cells
-from outsample._data.panels.scoring import Scoring, scoring
+from outsample._data.panels.scales import scoring
+from outsample._data.panels.scoring import Scoring
 from outsample._data.panels.totals import Across, PanelScores, Totals, pair_scoring, require_windows
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
 from outsample._display.text import capital
+from outsample._inference.directions import panel_scores
 from outsample._models.fits import Fits, fits_itself, source_of
 from outsample._models.linear import Regression
 
@@ -30,9 +30,7 @@ def _kind(data: object) -> str:
 
 
 def _panel_losses(scored: Scoring, across: Across | None = None) -> PanelScores:
-    totals = Totals.of(scored)
-    scores = totals.scores(across or totals.shape.default_across())
-    return replace(require_windows(scores), handed_in=True)
+    return require_windows(panel_scores(Totals.of(scored), across))
 
 
 def require_universe(data: object, test: str, loss: LossLike) -> Scores | Predictions | Chunks:

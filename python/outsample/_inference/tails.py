@@ -60,6 +60,10 @@ def wald_tail(statistic: float, rank: int, cosines: int) -> Tail:
     return Tail(float(special.fdtrc(rank, degrees, statistic / scale)), critical)
 
 
+def f_pvalue(ratio: float, upper_degrees: float, lower_degrees: float) -> float:
+    return float(_special().fdtrc(upper_degrees, lower_degrees, ratio))
+
+
 def require_cosines(hac: HAC, dates: int, moments: int) -> int:
     cosines = variances.cosines(hac, dates)
     if 0 < cosines < moments:

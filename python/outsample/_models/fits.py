@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 from outsample._data.parts import of_columns
 from outsample._data.records import Dated, Predictions
+from outsample._data.tables import Table
 from outsample._models.design import Design
 from outsample._models.estimator import Learner
 from outsample._models.linear import Average, Regression
@@ -36,6 +37,9 @@ class Fits(Predictions):
 
     design: Design
     models: Sequence[Fitted | Average]  # one for each column
+
+    def hidden_overlap(self, table: Table) -> str:
+        return ""  # a backtest knows its horizon
 
     @cached_property
     def _averages(self) -> dict[int, dict[int, float]]:

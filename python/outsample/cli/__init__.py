@@ -65,7 +65,8 @@ def _compare(options: argparse.Namespace) -> None:
         page = Report(replace(found, tested=(*sources, *found.tested))).to_html()
         _output.write_whole(destination, page)
     if options.format in ("csv", "latex"):
-        for note in (wording.verdict(found), wording.overall_line(found), *found.caveats):
+        notes = (*found.cautions, *found.remarks, wording.tests_line(found))
+        for note in (wording.verdict(found), *notes):
             tell(note)
     sys.stdout.write(_output.formatted(Report(found), options.format))
 

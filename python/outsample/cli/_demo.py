@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from outsample._base import validity
 from outsample._compare.compare import compare
 from outsample._data.forecasts import Forecasts
 from outsample._display import text
@@ -25,11 +26,13 @@ def _say(words: str) -> None:
 
 def _race(run: Forecasts, seconds: float) -> None:
     started = time.perf_counter()
-    result = spa(run, _WALK, rng=_SEED)
+    with validity.collected_warnings():  # the printed result has them as notes
+        result = spa(run, _WALK, rng=_SEED)
     seconds += time.perf_counter() - started
     means = dict(zip(run.names, run.losses().values.mean(axis=0), strict=True))
     alone = Forecasts(run.actual, run.values, names=run.names, horizon=run.horizon)
-    naive = diebold_mariano(alone, _WALK, result.best, alternative="greater")
+    with validity.collected_warnings():
+        naive = diebold_mariano(alone, _WALK, result.best, alternative="greater")
     _say(
         f"{len(run.names) - 1:,} regressions forecast US inflation a year ahead, {run.index[0]} "
         f"to {run.index[-1]}. The best, {result.best}, has "

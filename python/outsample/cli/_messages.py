@@ -11,8 +11,8 @@ from outsample._compare.findings import Findings
 
 # The library's arguments that the command line has, and their options.
 _SAME_NAME = (
-    "across actual alpha benchmark end horizon loss losses missing models nested origin "
-    "outcomes quantile scale season series sheet skip start step steps time value workers"
+    "across actual alpha benchmark end format horizon html loss losses missing models nested "
+    "origin outcomes quantile scale season series sheet skip start step steps time value workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "command": "outsample compare",
@@ -48,6 +48,10 @@ def for_command_line(found: Findings) -> Findings:
         overall=replace(found.overall, notes=_reworded(found.overall.notes)),
         reasons=_reworded(found.reasons),
         caveats=_reworded(found.caveats),
+        cautions=_reworded(found.cautions),
+        remarks=_reworded(found.remarks),
+        hint=worded(found.hint, _spelled),
+        question=worded(found.question, _spelled),
         shortfall=worded(found.shortfall, _spelled),
     )
 

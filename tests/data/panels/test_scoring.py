@@ -127,18 +127,6 @@ def test_scaled_losses_ignore_each_series_units(units, with_history):
     assert_allclose(losses(rescaled(FRAME), rescaled(HISTORY)), losses(FRAME, HISTORY), rtol=1e-9)
 
 
-def test_without_history_the_scale_is_the_mean_over_all_models():
-    panel, loss = (
-        oos.Panel(FRAME[["unique_id", "ds", "cutoff", "y", *MODELS]].assign(flat=10)),
-        oos.Scaled("mae"),
-    )
-    assert_allclose(panel.losses(loss, across="series").values.mean(axis=1), 1)
-    pair = oos.diebold_mariano(panel, *MODELS, loss=loss)
-    assert pair.statistic == pytest.approx(
-        oos.diebold_mariano(panel.losses(loss), *MODELS).statistic
-    )
-
-
 def test_a_series_that_cannot_be_scaled():
     flat = HISTORY.assign(y=HISTORY["y"].where(HISTORY["unique_id"] != "s01", 3))
     for history, why in ((flat, "a loss of 0"), (HISTORY[HISTORY["unique_id"] != "s01"], "no two")):
@@ -151,15 +139,6 @@ def test_a_series_that_cannot_be_scaled():
         oos.Scaled("mae", season=12)
     with pytest.raises(TypeError, match="Panel"):
         oos.Forecasts([1, 2], [1, 3]).losses(oos.Scaled("mae"))
-
-
-def test_one_large_series_is_pointed_out():
-    frame = FRAME.copy()
-    frame.loc[frame["unique_id"] == "s03", ["y", *MODELS]] *= 10
-    (note,) = oos.spa(oos.Panel(frame), "naive", n_resamples=9).notes
-    assert note.startswith("Series 's03' alone has 9") and "Scaled('squared')" in note
-    assert not oos.spa(oos.Panel(frame), "naive", loss=oos.Scaled("mse"), n_resamples=9).notes
-    assert not oos.spa(oos.Panel(FRAME), "naive", n_resamples=9).notes
 
 
 @pytest.mark.parametrize("origins", [1, 3, 10])

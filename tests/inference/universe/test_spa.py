@@ -60,6 +60,7 @@ def test_stationary_blocks_of_any_mean_length_equal_numpys(length):
 @pytest.mark.parametrize(
     "kind", ["near copies", "wild scales", "outliers", "sparse", "falling", "float32", "mixed"]
 )
+@samples.ignore_validity
 def test_awkward_universes_equal_numpy_too(kind, length, studentize):
     rng = np.random.default_rng(5)
     values = rng.normal(size=(280, 200))

@@ -45,6 +45,7 @@ class Cells:
     members: Mapping[Name, pd.Index]  # each series column's label, by the series' place
     missing: str = "raise"
     reach: int = 0  # in periods, if the user says that errors overlap for longer than the steps
+    steps_assumed: bool = False  # if neither the table nor the user said how far ahead it looks
     dropped: int = 0  # cells that are no longer here
     notes: tuple[str, ...] = ()
     is_part: bool = False  # whether `select` has left dates out

@@ -14,7 +14,7 @@ from outsample._data.losses import Losses
 from outsample._data.panels import keys, layouts
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.reading import read_cells
-from outsample._data.panels.scoring import scoring
+from outsample._data.panels.scales import scoring
 from outsample._data.panels.stacking import stacked_cells
 from outsample._data.panels.totals import Totals, checked_across
 from outsample._data.parts import chosen_names

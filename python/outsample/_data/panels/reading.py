@@ -319,5 +319,6 @@ def read_cells(
         roles=roles,
         members=members,
         missing=missing,
+        steps_assumed=not roles.has_steps and horizon is None and roles.origin is None,
         notes=(*notes, *rows.notes, *columns.left_out_note(skipped)),
     )

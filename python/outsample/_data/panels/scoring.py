@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -14,16 +13,25 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
 from outsample._data import loss_functions
-from outsample._data.loss_functions import QUANTILE_SCORES, LossLike, Pinball, Scaled, loss_name
-from outsample._data.panels import columns, keys
+from outsample._data.loss_functions import QUANTILE_SCORES, LossLike, Pinball, loss_name
+from outsample._data.panels import columns
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.columns import Level
 from outsample._data.panels.keys import Key
-from outsample._data.panels.observed import read_observed
-from outsample._data.tables import DROP_MISSING
 
 _SMALLEST_SQUARE = 1e-290
 _HEAD = 16  # cells, in which nearly any two models differ
+_CLEARLY_APART = 1e-5  # as a share of the forecasts there
+_MOST_ALIKE = 8  # earlier models with which one is compared in full
+
+Term: TypeAlias = tuple[Floats, _core.Loss | None]  # without a loss, the column holds the losses
+
+
+def _term(loss: LossLike, actual: Floats, column: Floats) -> Term:
+    if loss_functions.is_built_in(loss):
+        return column[:, None], loss_functions.compiled(loss)
+    pair = (values.astype(np.float64, copy=False) for values in (actual, column))
+    return loss_functions.call_loss(loss, *pair)[:, None], None
 
 
 class Rule(NamedTuple):
@@ -38,15 +46,32 @@ class Rule(NamedTuple):
     def quantiles(self) -> list[float]:
         return sorted({k for levels in self.levels.values() for k in levels if k is not None})
 
+    def compiled(self, actual: Floats, made: Sequence[Floats]) -> list[Term]:
+        """Return a model's columns with their losses, as the core takes them."""
+        return [_term(loss, actual, column) for loss, column in zip(self.terms, made, strict=True)]
+
+    def summed(
+        self,
+        actual: Floats,
+        forecasts: Sequence[Sequence[Floats]],
+        weights: Floats | None,
+        *groupings: Key,
+    ) -> tuple[list[Floats], tuple[int, int] | None]:
+        """Return groups x models for each grouping, and the (cell, model) of an undefined loss."""
+        terms = [self.compiled(actual, made) for made in forecasts]
+        factors = self.weight * (np.ones(1) if weights is None else weights)
+        codes = [(key.codes, key.size) for key in groupings]
+        return _core.panel_totals(actual[:, None], terms, factors, codes)
+
 
 class Scoring(NamedTuple):
-    """Cells that have all that a rule needs, and the weight of each series."""
+    """Cells that have all that a rule needs, and the weight of each."""
 
     cells: Cells
     rule: Rule
-    weights: Floats
     measure: str
-    scaled: bool
+    weights: Floats | None = None  # if the loss is scaled
+    lacking: str = ""  # what a valid scale would need
 
     def forecasts(self) -> dict[Name, list[Floats]]:
         """Return each model's columns. A model that is another's copy, to rounding, gets its."""
@@ -55,16 +80,23 @@ class Scoring(NamedTuple):
             for name, levels in self.rule.levels.items()
         }
         order = sorted(made, key=lambda name: made[name][0][:_HEAD].mean(dtype=np.float64))
-        for first, second in itertools.pairwise(order):
-            if all(map(_same_to_rounding, made[first], made[second])):
-                made[second] = made[first]
+        alike: list[Name] = []  # distinct models that begin as the next one might
+        for name in order:
+            alike = [other for other in alike if _begin_alike(made[other][0], made[name][0])]
+            twins = (other for other in alike if all(map(_same, made[other], made[name])))
+            made[name] = made[next(twins, name)]
+            alike = [*alike[-_MOST_ALIKE:], name]
         return made
+
+    def middle_forecasts(self) -> list[Floats]:
+        """Return one column for each model: of several quantiles, the middle one."""
+        return [made[len(made) // 2] for made in self.forecasts().values()]
 
     def sums(self, *groupings: Key) -> list[Floats]:
         """Return groups x models for the series, and then for each other grouping."""
         actual, forecasts = self.cells.actual, self.forecasts()
-        sums, flaw = _summed(
-            self.rule, actual, list(forecasts.values()), self.weights, self.cells.series, *groupings
+        sums, flaw = self.rule.summed(
+            actual, list(forecasts.values()), self.weights, self.cells.series, *groupings
         )
         if flaw is not None:
             cell, name = flaw[0], self.cells.names[flaw[1]]
@@ -87,32 +119,17 @@ class Scoring(NamedTuple):
         return sums
 
 
-def _same_to_rounding(first: Floats, second: Floats) -> bool:
-    single = np.float32 in (first.dtype, second.dtype)
-    rounding = 2 * np.finfo(np.float32).eps if single else 256 * np.finfo(np.float64).eps
+def _begin_alike(first: Floats, second: Floats) -> bool:
     with np.errstate(over="ignore"):
-        return all(
-            np.allclose(first[:count], second[:count], rtol=rounding, atol=0)
-            for count in (_HEAD, None)
-        )
+        gap = np.abs(first[:_HEAD] - second[:_HEAD]).max()
+    return bool(gap <= _CLEARLY_APART * np.abs(second[:_HEAD]).max())
 
 
-def _summed(
-    rule: Rule,
-    actual: Floats,
-    forecasts: Sequence[Sequence[Floats]],
-    weights: Floats,
-    *groupings: Key,
-) -> tuple[list[Floats], tuple[int, int] | None]:
-    def term(loss: LossLike, column: Floats) -> tuple[Floats, _core.Loss | None]:
-        if loss_functions.is_built_in(loss):
-            return column[:, None], loss_functions.compiled(loss)
-        pair = (values.astype(np.float64, copy=False) for values in (actual, column))
-        return loss_functions.call_loss(loss, *pair)[:, None], None
-
-    terms = [list(map(term, rule.terms, made)) for made in forecasts]
-    codes = [(key.codes, key.size) for key in groupings]
-    return _core.panel_totals(actual[:, None], terms, rule.weight * weights, codes)
+def _same(first: Floats, second: Floats) -> bool:
+    precision = np.float32 if np.float32 in (first.dtype, second.dtype) else np.float64
+    with np.errstate(over="ignore"):
+        pair: Floats = np.array([first, second]).astype(precision, copy=False)
+    return _core.same_forecasts(pair.T, 0, 1)
 
 
 def _lacks(cells: Cells, names: Sequence[Name], what: str, instead: str) -> ValueError:
@@ -172,76 +189,10 @@ def _rule(cells: Cells, loss: LossLike) -> Rule:
     return Rule(loss, [loss], found)
 
 
-def _naive_losses(cells: Cells, rule: Rule, scaled: Scaled) -> tuple[Floats, tuple[str, ...]]:
-    """Return the seasonal naive forecast's mean loss in each series, or NaN, and any notes."""
-    history, lag = (
-        read_observed(scaled.history, "history", cells.roles, cells.members),
-        scaled.season,
-    )
-    actual, naive, owners = history.values[lag:], history.values[:-lag], history.series[lag:]
-    usable = (owners == history.series[:-lag]) & ~np.isnan(actual) & ~np.isnan(naive)
-    usable &= np.isin(owners, cells.series.places)
-    owner = Key.of(np.searchsorted(cells.series.places, owners[usable]), cells.series.labels)
-    actual, naive = actual[usable], naive[usable]
-    (sums,), flaw = _summed(rule, actual, [[naive] * len(rule.terms)], np.ones(owner.size), owner)
-    if flaw is not None:
-        row = flaw[0]
-        date = history.time.text(int(np.flatnonzero(usable)[row]) + lag)
-        place = f"{date} in the history of series {owner.text(row)}"
-        raise loss_functions.undefined_loss(rule.loss, "naive", place, actual[row], naive[row])
-    with np.errstate(invalid="ignore"):
-        return sums[:, 0] / owner.counts(), history.notes
-
-
-def _by_history(plain: Scoring, scaled: Scaled) -> Scoring:
-    cells = plain.cells
-    scales, notes = _naive_losses(cells, plain.rule, scaled)
-    if not (usable := scales > 0).all():
-        first = int(np.argmin(usable))
-        why = f"gives the naive forecast a loss of {scales[first]:g}"
-        if np.isnan(scales[first]):
-            why = f"has no two values {checks.counted(scaled.season, 'row')} apart"
-        facts = (
-            f"{np.count_nonzero(~usable):,} of {len(usable):,} series cannot be scaled: the "
-            f"history of {keys.label_text(cells.series.labels[first])} {why}."
-        )
-        if cells.missing == "raise" or not usable.any():
-            raise ValueError(
-                Message(
-                    f"{facts} Give a longer history, or none, or pass ",
-                    *(DROP_MISSING, " to leave such series out."),
-                )
-            )
-        kept = usable[cells.series.codes]
-        cells = replace(cells.take(kept), dropped=cells.dropped + int(np.count_nonzero(~kept)))
-        notes = (*notes, f"{facts} Such series are left out.")
-    cells = replace(cells, notes=(*cells.notes, *notes))
-    return plain._replace(cells=cells, weights=1 / scales[usable])
-
-
-def _by_all_models(plain: Scoring) -> Scoring:
-    series = plain.cells.series
-    sums = plain.sums()[0]
-    if (sums < 0).any():
-        lowest = int(np.argmin(sums.min(axis=1)))
-        raise ValueError(
-            f"The losses of series {keys.label_text(series.labels[lowest])} "
-            "are negative on average, so they give no scale. Use a loss that is never below zero."
-        )
-    scales = sums.mean(axis=1) / series.counts()
-    return plain._replace(weights=1 / np.where(scales > 0, scales, 1))
-
-
-def scoring(cells: Cells, loss: LossLike) -> Scoring:
-    """Decide which cells and columns a loss scores, and the weight of each series."""
-    loss = loss_functions.checked_loss(loss)
+def unscaled(cells: Cells, loss: LossLike) -> Scoring:
+    """Decide which cells and columns a loss scores."""
     cells = cells.complete() if cells.missing == "drop" else cells  # or a Panel has checked them
-    rule = _rule(cells, loss.loss if isinstance(loss, Scaled) else loss)
+    rule = _rule(cells, loss)
     if rule.quantiles():
         cells = cells.without_gaps(rule.levels)
-    cells = replace(cells, notes=(*cells.notes, *rule.notes))
-    is_scaled = isinstance(loss, Scaled)
-    plain = Scoring(cells, rule, np.ones(cells.series.size), loss_name(loss), is_scaled)
-    if not isinstance(loss, Scaled):
-        return plain
-    return _by_all_models(plain) if loss.history is None else _by_history(plain, loss)
+    return Scoring(replace(cells, notes=(*cells.notes, *rule.notes)), rule, loss_name(loss))

@@ -9,29 +9,30 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from outsample._base import checks
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Name
-from outsample._data import evidence
+from outsample._data import evidence, loss_functions
 from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.loss_functions import LossLike, Pinball, Scaled
 from outsample._data.panels import keys
 from outsample._data.panels.cells import Cells, choose_steps
 from outsample._data.panels.keys import Key
-from outsample._data.panels.scoring import Scoring, scoring
-from outsample._data.records import Scores
+from outsample._data.panels.scales import scoring
+from outsample._data.panels.scoring import Scoring
+from outsample._data.records import Breakdown, Scores
 from outsample._data.tables import Table
 
 Across: TypeAlias = Literal["time", "series"]
 
-ACROSS_SERIES = (
+ACROSS_SERIES = Note(
+    "question",
     "The test is across series, so it is about this period alone, and assumes that the series are "
-    "independent given the period. A shock that they all share counts as evidence."
+    "independent given the period. A shock that they all share counts as evidence.",
 )
 # With fewer windows than this, many series tell more than the few dates do, unless the windows
 # overlap so much that there are many origins.
 _AMPLE_WINDOWS, _MANY_ORIGINS = 12, 24
 _EVEN_ENOUGH = 0.7
-_DOMINANT_RATIO = 4  # of a dominant series' loss to the average of the others
 
 
 class Shape(NamedTuple):
@@ -96,7 +97,7 @@ class Shape(NamedTuple):
 class PanelScores(Scores):
     across: Across
     shape: Shape
-    estimation_noise: Floats | None = None  # Clark and West's adjustment of each loss
+    adjusted: Scores | None = None  # less Clark and West's adjustment, for nested models
     handed_in: bool = False  # to a test, as a Panel and not as its losses
 
     def shortfall(self) -> str:
@@ -112,35 +113,9 @@ def rows_table(sums: Floats, key: Key, names: Sequence[Name]) -> Table:
     return Table(sums / (len(key.codes) / key.size), names, key.labels, key.size)
 
 
-def dominance_notes(scored: Scoring, by_series: Floats) -> tuple[str, ...]:
-    """Tell if a few series hold most of the loss, and so decide the result."""
-    sizes = np.abs(by_series).sum(axis=1)
-    if scored.scaled or len(sizes) == 1 or not sizes.any():
-        return ()
-    order = np.argsort(-sizes, kind="stable")
-    shares = np.cumsum(sizes[order] / sizes.sum())
-    few = int(np.searchsorted(shares, 0.5, "right")) + 1
-    share, others = shares[few - 1], len(sizes) - few
-    if few > max(2, len(sizes) // 20) or share * others <= _DOMINANT_RATIO * (1 - share) * few:
-        return ()
-    labels = scored.cells.series.labels[order[:few]].tolist()
-    loss = scored.rule.loss
-    scale = Setting(
-        "scale", python=f"loss=oos.Scaled({loss!r})" if isinstance(loss, str) else "Scaled"
-    )
-    percent = "over 99%" if share > 0.995 else f"{share:.0%}"
-    note = Message(
-        f"Series {checks.listed(labels, 3)} alone {'has' if few == 1 else 'have'} {percent} of the "
-        f"loss of all {len(sizes):,}, and so may decide the result. To let every series count "
-        "alike, use ",
-        *(scale, "."),
-    )
-    return (note,)
-
-
-def _few_breaches(scored: Scoring, by_series: Floats) -> str:
-    if not isinstance(loss := scored.rule.loss, Pinball):
-        return ""
+def _lacking(scored: Scoring, by_series: Floats) -> str:
+    if scored.lacking or not isinstance(loss := scored.rule.loss, Pinball):
+        return scored.lacking
     cells, leader = scored.cells, int(np.argmin(by_series.sum(axis=0)))
     name = cells.names[leader]
     quantiles = cells.models[name][scored.rule.levels[name][0]]
@@ -155,36 +130,59 @@ class Totals(NamedTuple):
     by_series: Floats
     by_origin: Floats
     by_step: Floats
+    by_date: Floats
     shape: Shape
 
     @classmethod
     def of(cls, scored: Scoring) -> Totals:
         when = scored.cells.when
-        by_series, by_origin, by_step = scored.sums(when.origin, when.step)
-        return cls(scored, by_series, by_origin, by_step, Shape.of(scored.cells))
+        by_series, by_origin, by_step, by_date = scored.sums(when.origin, when.step, when.time)
+        return cls(scored, by_series, by_origin, by_step, by_date, Shape.of(scored.cells))
 
-    def squared_gaps(self, benchmark: int, across: Across) -> Floats:
-        """Return each model's squared distance from the benchmark's forecasts, row by row."""
+    def less_estimation_noise(self, benchmark: int, larger: Sequence[int]) -> Totals:
+        """Take each larger model's squared distance from the benchmark's forecasts off its loss."""
         scored, cells = self.scoring, self.scoring.cells
         own = scored.forecasts()[cells.names[benchmark]][0]
         gaps = Totals.of(scored._replace(cells=replace(cells, actual=own)))
-        return gaps.scores(across).table.values
+        adjusted = np.isin(np.arange(len(cells.names)), larger)
+        return self._replace(
+            by_series=self.by_series - adjusted * gaps.by_series,
+            by_origin=self.by_origin - adjusted * gaps.by_origin,
+        )
+
+    def breakdown(self) -> Breakdown:
+        scored, cells = self.scoring, self.scoring.cells
+        origin, time = cells.when.origin, cells.when.time
+
+        def table(values: Floats, key: Key) -> Table:
+            return Table(values, cells.names, key.labels, key.size)
+
+        loss = scored.rule.loss
+        scalable = repr(loss) if loss_functions.is_built_in(loss) else "loss"
+        return Breakdown(
+            by_series=table(self.by_series, cells.series),
+            by_date=table(self.by_date, time),
+            steps=max(1, self.shape.steps[-1]),
+            by_origin=table(self.by_origin / origin.counts()[:, None], origin),
+            overlap=self.shape.overlap,
+            scalable=scalable if scored.weights is None else "",
+        )
 
     def scores(self, across: Across) -> PanelScores:
         cells, shape = self.scoring.cells, self.shape
         key = cells.when.origin if across == "time" else cells.series
         if key.size < 2:
             raise ValueError(_one_row(shape, across))
-        notes = (*cells.notes, *dominance_notes(self.scoring, self.by_series))
         sums = self.by_origin if across == "time" else self.by_series
         return PanelScores(
             table=rows_table(sums, key, cells.names),
             horizon=shape.overlap if across == "time" else 1,
             missing=cells.missing,
-            notes=notes if across == "time" else (*notes, ACROSS_SERIES),
+            notes=cells.notes if across == "time" else (*cells.notes, ACROSS_SERIES),
             measure=self.scoring.measure,
-            lacking=_few_breaches(self.scoring, self.by_series),
+            lacking=_lacking(self.scoring, self.by_series),
             independent=across == "series",
+            breakdown=self.breakdown(),
             across=across,
             shape=shape,
         )
@@ -230,9 +228,8 @@ def pair_scoring(cells: Cells, benchmark: Name, model: Name, loss: LossLike) -> 
         every = scoring(cells, loss)
     except ValueError:
         return pair
-    alike = (
-        len(every.cells.actual) == len(pair.cells.actual) and every.rule.terms == pair.rule.terms
-    )
+    whole = len(every.cells.actual) == len(pair.cells.actual) == len(cells.actual)
+    alike = whole and every.rule.terms == pair.rule.terms and every.lacking == pair.lacking
     return pair._replace(weights=every.weights) if alike else pair
 
 
@@ -245,7 +242,7 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
     cells = scored.cells
     origin, step = cells.when.origin, cells.when.step
     both = Key.of(keys.packed([origin, step]), keys.as_labels(range(origin.size * step.size)))
-    by_series, sums = scored.sums(both)
+    sums = scored.sums(both)[1]
     counts = both.counts().reshape(origin.size, step.size)
     whole = np.asarray(counts.all(axis=1))
     if (kept := int(np.count_nonzero(whole))) < 2:
@@ -256,7 +253,7 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
                 *(choose_steps(int(step.places[0])), "."),
             )
         )
-    notes = [*cells.notes, *dominance_notes(scored, by_series)]
+    notes = list(cells.notes)
     if kept < origin.size:
         notes.append(f"Left out, for lack of some step: {origin.size - kept:,} of the origins.")
         cells = cells.take(whole[origin.codes])
@@ -268,6 +265,8 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
             horizon=shape.overlap,
             notes=tuple(notes),
             measure=scored.measure,
+            lacking=scored.lacking,
+            breakdown=Totals.of(scored).breakdown(),
             across="time",
             shape=shape,
         )
@@ -276,13 +275,14 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
 
 def by_date(cells: Cells, loss: LossLike, horizon: int) -> Scores:
     """Return a row for each date forecast."""
-    scored = scoring(cells.complete(), loss)
-    by_series, sums = scored.sums(scored.cells.when.time)
+    scored = scoring(replace(cells.complete(), reach=horizon), loss)
+    totals = Totals.of(scored)
     return Scores(
-        table=rows_table(sums, scored.cells.when.time, cells.names),
+        table=rows_table(totals.by_date, scored.cells.when.time, cells.names),
         horizon=horizon,
         missing=cells.missing,
-        notes=(*scored.cells.notes, *dominance_notes(scored, by_series)),
+        notes=scored.cells.notes,
         measure=scored.measure,
-        lacking=_few_breaches(scored, by_series),
+        lacking=_lacking(scored, totals.by_series),
+        breakdown=totals.breakdown()._replace(steps=horizon, overlap=horizon),
     )

@@ -11,6 +11,8 @@ from outsample._display.text import capital
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, clark_west_hac, compiled, cosines
 from outsample._inference.hypotheses import extra_predictor_words
+from outsample._inference.look import checks as look
+from outsample._inference.look.lead import of_squared_errors
 from outsample._inference.pairs.pair import forecast_chart
 from outsample._inference.refitting.nested_models import is_persistent
 from outsample._inference.result import Result, Words
@@ -82,6 +84,8 @@ def _t_test(
         notes.append(requirements.identical_note(model, benchmark))
     elif error == 0:
         notes.append("The series that this test averages is constant, so its variance is zero.")
+    if not encompassing:
+        notes += look.as_warnings(look.findings(of_squared_errors(data, first, second)))
     statistic /= math.sqrt(factor)
     degrees = cosines(used, dates)
 

@@ -12,6 +12,7 @@ from outsample._data.panels.panel import Panel
 from outsample._data.records import Dated, Scores
 from outsample._display.text import capital
 from outsample._inference import requirements, tails
+from outsample._inference.gains import Gains
 from outsample._inference.hac import HAC, checked_hac, cosines, with_lags
 from outsample._inference.pairs.pair import ALTERNATIVES, Pair, pair_of
 from outsample._inference.result import Result
@@ -103,6 +104,11 @@ def diebold_mariano(
             f"The loss differential is clearly autocorrelated beyond lag {horizon - 1}, which the "
             "default variance ignores. Pass hac=oos.HAC('cosine')."
         )
+    if (check := pair.losses.cross_check) is not None:
+        benchmark_column, model_column = pair.columns
+        other_way = Gains.of_check(check, benchmark_column).pvalues(alternative)[model_column]
+        pvalue = max(pvalue, float(other_way))
+    notes += pair.cautions(won=statistic > 0 and pvalue <= 0.05)
     details = pair.details(horizon)
     details.update(
         mean_differential=mean,

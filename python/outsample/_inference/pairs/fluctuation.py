@@ -16,6 +16,7 @@ from outsample._data.panels.panel import Panel
 from outsample._display.charts import PathChart
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, with_lags
+from outsample._inference.look.checks import OF_WEIGHT
 from outsample._inference.pairs.pair import ALTERNATIVES, pair_of
 from outsample._inference.result import Result, simulated
 
@@ -77,7 +78,7 @@ def fluctuation(
     pair = pair_of(record, benchmark, model, loss)
     dates = len(pair.differential)
     length = _window_length(window, dates)
-    notes = list(pair.caveats)
+    notes = pair.caveats + pair.cautions(won=False, wanted=OF_WEIGHT)
     notes += requirements.warn_if_recursive(
         record, "fluctuation", "diebold_mariano or clark_west", pair.positions
     )

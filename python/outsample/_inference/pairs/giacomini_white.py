@@ -18,6 +18,7 @@ from outsample._display.charts import ChiSquaredChart
 from outsample._inference import hac as variances
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC
+from outsample._inference.look.checks import OF_WEIGHT
 from outsample._inference.pairs.pair import pair_of
 from outsample._inference.result import Result, Words
 
@@ -92,7 +93,7 @@ def giacomini_white(
         )
     wanted = variances.checked_hac(hac, _default_hac(dates, horizon, count))
     cosines = tails.require_cosines(wanted, dates, count)
-    notes = list(pair.caveats)
+    notes = pair.caveats + pair.cautions(won=False, wanted=OF_WEIGHT)
     notes += requirements.warn_if_recursive(
         record, "giacomini_white", "diebold_mariano or clark_west", pair.positions
     )

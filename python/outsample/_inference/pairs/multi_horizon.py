@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,10 @@ from outsample._inference import blocks, requirements
 from outsample._inference import hac as variances
 from outsample._inference.hac import HAC
 from outsample._inference.hypotheses import better_than
+from outsample._inference.look import checks as look
+from outsample._inference.look.lead import of_panel
 from outsample._inference.result import Result, Words, simulated
+from outsample._inference.smoothing import Smoothing
 
 _TEST = "multi_horizon"
 _MOST_LINES = 6
@@ -144,12 +148,14 @@ def multi_horizon(
     if block_length is None:
         # Blocks no longer than the overlap cut it so often that the test rejects 9% for 5%.
         shortest = max(min(2 * gains.horizon, dates / 3), dates ** (1 / 3))
-        length = blocks.chosen_length(
-            tested, np.zeros(dates), -1, shortest, bootstrap, draws.workers
-        )
+        as_returns = replace(gains, table=gains.table._replace(values=tested), sign=-1.0)
+        smoothing = Smoothing.of(as_returns, np.zeros(dates), draws.workers, bootstrap)
+        length = blocks.usable_length(max(shortest, smoothing.span), bootstrap, dates)
     else:
         length = blocks.checked_length(block_length, bootstrap, dates)
     notes = gains.caveats()
+    if gains.breakdown is not None:
+        notes += look.as_warnings(look.findings(of_panel(gains.breakdown, benchmark, model)))
     with draws.job(_TEST) as job:
         ratios, resampled = _core.step_ratios(
             tested, _core.BlockScheme(bootstrap, dates, length), job

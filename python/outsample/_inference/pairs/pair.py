@@ -1,6 +1,7 @@
 """One model against one benchmark: the differential, and the words for it."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from outsample._display.charts import CumulativeChart, ForecastChart, RankingCha
 from outsample._display.text import capital
 from outsample._inference import requirements
 from outsample._inference.hypotheses import better_than, expected
+from outsample._inference.look import checks as look
+from outsample._inference.look.lead import of_gains
 from outsample._inference.result import Words
 from outsample._models.fits import Fits
 
@@ -44,6 +47,8 @@ class Pair(NamedTuple):
     sign: float
     caveats: list[str]
     row_noun: str
+    losses: Scores
+    columns: list[int]  # of the benchmark and the model, in `losses`
 
     def words(self, alternative: str, statistic: float, when: str = "") -> Words:
         model, benchmark = checks.model_name(self.model), checks.model_name(self.benchmark)
@@ -86,6 +91,11 @@ class Pair(NamedTuple):
         lines = (self.differential,), (self.model,)
         return {"cumulative": CumulativeChart(self.labels, *lines, self.benchmark, self.measure)}
 
+    def cautions(self, won: bool, wanted: Iterable[look.Check] = look.CHECKS) -> list[str]:
+        """Look at the differential, and warn of what is found."""
+        lead = of_gains(self.losses, self.differential, self.benchmark, self.columns[1], won)
+        return look.as_warnings(look.findings(lead, wanted))
+
     def constant_notes(self, statistic: float) -> list[str]:
         """Explain the statistic of a differential that does not vary: zero or infinity."""
         if not math.isinf(statistic):
@@ -117,4 +127,6 @@ def pair_of(data: Scores | Predictions, benchmark: Name, model: Name, loss: Loss
         data.sign,
         data.caveats(),
         data.row_noun,
+        data,
+        columns,
     )

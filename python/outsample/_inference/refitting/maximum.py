@@ -7,10 +7,12 @@ import numpy as np
 
 from outsample import _core
 from outsample._base.types import Name
-from outsample._data.records import Predictions
+from outsample._data.records import Predictions, Scores
 from outsample._display.canvas import Chart
 from outsample._inference import requirements
 from outsample._inference.adjusted import AdjustedResult, Rivals
+from outsample._inference.look import checks as look
+from outsample._inference.look import lead as leads
 from outsample._inference.refitting.conditions import resampling_details
 from outsample._inference.result import Words, counted_failures, simulated
 from outsample._models.fits import Fits
@@ -23,6 +25,7 @@ class Maximum(NamedTuple):
     outcome: _core.NestedOutcome | _core.RecursiveOutcome  # a NaN statistic marks a copy
     seed: int
     scheme: str = ""  # of forecasts made elsewhere
+    losses: Scores | None = None  # unless they are the squared errors
 
     @property
     def leader(self) -> int:
@@ -33,6 +36,15 @@ class Maximum(NamedTuple):
     @property
     def leader_name(self) -> Name:
         return self.run.table.names[self.rivals[self.leader]]
+
+    def cautions(self) -> list[str]:
+        model = self.rivals[self.leader]
+        if self.losses is None:
+            lead = leads.of_squared_errors(self.run, self.benchmark, model)
+        else:
+            reference, name = self.losses.table.values.T, self.run.table.names[self.benchmark]
+            lead = leads.of_column(self.losses, reference[self.benchmark], name, model, won=False)
+        return look.as_warnings(look.findings(lead))
 
     def result(
         self,
@@ -65,7 +77,7 @@ class Maximum(NamedTuple):
                 **resampling_details(outcome),
                 **details,
             },
-            notes=(*run.caveats(), *notes, *warnings),
+            notes=(*run.caveats(), *notes, *warnings, *self.cautions()),
             _words=words,
             _charts=charts,
             _rivals=Rivals(names, np.array(self.rivals)),

@@ -59,7 +59,8 @@ def recursive_reality_check(
     machine.require_memory(
         24 * columns * design.rows, f"Refitting {len(models):,} models", "Use spa."
     )
-    benchmark, warnings = run.table.names[position], []
+    benchmark = run.table.names[position]
+    warnings: list[str] = []
     if all(run.contains(rival, position) for rival in rivals) and any(
         run.nests(rival, position) for rival in rivals
     ):
@@ -79,7 +80,7 @@ def recursive_reality_check(
     with draws.job(_TEST) as job, np.errstate(all="ignore"):
         outcome = _core.recursive_reality_check(design.compiled(models), evaluate, length, job)
     warnings += conditions.linearised_notes(outcome.linearised)
-    maximum = Maximum(run, position, rivals, outcome, draws.seed)
+    maximum = Maximum(run, position, rivals, outcome, draws.seed, losses=losses)
     means = losses.means()
     ranking = RankingChart.of(
         lambda rival: run.table.names[rivals[rival]],

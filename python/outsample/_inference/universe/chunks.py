@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -106,15 +107,15 @@ def _look_for_benchmark(
     else:
         return names, None, recipe
     if first == 0:
-        recipe = recipe.with_block_length(losses.table.values, values, losses.sign, loader.horizon)
+        recipe = recipe.with_block_length(replace(losses, horizon=loader.horizon), values)
     return names, _Reference(values, losses.table.labels, losses.sign, losses.measure), recipe
 
 
 def _settle_block_length(
     loader: _Loader, key: object, reference: _Reference, recipe: Recipe
 ) -> Recipe:
-    values = loader(key, reference).table.values
-    return recipe.with_block_length(values, reference.values, reference.sign, loader.horizon)
+    losses = replace(loader(key, reference), horizon=loader.horizon)
+    return recipe.with_block_length(losses, reference.values)
 
 
 def _scan_chunk(

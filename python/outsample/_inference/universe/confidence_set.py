@@ -1,6 +1,6 @@
 """Hansen, Lunde and Nason's model confidence set."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +14,14 @@ from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
-from outsample._data.records import Scores
+from outsample._data.records import CrossCheck, Scores
 from outsample._display import text
 from outsample._display.charts import RankingChart
 from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import AdjustedResult, Rivals
+from outsample._inference.look import checks as look
 from outsample._inference.result import Words, simulated
+from outsample._inference.smoothing import MOST_COSINES, Smoothing
 
 OVERLAP_NOTE = Message(
     "With overlapping forecasts the published range set tends to be too small, unless the sample "
@@ -27,8 +29,7 @@ OVERLAP_NOTE = Message(
     Setting("method", "rotation"),
     " allows for that.",
 )
-_BLOCKS_PER_COSINE = 1.5
-_FEWEST_COSINES, _MOST_COSINES = 3, 127
+_FEWEST_COSINES = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -104,39 +105,61 @@ def _require_memory(count: int, n_resamples: int, statistic: str, method: str) -
     )
 
 
+def _shuffled(values: Floats, seed: int) -> Floats:
+    """Hide the order of rows that have none, which the slowest cosines would otherwise see."""
+    return np.random.default_rng(seed).permutation(values)
+
+
+def _held_across(
+    found: Elimination, check: CrossCheck, statistic: str, draws: Draws
+) -> Elimination:
+    """Keep every model that could be the best across the other rows."""
+    rows, cosines = check.values, min(check.degrees, MOST_COSINES)
+    if check.cosines == len(rows) - 1 > cosines:
+        rows = _shuffled(rows, draws.seed)
+    with draws.job("model_confidence_set") as job:
+        order, pvalues, *_ = _core.model_confidence_set(rows, 1, cosines, statistic, True, job)
+    larger = np.maximum(found.pvalues, pvalues[np.argsort(order)][found.order])
+    ranks = np.argsort(larger, kind="stable")
+    return found._replace(order=found.order[ranks], pvalues=larger[ranks])
+
+
 def eliminate(
     losses: Scores,
+    smoothing: Smoothing,
     draws: Draws,
     statistic: str = "range",
     bootstrap: str = "stationary",
-    block_length: float | None = None,
     method: str = "rotation",
 ) -> Elimination:
     values, sign = losses.table.values, losses.sign
     dates, count = values.shape
     _require_memory(count, draws.n_resamples, statistic, method)
-    if block_length is None and losses.independent:
-        length = 1.0
-    elif block_length is None:
-        # The best model stands in for a benchmark, so that the order of the columns cannot matter.
-        best = values[:, int(np.argmin(sign * losses.means()))].astype(np.float64)
-        length = blocks.chosen_length(values, best, sign, losses.horizon, bootstrap, draws.workers)
-    else:
-        length = blocks.checked_length(block_length, bootstrap, dates)
-    cosines = None
+    length, cosines = blocks.checked_length(smoothing.span, bootstrap, dates), None
     if method == "rotation":
-        # The terms with about the mean's variance, which is all of them if the rows have no order.
-        flat = (
-            dates
-            if losses.independent and length == 1
-            else int(dates / (_BLOCKS_PER_COSINE * length))
-        )
-        cosines = min(max(flat, _FEWEST_COSINES), _MOST_COSINES, dates - 1)
+        cosines = min(max(smoothing.cosines, _FEWEST_COSINES), MOST_COSINES, dates - 1)
     with draws.job("model_confidence_set") as job:
         scheme = cosines or _core.BlockScheme(bootstrap, dates, length)
-        return Elimination(
+        found = Elimination(
             *_core.model_confidence_set(values, sign, scheme, statistic, True, job), length, cosines
         )
+    check = losses.cross_check
+    return found if check is None else _held_across(found, check, statistic, draws)
+
+
+def in_no_order(losses: Scores, seed: int) -> Scores:
+    """Return the losses as a rotation should have them."""
+    if not losses.independent or len(losses.table.values) <= MOST_COSINES + 1:
+        return losses
+    return replace(losses, table=losses.table._replace(values=_shuffled(losses.table.values, seed)))
+
+
+def _cautions(losses: Scores, means: Floats, alone: bool) -> list[str]:
+    """Look at the best model's lead over the next best."""
+    best, second = np.argsort(losses.sign * means, kind="stable")[:2]
+    reference = losses.table.values[:, second].astype(np.float64)
+    found = look.among_rivals(losses, reference, losses.table.names[second], best, alone)
+    return look.as_warnings(found)
 
 
 def model_confidence_set(
@@ -179,16 +202,21 @@ def model_confidence_set(
     requirements.require_rivals(len(record.table.names) - 1)
     losses = record.scored(loss)
     table, sign, (dates, count) = losses.table, losses.sign, losses.table.values.shape
+    tested = losses
+    if block_length is None:
+        smoothing = Smoothing.without_benchmark(losses, draws.workers, bootstrap)
+        tested = in_no_order(losses, draws.seed)
+    else:
+        given = blocks.checked_length(block_length, bootstrap, dates)
+        smoothing = Smoothing(dates, given, given, losses.independent and given == 1)
     order, pvalues, means, first, null, length, cosines = eliminate(
-        losses, draws, statistic, bootstrap, block_length, method
+        tested, smoothing, draws, statistic, bootstrap, method
     )
     notes = losses.caveats() + requirements.warn_if_recursive(
         record, "model_confidence_set", "recursive_reality_check or nested_test"
     )
     if first == np.inf:
-        notes.append(
-            "Some models differ by the same amount at every date, so that variance is zero."
-        )
+        notes.append("Some models differ by the same amount throughout, so that variance is zero.")
     elif first == 0 and not null.any():
         notes.append("The models are identical, so there is no evidence against any of them.")
 
@@ -197,6 +225,7 @@ def model_confidence_set(
 
     kept = np.zeros(count, bool)
     kept[order] = pvalues >= alpha
+    notes += _cautions(losses, means, kept.sum() == 1)
     names = [table.names[model] for model in order[pvalues >= alpha][::-1]]
     holders = (
         f"one of these: {checks.listed(names)}" if len(names) > 1 else checks.model_name(names[0])
@@ -227,6 +256,7 @@ def model_confidence_set(
             "cosines": cosines,
         },
         notes=tuple(notes),
+        _of_cases=losses.row_noun == "case",
         _words=words,
         _charts={"ranking": chart},
         _rivals=Rivals(table.names, order),

@@ -12,15 +12,19 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.draws import Draws
 from outsample._base.progress import Progress
-from outsample._base.types import Floats, Name
+from outsample._base.types import Floats, Name, Positions
 from outsample._data import tables
 from outsample._data.benchmark import matched
 from outsample._data.loss_functions import LossLike, evaluate
 from outsample._data.records import Predictions, Scores
 from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import Rivals
+from outsample._inference.gains import Gains, holm
+from outsample._inference.smoothing import Smoothing
 
 Goal = Literal["spa", "step_m", "spa and its step-down"]
+
+_FEW_WINDOWS = 20
 
 
 class Summaries(NamedTuple):
@@ -54,17 +58,20 @@ class Recipe(NamedTuple):
     bootstrap: str = "stationary"
     block_length: float | None = None
     threshold: float | None = None
+    smoothing: Smoothing | None = None  # behind an automatic block length
+    lone_rival: bool = False
 
-    def with_block_length(
-        self, values: Floats, benchmark: Floats, sign: float, horizon: int
-    ) -> Recipe:
-        if self.block_length is None:
-            length = blocks.length_for_search(
-                values, benchmark, sign, horizon, self.bootstrap, self.draws.workers
-            )
-        else:
+    def with_block_length(self, losses: Scores, benchmark: Floats) -> Recipe:
+        values = losses.table.values
+        if self.block_length is not None:
             length = blocks.checked_length(self.block_length, self.bootstrap, len(values))
-        return self._replace(block_length=length)
+            return self._replace(block_length=length)
+        smoothing = self.smoothing or Smoothing.of(
+            losses, benchmark, self.draws.workers, self.bootstrap
+        )
+        rivals = blocks.count_rivals(values, benchmark)
+        length = blocks.length_for_search(smoothing, rivals, self.bootstrap)
+        return self._replace(block_length=length, smoothing=smoothing, lone_rival=rivals == 1)
 
     def threshold_for(self, dates: int) -> float:
         if self.threshold is not None:
@@ -114,6 +121,11 @@ class Scan(NamedTuple):
     sign: float
     measure: str
     notes: Sequence[str]
+    of_cases: bool = False
+    # Only for a table that is held whole:
+    losses: Scores | None = None
+    reference: Floats | None = None  # the benchmark's own losses
+    floors: Floats | None = None  # under each rival's adjusted p-value
 
 
 def rivals_among(
@@ -132,6 +144,22 @@ def beside_series(data: Scores | Predictions, series: Any, loss: LossLike) -> tu
     return data.scored(loss), evaluate(loss, data.actual, column)[:, 0]
 
 
+def _floors(
+    losses: Scores, reference: Floats, recipe: Recipe, own: list[int], rivals: Positions
+) -> Floats | None:
+    """Return what other tests of the same leads allow, where the bootstrap alone is too eager."""
+    if (check := losses.cross_check) is not None:
+        return holm(Gains.of_check(check, own[0]).pvalues()[rivals])
+    # With few windows, one rival's resampled t-ratios vary too little at any block length. A
+    # report needs no floor here, as it has pairwise tests of its own.
+    few_windows = losses.horizon > 1 and len(reference) <= _FEW_WINDOWS * losses.horizon
+    alone = recipe.lone_rival and recipe.goal != "spa and its step-down"
+    if few_windows and alone and recipe.smoothing and recipe.studentize != "sample":
+        gains = Gains.of(losses, reference, recipe.smoothing, recipe.draws.workers)
+        return gains.pvalues()[rivals]
+    return None
+
+
 def scan_table(
     data: Scores | Predictions, benchmark: Any, loss: LossLike, recipe: Recipe, label: str
 ) -> Scan:
@@ -143,13 +171,13 @@ def scan_table(
         reference = losses.table.values[:, own[0]].astype(np.float64)
     table, sign = losses.table, losses.sign
     requirements.require_rivals(len(table.names) - len(own))
-    if losses.independent and recipe.block_length is None:
-        recipe = recipe._replace(block_length=1.0)
-    recipe = recipe.with_block_length(table.values, reference, sign, losses.horizon)
+    recipe = recipe.with_block_length(losses, reference)
     with Progress(label, recipe.draws.progress) as progress:
         summaries, resampled = recipe.run(table.values, reference, sign, progress)
+    rivals, summaries = rivals_among(table.names, summaries, own)
     return Scan(
-        *rivals_among(table.names, summaries, own),
+        rivals,
+        summaries,
         resampled,
         name,
         float((reference / len(reference)).sum()),
@@ -158,4 +186,8 @@ def scan_table(
         sign,
         losses.measure,
         losses.caveats(),
+        losses.row_noun == "case",
+        losses,
+        reference,
+        _floors(losses, reference, recipe, own, rivals.columns),
     )

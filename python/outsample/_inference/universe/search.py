@@ -12,6 +12,7 @@ from outsample._display import text
 from outsample._display.charts import RankingChart
 from outsample._inference import requirements
 from outsample._inference.hypotheses import benchmark_text, search_words
+from outsample._inference.look import checks as look
 from outsample._inference.result import Words
 from outsample._inference.universe.chunks import scan_chunks
 from outsample._inference.universe.scan import Recipe, Scan, scan_table
@@ -49,7 +50,22 @@ class Search:
         """Return adjusted p-values, in which a constant differential counts only if positive."""
         assert self.scan.resampled.steps is not None
         inert = self.constant & (self.gains <= 0)
-        return self.scan.resampled.steps.pvalues(np.where(inert, np.nan, self.statistics))
+        pvalues = self.scan.resampled.steps.pvalues(np.where(inert, np.nan, self.statistics))
+        return pvalues if self.scan.floors is None else np.maximum(pvalues, self.scan.floors)
+
+    def least_pvalue(self) -> float:
+        return 0.0 if self.scan.floors is None else float(self.scan.floors.min())
+
+    def cautions(self, won: bool) -> list[str]:
+        """Look at the leading rivals' gains, and warn of what is found."""
+        scan = self.scan
+        if scan.losses is None or scan.reference is None:
+            return []
+        leader = self.leader if won else int(np.argmax(self.gains))
+        columns = self.rivals.columns
+        return look.as_warnings(
+            look.among_rivals(scan.losses, scan.reference, scan.benchmark, columns[leader], won)
+        )
 
     def _constant_notes(self) -> list[str]:
         benchmark = benchmark_text(self.scan.benchmark)

@@ -19,6 +19,7 @@ from outsample._data.records import Scores
 from outsample._inference import requirements
 from outsample._inference.adjusted import Rivals
 from outsample._inference.result import Result, simulated
+from outsample._inference.smoothing import Smoothing
 from outsample._inference.universe.scan import Recipe, checked_recipe
 from outsample._inference.universe.search import Search
 
@@ -49,12 +50,16 @@ class SpaResult(Result):
         return {"pvalues": self.pvalues, "best": self.best}
 
 
-def _result(search: Search, method: str, centring: str) -> SpaResult:
+def _result(search: Search, method: str, centring: str, looks: bool = True) -> SpaResult:
     scan = search.scan
     assert scan.resampled.maxima is not None
     statistic = max(0.0, float(search.statistics[search.leader]))
     nulls = dict(zip(_CENTRINGS, np.ascontiguousarray(scan.resampled.maxima.T), strict=True))
-    pvalues = FrozenDict({key: _core.simulated_pvalue(statistic, nulls[key]) for key in nulls})
+    least = search.least_pvalue()
+    pvalues = FrozenDict(
+        {key: max(_core.simulated_pvalue(statistic, nulls[key]), least) for key in nulls}
+    )
+    cautions = search.cautions(pvalues[centring] <= 0.05) if looks else []
     return SpaResult(
         statistic=statistic,
         pvalue=pvalues[centring],
@@ -63,7 +68,8 @@ def _result(search: Search, method: str, centring: str) -> SpaResult:
         method=method,
         nobs=scan.dates,
         details=search.details() | {"threshold": scan.recipe.threshold_for(scan.dates)},
-        notes=tuple(search.notes),
+        notes=(*search.notes, *cautions),
+        _of_cases=scan.of_cases,
         _words=search.words(),
         _charts={"ranking": search.ranking()},
         _rivals=search.rivals,
@@ -110,7 +116,8 @@ def spa(
     bootstrap : {"stationary", "circular", "moving"}
     block_length : float, optional
         By default 1.2 times the larger of `optimal_block_length` and the horizon, twice with four
-        rivals or fewer, and at least the cube root of the number of dates.
+        rivals or fewer, at least the cube root of the number of dates, and longer if the losses
+        drift slowly. With one rival and few windows, the p-value is then no less than Student's.
     n_resamples : int
     rng : int, Generator or None
         The result keeps the seed, and a seed gives the same bits with any number of workers.
@@ -138,15 +145,18 @@ def spa(
     return _result(search, _SPA, "consistent")
 
 
-def spa_with_adjusted(losses: Scores, benchmark: int, draws: Draws) -> tuple[SpaResult, Floats]:
+def spa_with_adjusted(
+    losses: Scores, benchmark: int, draws: Draws, smoothing: Smoothing | None = None
+) -> tuple[SpaResult, Floats]:
     """Return the default `spa` against a column, and each rival's step-down adjusted p-value."""
-    name = losses.table.names[benchmark]
-    search = Search(losses, name, "squared", Recipe("spa and its step-down", draws), "spa")
-    result = _result(search, _SPA, "consistent")
+    recipe = Recipe("spa and its step-down", draws, smoothing=smoothing)
+    search = Search(losses, losses.table.names[benchmark], "squared", recipe, "spa")
+    result = _result(search, _SPA, "consistent", looks=False)
     # Stepping down with SPA's own centring and floor makes the smallest p-value SPA's.
     steps = np.maximum(search.stepped_down(), result.pvalue)
     adjusted = np.where(search.statistics > 0, steps, 1.0)
-    adjusted[search.leader] = result.pvalue
+    floors = search.scan.floors
+    adjusted[search.leader] = max(result.pvalue, 0 if floors is None else floors[search.leader])
     return result, adjusted
 
 

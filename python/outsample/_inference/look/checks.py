@@ -1,0 +1,113 @@
+"""The list of checks, and the models that they are run on."""
+
+from collections.abc import Callable, Iterable
+from typing import SupportsInt
+
+import numpy as np
+
+from outsample import _core
+from outsample._base import checks, validity
+from outsample._base.messages import Message, Note, Setting
+from outsample._base.types import Floats, Name
+from outsample._base.validity import ValidityWarning
+from outsample._data import dates, spans
+from outsample._data.evidence import FEWEST_WINDOWS
+from outsample._data.records import Scores
+from outsample._display.text import capital
+from outsample._inference.hypotheses import benchmark_text
+from outsample._inference.look import lead as leads
+from outsample._inference.look.concentration import few_dates, few_series, hides_a_lead
+from outsample._inference.look.lead import Finding, Lead
+from outsample._inference.smoothing import cosines_within
+
+_CHANGE_LEVEL, _FIRM_CHANGE_LEVEL = 0.03, 0.001
+_SKEWED = -1.0
+_MOST_MODELS = 32  # that are each looked at
+
+
+def changing_lead(lead: Lead) -> Finding | None:
+    """Tell if the gains had one mean up to some date, and quite another after it."""
+    path = lead.path
+    if path is None or (count := len(path.gains)) < 2 * FEWEST_WINDOWS * path.overlap**0.5:
+        return None
+    terms = cosines_within(count, path.overlap)
+    row, before, after, pvalue = _core.change_in_mean(path.gains, terms)
+    small, large = sorted((before, after), key=abs)
+    if pvalue > _CHANGE_LEVEL or small / large > 0.5:
+        return None
+    model, benchmark = checks.model_name(lead.model), benchmark_text(lead.benchmark)
+    ahead, behind = (model, benchmark) if large > 0 else (benchmark, model)
+    start = dates.label_text(path.labels, row)
+    start = start if path.noun == "date" else f"the {path.noun} {start.removeprefix('row ')}"
+    when, other = (f"from {start} on", "Before")
+    if large == before:
+        when, other = (f"before {start}", "After")
+    rest = f"{behind} was ahead" if small / large < -0.25 else "there was little between them"
+    if small / large > 0.25:
+        rest = f"the lead was {small / large:.0%} as large"
+    bound = spans.bound(path.labels, row)
+    text = Message(
+        f"The lead changes over the sample. {capital(ahead)} earned its lead over {behind} {when}. "
+        f"{other} that, {rest}. To test the later part alone, use ",
+        Setting("start", bound, f"data.select(start={bound!r})"),
+        ".",
+    )
+    return Finding(text, firm=pvalue <= _FIRM_CHANGE_LEVEL)
+
+
+def skewed_winner(lead: Lead) -> Finding | None:
+    """Tell if a winner's returns have rare, large losses, of which a sample may have too few."""
+    if lead.winning_returns is None:
+        return None
+    returns = lead.winning_returns[:, None]
+    skew = _core.cosine_errors(returns, np.zeros(len(returns)), -1, 1, 1)[2][0]
+    if skew > min(_SKEWED, -3 * (6 / len(returns)) ** 0.5):
+        return None
+    return Finding(
+        f"The returns of {checks.model_name(lead.model)} are skewed downwards (skewness "
+        f"{skew:.1f}): small gains, and rare large losses. A sample with fewer such losses than "
+        "usual makes a rule look better than it is, so try a longer one that has its bad times."
+    )
+
+
+Check = Callable[[Lead], Finding | None]
+CHECKS: tuple[Check, ...] = (few_dates, few_series, changing_lead, skewed_winner)
+# For the tests whose own question is whether the lead changes.
+OF_WEIGHT: tuple[Check, ...] = (few_dates, few_series)
+
+
+def findings(lead: Lead, wanted: Iterable[Check] = CHECKS) -> list[Finding]:
+    return [found for check in wanted if (found := check(lead))]
+
+
+def among_rivals(
+    losses: Scores, reference: Floats, benchmark: Name, leader: SupportsInt, won: bool
+) -> list[Finding]:
+    """Look at the leading rival and, if none won, for one that a few dates kept from winning."""
+
+    def lead_of(column: int) -> Lead:
+        return leads.of_column(losses, reference, benchmark, column, won)
+
+    first, count = lead_of(int(leader)), len(losses.table.names)
+    found = findings(first)
+    if won or not 2 < count <= _MOST_MODELS:
+        return found
+    hidden = next(filter(hides_a_lead, map(lead_of, range(count))), None)
+    if hidden is None or few_dates(first):
+        return found
+    return [*findings(hidden, [few_dates]), *found]
+
+
+def as_notes(found: Iterable[Finding]) -> list[str]:
+    return [Note("finding", text) for text, _ in found]
+
+
+def as_warnings(found: Iterable[Finding]) -> list[str]:
+    """Warn of the findings, as a single test does, and return them for its notes.
+
+    A program may stop at any `ValidityWarning`, so what chance often gives is a plain warning.
+    """
+    return [
+        validity.warn(text, "finding", ValidityWarning if firm else UserWarning)
+        for text, firm in found
+    ]
