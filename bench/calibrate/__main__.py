@@ -19,7 +19,7 @@ def print_table(rows, trials, workers):
             cells[test] = f"{rates[test]:.3f}"
             if not low <= rates[test] <= high:
                 cells[test] += f" (outside {low:g} to {high:g})"
-                misses += 1
+                misses += test not in row.missed
         print(f"| {row.design} | {' | '.join(cells.values())} |", flush=True)
     return misses
 

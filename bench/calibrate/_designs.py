@@ -149,6 +149,7 @@ VARIATIONS = {
     "very short": Design("Independent dates", squared, 20, 5),
     "t3": Design("t(3) errors", partial(heavy_tails, degrees=3), 300, 50, factor=0.3),
     "h4 alone": overlapping(4, 200, 1),
+    "h12 alone": overlapping(12, 120, 1),
     "h6 pair": overlapping(6, 120, 2),
     "h8": overlapping(8, 100, 20, 0.3),
     "light benchmark": Design("Normal benchmark, t(5) rivals", light_benchmark, 200, 30),

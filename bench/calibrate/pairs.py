@@ -4,7 +4,7 @@ from functools import partial
 
 import outsample as oos
 from bench.calibrate import Event, Row, at_least, at_most
-from bench.calibrate._designs import DESIGNS, Design, overlapping
+from bench.calibrate._designs import DESIGNS, Design, overlapping, squared
 
 DM, GW, FLUCTUATION = "`diebold_mariano`", "`giacomini_white`", "`fluctuation`"
 OWN, MISSED = "Report's own p-value", "Interval misses the gain"
@@ -42,6 +42,16 @@ def power(design, least, quick=False):
     return Row(name, partial(trial, design, True), targets, quick=quick)
 
 
+def passing_lead(horizon, rng):
+    losses = squared(rng, 200, 2, horizon)
+    losses[70:130, 1] *= 0.25
+    return {
+        FLUCTUATION: oos.fluctuation(
+            oos.Losses(losses, horizon=horizon), 0, 1, n_resamples=39, rng=rng
+        )
+    }
+
+
 ROWS = [
     *(size(DESIGNS[key]) for key in ("independent", "short", "t")),
     size(DESIGNS["volatile"], known={FLUCTUATION: at_most(0.09)}),
@@ -52,7 +62,12 @@ ROWS = [
     ),
     size(overlapping(28, 84, 1), (OWN, MISSED), quick=True),
     *(size(DESIGNS[key], (OWN, MISSED)) for key in ("ar5", "ar9")),
-    power(DESIGNS["independent"], {DM: 0.6, GW: 0.5, OWN: 0.65}),
-    power(DESIGNS["h4"], {DM: 0.6, GW: 0.45, OWN: 0.7}),
+    power(DESIGNS["independent"], {DM: 0.6, GW: 0.5, FLUCTUATION: 0.3, OWN: 0.65}),
+    power(DESIGNS["h4"], {DM: 0.6, GW: 0.45, FLUCTUATION: 0.3, OWN: 0.7}),
     power(overlapping(12, 100, 1, 0.1), {DM: 0.5, GW: 0.35, OWN: 0.7}, quick=True),
+    Row(
+        "Power: losses x 0.25 on 60 of 200 independent dates",
+        partial(passing_lead, 1),
+        {FLUCTUATION: at_least(0.5)},
+    ),
 ]

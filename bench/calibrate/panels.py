@@ -65,6 +65,17 @@ def row(design, power, pair=0.08, quick=False):
     return Row(f"{design.label}; winner x {design.factor}", design, targets, quick=quick)
 
 
+def sharing(windows, common, series=100, steps=1, every=1, quick=False):
+    """Few windows of series that share shocks. The power there is shown, and has no target."""
+    origins = windows * steps // every
+    label = f"{series} series that share {common:.0%} of their shocks, {windows} windows"
+    label += " of overlapping origins" if every < steps else ""
+    bound = at_most(0.075 if common >= 0.5 else 0.09)
+    targets = {SIZE: bound, POWER: (0, 1), PAIR: bound, LOST: bound, TOO_LITTLE: at_most(0)}
+    design = Design(label, series, origins, steps, every, 0.5, common)
+    return Row(f"{label}; winner x 0.5", design, targets, quick=quick)
+
+
 THREE_WINDOWS = Design("3 series, 3 windows of 28 steps", 3, 3, 28, 28)
 ROWS = [
     row(Design("2 series, 120 overlapping origins, 6 steps", 2, 120, 6, factor=0.6), 0.57),
@@ -88,5 +99,10 @@ ROWS = [
         ),
         0.64,
     ),
+    *(sharing(windows, 0.5, quick=windows == 3) for windows in (3, 6, 11)),
+    *(sharing(windows, 0.1) for windows in (3, 6, 11)),
+    sharing(2, 0.5),
+    sharing(4, 0.05, series=1000),
+    sharing(4, 0.5, series=30, steps=4),
     Row(THREE_WINDOWS.label, THREE_WINDOWS, {SIZE: at_most(0), TOO_LITTLE: at_least(1)}),
 ]

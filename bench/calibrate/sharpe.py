@@ -11,11 +11,15 @@ TESTS = ("`diebold_mariano`", "`spa`", "`compare`")
 SET = "`model_confidence_set`"
 
 
-def trial(n, rivals, ratio, edge, rng):
+def draw(n, rivals, ratio, edge, rng):
     shocks = rng.standard_t(6, (n, rivals + 2)) / np.sqrt(3)
     returns = ratio + shocks[:, :1] + shocks[:, 1:]
     returns[:, 1] += edge
-    data = oos.Losses.from_returns(returns * np.linspace(1, 3, rivals + 1), measure="sharpe")
+    return oos.Losses.from_returns(returns * np.linspace(1, 3, rivals + 1), measure="sharpe")
+
+
+def trial(n, rivals, ratio, edge, rng):
+    data = draw(n, rivals, ratio, edge, rng)
     draws = {"n_resamples": RESAMPLES, "rng": rng}
     results = (
         oos.diebold_mariano(data, 0, 1),

@@ -6,7 +6,7 @@ import outsample as oos
 from bench.calibrate import RESAMPLES, Row, at_least, at_most
 from bench.calibrate._designs import DESIGNS, VARIATIONS
 
-TESTS = ("spa", "step_m", "compare")
+TESTS = ("spa", "step_m", "compare", "reality_check")
 EVERY_DESIGN = DESIGNS | VARIATIONS
 LARGEST_SIZE = dict.fromkeys(EVERY_DESIGN, 0.075) | {"ar9": 0.09}
 LEAST_POWER = {
@@ -36,6 +36,7 @@ def trial(design, winner, rng):
         "spa": oos.spa(data, 0, **draws),
         "step_m": oos.step_m(data, 0, **draws),
         "compare": oos.compare(data, 0, **draws).overall,
+        "reality_check": oos.reality_check(data, 0, **draws),
     }
 
 
@@ -46,6 +47,8 @@ def size_row(key):
 
 def power_row(key):
     design, targets = EVERY_DESIGN[key], dict.fromkeys(TESTS, at_least(LEAST_POWER[key]))
+    # Models of unlike variance rob the reality check of power, so it is asked only to find some.
+    targets["reality_check"] = at_least(0.1)
     winner = "one rule earns N(0.08, 1) daily" if design.returns else f"one loss x {design.factor}"
     return Row(
         f"Power: {design}; {winner}",
