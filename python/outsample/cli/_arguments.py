@@ -115,8 +115,8 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
         metavar="HISTORY",
         nargs="?",
         const=True,
-        help="let every series count alike: divide its losses by their mean, or by those of the "
-        "naive forecast in this file of earlier values",
+        help="let every series count alike: divide its losses by their mean in other windows, or "
+        "by those of the naive forecast in this file of earlier values",
     )
     add("--season", metavar="N", type=int, help="the lag of that naive forecast (default: 1)")
     add(
