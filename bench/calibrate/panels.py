@@ -65,9 +65,9 @@ def row(design, power, pair=0.08, quick=False):
     return Row(f"{design.label}; winner x {design.factor}", design, targets, quick=quick)
 
 
-def sharing(windows, common, series=100, steps=1, every=1, quick=False):
+def sharing(windows, common, series=100, steps=1, every=1, origins=None, quick=False):
     """Few windows of series that share shocks. The power there is shown, and has no target."""
-    origins = windows * steps // every
+    origins = origins or windows * steps // every
     label = f"{series} series that share {common:.0%} of their shocks, {windows} windows"
     label += " of overlapping origins" if every < steps else ""
     bound = at_most(0.075 if common >= 0.5 else 0.09)
@@ -104,5 +104,6 @@ ROWS = [
     sharing(2, 0.5),
     sharing(4, 0.05, series=1000),
     sharing(4, 0.5, series=30, steps=4),
+    sharing(2, 0.5, series=30, steps=6, origins=11),
     Row(THREE_WINDOWS.label, THREE_WINDOWS, {SIZE: at_most(0), TOO_LITTLE: at_least(1)}),
 ]

@@ -108,3 +108,27 @@ def test_a_poor_benchmarks_persistent_errors_withhold_nothing():
     walk = np.random.default_rng(0).normal(size=101).cumsum()
     data = oos.Forecasts(walk[1:], {"mean": np.zeros(100), "last": walk[:-1]})
     assert oos.compare(data, "mean", **DRAWS).to_dict()["answer"] != "too little evidence"
+
+
+def test_two_windows_among_overlapping_origins_can_show_shared_shocks():
+    frame = cross_validation(60, 11, 6, naive=1.0, new=1.0)
+    frame["naive"] += 2.0 * (frame["ds"] < frame["ds"].median())
+    assert (
+        "across the 2 windows"
+        in oos.compare(oos.Panel(frame), "naive", **DRAWS).to_dict()["verdict"]
+    )
+
+
+def test_errors_that_persist_withhold_nothing_if_the_gains_do_not():
+    rng = np.random.default_rng(0)
+    actual, noise = 20 + rng.normal(size=100).cumsum() / 3, 0.1 * rng.normal(size=(100, 2))
+    data = oos.Forecasts(actual, noise + np.array([0, 0.1]))
+    assert oos.compare(data, 0, **DRAWS).to_dict()["answer"] == "yes"
+
+
+def test_the_user_can_say_that_each_forecast_was_made_afresh():
+    frame = holdout(3)
+    folds = oos.Forecasts(frame["y"], frame[NAMES])
+    assert "Panel.stack([forecasts])" in oos.compare(folds, "naive", **DRAWS).to_dict()["verdict"]
+    for data in (oos.Panel.stack([folds]), oos.Panel(frame, horizon=1)):
+        assert oos.compare(data, "naive", **DRAWS).to_dict()["answer"] in ("yes", "no")

@@ -196,3 +196,38 @@ def test_a_simulation_does_not_repeat_what_single_samples_showed():
         return oos.diebold_mariano(oos.Losses(rng.standard_cauchy((50, 2)) ** 2), 0, 1)
 
     assert not oos.simulate(trial, 20, rng=0, workers=1).notes
+
+
+def test_a_model_that_lost_its_lead_is_not_said_to_have_one():
+    losses = np.random.default_rng(0).chisquare(3, (400, 2))
+    losses[:60, 0] += 3
+    losses[60:, 1] += 1
+    (caution,) = cautions(oos.Losses(losses), 0)
+    assert "Model 1 was ahead of model 0 before" in caution and "model 0 was ahead." in caution
+
+
+def test_a_panels_later_part_has_none_of_the_earlier_origins():
+    frame = cross_validation(4, 120, 12, naive=1.0, new=1.0)
+    late = frame["cutoff"] >= "2016-01-01"
+    frame.loc[late, "new"] = (frame["y"] + frame["new"]) / 2
+    (caution,) = cautions(oos.Panel(frame), "naive")
+    assert "from the origin 2016-01-01 on" in caution
+    assert advised(oos.Panel(frame), caution).origins[0] == pd.Timestamp("2016-01-01")
+
+
+def test_a_model_that_is_left_out_makes_no_series_dominant():
+    frame = cross_validation(12, 3, every=3, naive=1.0, new=1.0, wild=1.0)
+    frame.loc[frame["unique_id"] == "s03", "wild"] *= 100
+    losses = oos.Panel(frame).losses(across="series")
+    assert cautions(losses, "naive") and not cautions(
+        losses.select(models=["naive", "new"]), "naive"
+    )
+
+
+def test_part_of_a_backtest_of_slow_series_asks_for_confirmation():
+    models = {"ar": oos.Linear(["infl"]), "phillips": oos.Linear(["infl", "unemp"])}
+    run = oos.backtest(oos.datasets.us_macro(), "infl", models, train=80)
+    assert "Confirm a win" in " ".join(
+        str(oos.compare(run.select(start="1990"), "ar", **DRAWS)).split()
+    )
+    assert "Confirm" not in str(oos.compare(run, "ar", **DRAWS))

@@ -84,6 +84,11 @@ _EAGER_CLARK_WEST = Note(
     "On data this persistent, Clark-West's own p-values are too small beyond one step. Go by the "
     "adjusted ones.",
 )
+_SLOW_PART = Note(
+    "remark",
+    "Part of a backtest cannot be refitted, and on series this persistent Clark and West's "
+    "adjustment can be too eager. Confirm a win by a backtest of just these dates.",
+)
 _OTHER_LOSS = (
     "The nested tests ask whether the extra predictors matter, and measure that by squared loss, "
     "not by the table's {}."
@@ -221,6 +226,8 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
     caveats = [_COSTLY, *overall.caveats] if costly else list(overall.caveats)
     if clark_west and facts.persistent and count > 2:
         caveats.append(_EAGER_CLARK_WEST)
+    if clark_west and facts.slow_part:
+        caveats.append(_SLOW_PART)
     if doubtful:
         caveats += _warning(
             f"The benchmark is nested with {checks.listed([facts.names[i] for i in doubtful], 3)}, "

@@ -8,7 +8,11 @@ from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.totals import Across, PanelScores, Shape
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
-from outsample._inference.refitting.nested_models import is_persistent, nested_obstacle
+from outsample._inference.refitting.nested_models import (
+    has_slow_series,
+    is_persistent,
+    nested_obstacle,
+)
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fits, Source, source_of
 from outsample._models.fitting_losses import is_same_loss
@@ -33,6 +37,7 @@ class Situation(NamedTuple):
     fitted_by_another_loss: bool = False
     crowded: bool = False  # with too many predictors for one regression on them all
     persistent: bool = False  # so much that Clark-West rejects too often beyond one step
+    slow_part: bool = False  # whether this is part of a backtest of some slow series
     nested_obstacle: str = ""  # why nested_test cannot take some model
     obstacle: str = ""  # why the recursive reality check cannot
     refitting_cost: float = 0  # of one resample, in rows fitted by least squares
@@ -61,8 +66,14 @@ def situation_of(
     return known._replace(
         declared_larger=sorted({*declared, *adjustable}),
         all_contain_benchmark=False,
+        slow_part=bool(adjustable) and has_slow_series(source.fits.design, _regressions(source)),
         obstacle="these forecasts are only part of a backtest",
     )
+
+
+def _regressions(source: Source) -> list[Regression]:
+    models = (source.fits.models[position] for position in source.positions)
+    return [model for model in models if isinstance(model, Regression)]
 
 
 def _with_fits(known: Situation, source: Source, benchmark: int) -> Situation:
@@ -72,7 +83,7 @@ def _with_fits(known: Situation, source: Source, benchmark: int) -> Situation:
     models = [data.models[model] for model in everyone]
     fitted = [model for model in models if isinstance(model, Regression | Curve)]
     losses = {model.loss for model in fitted if model.size}
-    linear = [model for model in fitted if isinstance(model, Regression)]
+    linear = _regressions(source)
     direct = sum(model.loss == "squared" for model in linear)
     newton_passes = len(data.actual) / 4
     return known._replace(

@@ -46,10 +46,11 @@ def few_windows(rows: int, horizon: int) -> str:
     return Message(f"{facts} {remedy} would help. ", HORIZON_COUNTS_ROWS)
 
 
-def hidden_overlap(correlations: Iterable[float], rows: int, horizon: int) -> str:
+def hidden_overlap(correlations: Iterable[float], rows: int, horizon: int, one_step: str) -> str:
     """Say what is lacking if every model's errors run on as they do from a few origins.
 
-    The `correlations` are the first autocorrelations of each model's errors.
+    The `correlations` are the first autocorrelations of each model's errors, and `one_step` is
+    how Python's users can say that each forecast is a new one.
     """
     least = 1.0
     for correlation in correlations:
@@ -63,7 +64,9 @@ def hidden_overlap(correlations: Iterable[float], rows: int, horizon: int) -> st
         f"{checks.counted(max(1, int(windows)), 'independent window')} in {rows:,} dates, and a "
         f"test needs at least {FEWEST_WINDOWS}. If they were made so, give their origins with ",
         Setting("origin", python="Panel(..., origin=...)"),
-        ". More origins or more series would help.",
+        ", and add origins or series. If each was made afresh, say so with ",
+        Setting("one_step", python=one_step),
+        ".",
     )
 
 

@@ -98,6 +98,13 @@ def of_scores(data: Scores, span: Span, models: Any) -> Scores:
     part, rows = _in_span(data, span)
     if rows is not None:
         part = replace(part, breakdown=None)
+    if (whole := part.breakdown) is not None:
+        breakdown = whole._replace(
+            by_series=of_columns(whole.by_series, columns),
+            by_date=of_columns(whole.by_date, columns),
+            by_origin=of_columns(whole.by_origin, columns),
+        )
+        part = replace(part, breakdown=breakdown)
     if data.lacking and part.is_part and not data.is_part:
         part = replace(part, lacking=spans.of_the_whole(data.lacking))
     if data.returns is None:

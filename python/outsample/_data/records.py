@@ -11,10 +11,12 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import checks
-from outsample._base.types import Floats, Labels, Name
+from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._data import evidence, loss_functions
 from outsample._data.loss_functions import LossLike, Pinball
 from outsample._data.tables import Table
+
+_PERSISTENT_GAINS = 1 / 3  # a first autocorrelation, which doubles the variance of their mean
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,6 +78,7 @@ class Breakdown(NamedTuple):
     steps: int  # how many dates one shock can reach
     by_origin: Table  # means, and not sums, as origins may differ in their cells
     overlap: int
+    later_dates: Positions  # for each origin, the first date that no earlier one forecasts
     scalable: str  # the loss as `Scaled` would be given it, or nothing if it is scaled already
 
 
@@ -134,7 +137,17 @@ class Predictions(Dated):
             _core.error_persistence(actual, forecasts[:, model : model + 1], None)[0]
             for model in range(len(table.names))
         )
-        return evidence.hidden_overlap(correlations, len(actual), self.horizon)
+        stacked = "Panel.stack([forecasts])"
+        if not (
+            lacking := evidence.hidden_overlap(correlations, len(actual), self.horizon, stacked)
+        ):
+            return ""
+        # Errors that persist do no harm unless the gaps between the models' losses do too.
+        for model in range(1, len(table.names)):
+            gains = _core.squared_gains(self.actual, forecasts, 0, model)[:, None]
+            if _core.error_persistence(gains, np.zeros_like(gains), None)[0] > _PERSISTENT_GAINS:
+                return lacking
+        return ""
 
     def scored(self, loss: LossLike, reference: int = -1, table: Table | None = None) -> Scores:
         """Score the table, or some of its columns. Copies of column `reference` tie with it."""

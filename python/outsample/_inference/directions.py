@@ -2,21 +2,13 @@
 
 from dataclasses import replace
 
-import numpy as np
-
-from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Note, Setting, kind_of
-from outsample._base.types import Floats
 from outsample._data import evidence
 from outsample._data.evidence import FEWEST_WINDOWS
-from outsample._data.panels.scoring import Scoring
 from outsample._data.panels.totals import Across, PanelScores, Totals
 from outsample._data.records import CrossCheck
 from outsample._inference.shared_shocks import group_rows, share_shocks, window_cosines
-
-# A first autocorrelation of the errors that one-step forecasts would not have, but for chance.
-_PERSISTENT = 0.1
 
 
 def _across_windows(totals: Totals) -> CrossCheck:
@@ -24,11 +16,11 @@ def _across_windows(totals: Totals) -> CrossCheck:
     reason = Note(
         "question",
         "The series seem to share shocks, so a lead must hold across the "
-        f"{checks.counted(shape.windows, 'window')} as well as across the series. More windows "
-        "would tell more.",
+        f"{checks.counted(shape.separate_windows, 'window')} as well as across the series. "
+        "More windows would tell more.",
     )
     rows = group_rows(totals.by_origin, totals.scoring.cells.when.origin)
-    return CrossCheck(rows, window_cosines(totals), shape.windows - 1, reason)
+    return CrossCheck(rows, window_cosines(totals), shape.separate_windows - 1, reason)
 
 
 def _across_series(totals: Totals) -> CrossCheck:
@@ -45,26 +37,16 @@ def _across_series(totals: Totals) -> CrossCheck:
     return CrossCheck(rows, count - 1, count - 1, reason)
 
 
-def _error_correlations(scored: Scoring) -> Floats:
-    """Return each model's first autocorrelations of errors: about their mean, and about zero."""
-    cells = scored.cells
-    keys = (cells.series.codes, cells.series.size), (cells.when.time.codes, cells.when.time.size)
-    middles = scored.middle_forecasts()
-    return np.array(
-        [_core.error_persistence(cells.actual[:, None], made[:, None], keys) for made in middles]
-    )
-
-
 def _if_one_holdout(totals: Totals, scores: PanelScores) -> PanelScores:
     """Make a test across time hold even if the rows were steps from one origin, or from a few."""
-    about_mean, about_zero = _error_correlations(totals.scoring).T
-    shape = totals.shape
-    if shape.series < FEWEST_WINDOWS:
-        lacking = evidence.hidden_overlap(about_mean, shape.cells // shape.series, 1)
-        return replace(scores, lacking=scores.lacking or lacking)
-    if about_zero.max() <= max(_PERSISTENT, 3 / shape.cells**0.5):
-        return scores
-    return _with_check(scores, _across_series(totals))
+    shape, scored = totals.shape, totals.scoring
+    if shape.series >= FEWEST_WINDOWS:
+        return (
+            _with_check(scores, _across_series(totals)) if scored.may_be_one_holdout() else scores
+        )
+    correlations, dates = scored.error_correlations()[0], shape.cells // shape.series
+    lacking = evidence.hidden_overlap(correlations, dates, 1, "Panel(..., horizon=1)")
+    return replace(scores, lacking=scores.lacking or lacking)
 
 
 def _with_check(scores: PanelScores, check: CrossCheck) -> PanelScores:
@@ -78,6 +60,6 @@ def panel_scores(totals: Totals, across: Across | None = None) -> PanelScores:
     scores = replace(totals.scores(across or shape.default_across()), handed_in=True)
     if scores.across == "time":
         return _if_one_holdout(totals, scores) if totals.scoring.cells.steps_assumed else scores
-    if across is None and shape.windows > 1 and share_shocks(totals):
+    if across is None and shape.separate_windows > 1 and share_shocks(totals):
         return _with_check(scores, _across_windows(totals))
     return scores

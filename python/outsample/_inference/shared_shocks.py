@@ -29,7 +29,7 @@ def group_rows(sums: Floats, key: Key) -> Floats:
 
 
 def window_cosines(totals: Totals) -> int:
-    return totals.shape.origins // totals.shape.overlap - 1
+    return (totals.shape.origins - 1) // totals.shape.overlap
 
 
 class _Excess(NamedTuple):
@@ -56,7 +56,7 @@ def _excess(totals: Totals, by_series: Floats, by_origin: Floats, lower: float) 
         ratios = (in_time[varies] / in_series[varies]) ** 2
     correlations = np.corrcoef((series[:, varies] / in_series[varies]).T)
     independent = len(ratios) ** 2 / np.square(correlations).sum()  # as many columns
-    upper = shape.windows - 1
+    upper = shape.separate_windows - 1
     return _Excess(
         float(ratios.mean()),
         tails.f_pvalue(ratios.mean(), independent * upper, independent * lower),

@@ -19,6 +19,7 @@ OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "history": "--scale HISTORY",
     "model": "--model-column",
     "n_resamples": "--resamples",
+    "one_step": "--horizon 1 --steps 1",
     "ordered": "--across series",
     "rng": "--seed",
 }

@@ -69,3 +69,23 @@ def test_a_history_that_is_constant_but_for_rounding_is_constant(level):
     history.loc[history["unique_id"] == "s01", "y"] = rounded
     with pytest.raises(ValueError, match="'s01' gives the naive forecast a loss of 0"):
         oos.Panel(frame).losses(oos.Scaled("mae", history))
+
+
+def test_a_holdout_with_no_origins_has_no_second_window():
+    values = np.random.default_rng(0).normal(size=(200, 2, 12))
+    series, step = (axis.ravel() for axis in np.mgrid[:200, :12])
+    table = {"unique_id": series, "ds": step, "y": values[:, 1].ravel()}
+    table |= {"naive": values[series, 0, -1], "new": values[:, 0].ravel()}
+    answers = [
+        oos.compare(oos.Panel(table, horizon=horizon), "new", loss=LOSS, **DRAWS).to_dict()
+        for horizon in (None, 1)
+    ]
+    assert answers[0]["answer"] == "too little evidence" != answers[1]["answer"]
+    assert "history" in answers[0]["verdict"] and "horizon=1" in answers[0]["verdict"]
+
+
+def test_the_cells_with_all_the_loss_are_never_the_ones_left_out():
+    frame = cross_validation(20, 2, every=3).assign(naive=0.0, new=0.0)
+    frame["y"] = 1.0 * (frame["cutoff"] == frame["cutoff"].max())
+    found = oos.compare(oos.Panel(frame.assign(new=frame["y"] / 2)), "naive", loss=LOSS, **DRAWS)
+    assert found.to_dict()["answer"] == "too little evidence" and found.table.index[0] == "new"

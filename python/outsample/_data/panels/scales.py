@@ -104,6 +104,17 @@ def _mean_losses(plain: Scoring) -> Floats:
     return plain.rule.weight * _core.mean_cell_losses(actual[:, None], terms)
 
 
+def _no_scale(problem: str, way_out: str) -> Message:
+    return Message(
+        f"{problem}, and a scale made from the losses under test favours the model whose losses "
+        "vary most. Leave the loss unscaled, or give ",
+        _HISTORY,
+        ", or ",
+        way_out,
+        ".",
+    )
+
+
 def _by_other_windows(plain: Scoring) -> Scoring:
     """Scale each window by its series' mean loss in the windows that share no shock with it."""
     cells, losses = plain.cells, _mean_losses(plain)
@@ -114,15 +125,16 @@ def _by_other_windows(plain: Scoring) -> Scoring:
     )
     scales[own == 0] = 1  # every forecast is perfect, whatever the scale
     kept = scales > _LEAST_SCALE * own
+    own_weights = 1 / np.where(own > 0, own, 1)
+    shares = losses * own_weights
+    if 2 * shares.sum(where=~kept) > shares.sum():
+        problem = "Most of the loss has no second window in its series to take a scale from"
+        return plain._replace(weights=own_weights, lacking=_no_scale(problem, "more windows"))
+    if plain.may_be_one_holdout():
+        problem = "The errors persist as in one holdout, which has no second window to scale by"
+        way_out = Message("the origins, or ", Setting("horizon", 1), " if each row is a new one")
+        return plain._replace(weights=own_weights, lacking=_no_scale(problem, way_out))
     lost = len(kept) - int(np.count_nonzero(kept))
-    if 2 * lost > len(kept):
-        lacking = Message(
-            "Most series have no second window to take a scale from, and a scale made from the "
-            "losses under test favours the model whose losses vary most. Give ",
-            _HISTORY,
-            ", or more windows, or leave the loss unscaled.",
-        )
-        return plain._replace(weights=1 / np.where(own > 0, own, 1), lacking=lacking)
     if lost:
         note = Message(
             f"{lost:,} of {len(kept):,} cells are left out, such as "

@@ -22,6 +22,7 @@ from outsample._data.panels.keys import Key
 _SMALLEST_SQUARE = 1e-290
 _HEAD = 16  # cells, in which nearly any two models differ
 _CLEARLY_APART = 1e-5  # as a share of the forecasts there
+_PERSISTENT = 0.1  # a first autocorrelation that good one-step errors do not have
 _MOST_ALIKE = 8  # earlier models with which one is compared in full
 
 Term: TypeAlias = tuple[Floats, _core.Loss | None]  # without a loss, the column holds the losses
@@ -91,6 +92,22 @@ class Scoring(NamedTuple):
     def middle_forecasts(self) -> list[Floats]:
         """Return one column for each model: of several quantiles, the middle one."""
         return [made[len(made) // 2] for made in self.forecasts().values()]
+
+    def error_correlations(self) -> Floats:
+        """Return the models' first autocorrelations of errors: about the mean, and about zero."""
+        actual, series, time = self.cells.actual[:, None], self.cells.series, self.cells.when.time
+        keys = (series.codes, series.size), (time.codes, time.size)
+        middles = self.middle_forecasts()
+        return np.array(
+            [_core.error_persistence(actual, made[:, None], keys) for made in middles]
+        ).T
+
+    def may_be_one_holdout(self) -> bool:
+        """Whether no origins were given, and some model's errors persist as they do from one."""
+        if not self.cells.steps_assumed:
+            return False
+        chance = 3 / len(self.cells.actual) ** 0.5
+        return bool(self.error_correlations()[1].max() > max(_PERSISTENT, chance))
 
     def sums(self, *groupings: Key) -> list[Floats]:
         """Return groups x models for the series, and then for each other grouping."""

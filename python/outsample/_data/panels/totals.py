@@ -57,6 +57,11 @@ class Shape(NamedTuple):
     def windows(self) -> int:
         return max(1, self.worth // self.overlap)
 
+    @property
+    def separate_windows(self) -> int:
+        """The most origins that share no shock, which counts a last, short stretch of them too."""
+        return 1 + (max(self.worth, 1) - 1) // self.overlap
+
     def windows_text(self) -> str:
         windows = checks.counted(self.windows, "independent window")
         if self.worth < self.origins:
@@ -157,6 +162,7 @@ class Totals(NamedTuple):
         def table(values: Floats, key: Key) -> Table:
             return Table(values, cells.names, key.labels, key.size)
 
+        beyond = np.searchsorted(time.places, origin.places + self.shape.steps[-1], "right")
         loss = scored.rule.loss
         scalable = repr(loss) if loss_functions.is_built_in(loss) else "loss"
         return Breakdown(
@@ -165,6 +171,7 @@ class Totals(NamedTuple):
             steps=max(1, self.shape.steps[-1]),
             by_origin=table(self.by_origin / origin.counts()[:, None], origin),
             overlap=self.shape.overlap,
+            later_dates=np.append(0, np.minimum(beyond[:-1], time.size - 1)),
             scalable=scalable if scored.weights is None else "",
         )
 

@@ -17,12 +17,21 @@ from outsample._display.text import capital
 from outsample._inference.hypotheses import benchmark_text
 from outsample._inference.look import lead as leads
 from outsample._inference.look.concentration import few_dates, few_series, hides_a_lead
-from outsample._inference.look.lead import Finding, Lead
+from outsample._inference.look.lead import Finding, Lead, Rows
 from outsample._inference.smoothing import cosines_within
 
 _CHANGE_LEVEL, _FIRM_CHANGE_LEVEL = 0.03, 0.001
+_LITTLE = 0.1  # of the larger lead
 _SKEWED = -1.0
 _MOST_MODELS = 32  # that are each looked at
+
+
+def _from_row_on(lead: Lead, path: Rows, row: int) -> Setting:
+    labels = path.labels
+    if lead.breakdown is not None:  # a panel is selected by the date forecast
+        labels, row = lead.breakdown.by_date.labels, int(lead.breakdown.later_dates[row])
+    bound = spans.bound(labels, row)
+    return Setting("start", bound, f"data.select(start={bound!r})")
 
 
 def changing_lead(lead: Lead) -> Finding | None:
@@ -37,19 +46,20 @@ def changing_lead(lead: Lead) -> Finding | None:
         return None
     model, benchmark = checks.model_name(lead.model), benchmark_text(lead.benchmark)
     ahead, behind = (model, benchmark) if large > 0 else (benchmark, model)
+    kept_it = large * (row * before + (count - row) * after) > 0
     start = dates.label_text(path.labels, row)
     start = start if path.noun == "date" else f"the {path.noun} {start.removeprefix('row ')}"
-    when, other = (f"from {start} on", "Before")
-    if large == before:
-        when, other = (f"before {start}", "After")
-    rest = f"{behind} was ahead" if small / large < -0.25 else "there was little between them"
-    if small / large > 0.25:
-        rest = f"the lead was {small / large:.0%} as large"
-    bound = spans.bound(path.labels, row)
+    when, other = (
+        (f"before {start}", "After") if large == before else (f"from {start} on", "Before")
+    )
+    rest = "there was little between them"
+    if abs(share := small / large) > _LITTLE or not kept_it:
+        rest = f"the lead was {share:.0%} as large" if share > 0 else f"{behind} was ahead"
     text = Message(
-        f"The lead changes over the sample. {capital(ahead)} earned its lead over {behind} {when}. "
-        f"{other} that, {rest}. To test the later part alone, use ",
-        Setting("start", bound, f"data.select(start={bound!r})"),
+        f"The lead changes over the sample. {capital(ahead)} "
+        f"{'earned its lead over' if kept_it else 'was ahead of'} {behind} {when}. {other} that, "
+        f"{rest}. To test the later part alone, use ",
+        _from_row_on(lead, path, row),
         ".",
     )
     return Finding(text, firm=pvalue <= _FIRM_CHANGE_LEVEL)
