@@ -10,7 +10,8 @@ from outsample._base import checks
 from outsample._base.types import Floats, Positions
 from outsample._compare.findings import Findings
 from outsample._compare.run import lead_over_time
-from outsample._data.panels.keys import Key, label_text
+from outsample._data.dates import shown_label
+from outsample._data.panels.keys import Key
 from outsample._data.panels.totals import Totals
 from outsample._data.tables import Table
 from outsample._display.by_group import SeriesChart, StepChart
@@ -45,7 +46,7 @@ def _series_chart(losses: Floats, found: Findings, reference: int, shown: Positi
 
 
 def _span(key: Key) -> str:
-    first, last = label_text(key.labels[0]), label_text(key.labels[-1])
+    first, last = shown_label(key.labels[0]), shown_label(key.labels[-1])
     return first if key.size == 1 else f"{first} to {last} ({key.size:,})"
 
 

@@ -17,7 +17,7 @@ from outsample._compare.findings import Findings
 from outsample._compare.plan import IF_NESTED, caveats_without_benchmark, panel_reasons, plan
 from outsample._compare.report import Report
 from outsample._compare.situation import Situation, situation_of
-from outsample._data import dates, tables
+from outsample._data import row_order, tables
 from outsample._data.benchmark import with_benchmark
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
@@ -70,7 +70,9 @@ def _require_direction(data: Scores | Predictions, across: Across | None) -> Non
     if across is None or (across == "series") == independent:
         return
     if data.row_noun == "case":
-        problem = Message(" needs dates, but ", dates.UNORDERED, " says that the rows are cases.")
+        problem = Message(
+            " needs dates, but ", row_order.UNORDERED, " says that the rows are cases."
+        )
         raise ValueError(Message(Setting("across", across), problem, " Leave it out."))
     if_cases = Message(
         " If the rows are independent cases, such as tasks, give their losses with ",

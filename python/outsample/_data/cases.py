@@ -10,7 +10,7 @@ import numpy as np
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Labels, Name
-from outsample._data import dates, frames, tables
+from outsample._data import dates, frames, row_order, tables
 from outsample._data.numbers import as_column, as_floats, is_pandas
 from outsample._data.tables import Table
 
@@ -147,7 +147,7 @@ def require_no_horizon(horizon: int) -> None:
             Message(
                 Setting("horizon", horizon),
                 " says that neighbouring rows overlap, but ",
-                dates.UNORDERED,
+                row_order.UNORDERED,
                 " says that they are independent cases. Leave one of them out.",
             )
         )
@@ -181,7 +181,7 @@ def notes_if_undated(labels: Labels) -> tuple[str, ...]:
     """Tell that rows which are taken for dates have labels that look more like cases."""
     if isinstance(labels, range) or not isinstance(labels[0], str):
         return ()
-    note = Note("warning", dates.unread_labels("The table", labels[0]))
-    if not dates.may_be_dates(labels):  # if they may be, reading them has warned already
+    note = Note("warning", row_order.unread_labels("The table", labels[0]))
+    if not row_order.may_be_dates(labels):  # if they may be, reading them has warned already
         validity.tell(note)
     return (note,)

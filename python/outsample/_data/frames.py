@@ -14,9 +14,12 @@ from outsample._base.types import Floats, Name
 from outsample._data import (
     column_names,
     column_types,
+    date_names,
     date_numbers,
     dates,
     key_numbers,
+    matching,
+    row_order,
     split_dates,
     zones,
 )
@@ -78,7 +81,7 @@ def _from_mapping(mapping: Mapping[Name, Any], argument: str) -> pd.DataFrame:
     for name, column in mapping.items():
         place = f"{argument}[{checks.shown(name)}]"
         if isinstance(column, pd.Series):
-            index = dates.as_time_series(column.index, f"The index of {place}")
+            index = row_order.as_time_series(column.index, f"The index of {place}")
             column = column_types.plain(column).set_axis(index)
         elif (converted := column_types.from_library(column)) is not None:
             column = converted.array
@@ -101,8 +104,8 @@ def _from_mapping(mapping: Mapping[Name, Any], argument: str) -> pd.DataFrame:
     else:
         indexes, longest = zones.on_one_clock(indexes), max(indexes, key=len)
         for index in indexes:
-            dates.require_same_numbering(longest, index, argument)
-        labels = dates.joined(indexes, argument)
+            matching.require_same_numbering(longest, index, argument)
+        labels = matching.joined(indexes, argument)
         pairs = zip(columns.values(), indexes, strict=True)
         aligned = [column.set_axis(index).reindex(labels) for column, index in pairs]
     names = pd.Index(list(columns), dtype=object, tupleize_cols=False)
@@ -195,10 +198,12 @@ def date_columns(frame: pd.DataFrame) -> list[Name]:
     found = []
     for position, column in _examined(frame):
         name, numbers = column.name, column.dtype.kind in "biuf"
-        if numbers and (position > 0 and not column_names.hints_at_time(name)):
+        if numbers and (position > 0 and not date_names.hints_at_time(name)):
             continue
         if key_numbers.spells_dates(name, _head(column)) if numbers else _holds_dates(column):
-            found.append((numbers, column.hasnans, not dates.is_time_name(name), position, name))
+            found.append(
+                (numbers, column.hasnans, not date_names.is_time_name(name), position, name)
+            )
     return [name for *_, name in sorted(found)]
 
 
@@ -207,7 +212,7 @@ def dates_in(frame: pd.DataFrame, name: Name) -> Joined:
     import pandas as pd
 
     index = pd.Index(column_of(frame, name, "time"), name=name)
-    index = dates.as_dates(index, f"Column {checks.shown(name)}")
+    index = row_order.as_dates(index, f"Column {checks.shown(name)}")
     if index.is_unique:
         return Joined(index, [name])
     days = date_numbers.as_calendar(index) if index.dtype.kind in "iuf" else index
@@ -220,7 +225,7 @@ def own_dates(frame: pd.DataFrame) -> Joined | None:
     if dates.holds_dates(frame.index):
         if frame.index.is_unique:
             return None
-        return split_dates.joined_date(frame, dates.as_dates(frame.index, "The index"))
+        return split_dates.joined_date(frame, row_order.as_dates(frame.index, "The index"))
     candidates = date_columns(frame)
     if candidates and frame[candidates[0]].dtype.kind not in "iuf":
         return dates_in(frame, candidates[0])
@@ -257,7 +262,7 @@ def model_columns(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Nam
     others = {name: why for name, why in never_models(frame).items() if name not in taken}
     unused = [name for name in frame.columns.tolist() if name not in taken]
     doubtful = [name for name in others if others[name] != DATES or frame[name].dtype.kind in "iuf"]
-    parts = (name for name in unused if dates.is_time_name(name) or column_names.date_part(name))
+    parts = (name for name in unused if date_names.is_time_name(name) or date_names.date_part(name))
     may_label = len(unused) < 2 * EDGE and next(parts, None) is not None
     own = own_dates(frame) if may_label or DATES in map(others.get, doubtful) else None
     labelling = [] if own is None else own.names

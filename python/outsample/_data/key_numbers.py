@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from outsample._base.types import Floats, Name
-from outsample._data import column_names, date_numbers
+from outsample._data import column_names, date_names, date_numbers
 
 DATES = "dates"
 ROWS_GLANCED_AT = 8
@@ -36,8 +36,8 @@ def _numbers_periods(name: Name, values: Floats) -> bool:
     steps = np.diff(values)
     if (steps > 0).all() or (steps < 0).all():
         even = len(steps) > 2 and np.allclose(steps, steps[0], 1e-3, 0)
-        return even or _are_whole(values) or column_names.is_only_a_time(name)
-    calendar = _are_whole(values) or column_names.is_only_a_time(name)
+        return even or _are_whole(values) or date_names.is_only_a_time(name)
+    calendar = _are_whole(values) or date_names.is_only_a_time(name)
     return calendar and date_numbers.as_calendar(pd.Index(values)) is not None
 
 
@@ -51,13 +51,13 @@ def _count_days(values: Floats) -> bool:
 
 def spells_dates(name: Name, values: Floats) -> bool:
     """Whether a column of numbers holds dates, or the numbers of periods."""
-    named = column_names.is_time_name(name)
-    hinted = column_names.hints_at_time(name)
+    named = date_names.is_time_name(name)
+    hinted = date_names.hints_at_time(name)
     if not len(values) or not (hinted or values[0] >= date_numbers.FIRST_YEAR):
         return False
     if not np.isfinite(values).all():
         return False
-    if column_names.ends_in_time(name) and _count_days(values):
+    if date_names.ends_in_time(name) and _count_days(values):
         return True
     return (named and _numbers_periods(name, values)) or date_numbers.keep_time(values)
 

@@ -9,7 +9,7 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Name, Positions
-from outsample._data import dates, sharpe, spans
+from outsample._data import dates, row_order, sharpe, spans
 from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Dated, Predictions, Scores
 from outsample._data.spans import Span
@@ -84,7 +84,7 @@ def _require_dates(data: Scores, argument: str) -> None:
             Message(
                 Setting(argument),
                 " chooses dates, but ",
-                dates.UNORDERED,
+                row_order.UNORDERED,
                 " says that the rows are cases, which have no order. Take the unwanted cases out "
                 "of the table instead.",
             )

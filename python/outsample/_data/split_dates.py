@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base.types import Name, Positions
-from outsample._data import column_names, date_parts, date_text, zones
+from outsample._data import date_names, date_parts, date_text, zones
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,7 @@ def _parts(frame: pd.DataFrame) -> dict[str, _Part]:
 
     found: dict[str, _Part] = {}
     for name in frame.columns[:_COLUMNS_EXAMINED].tolist():
-        if (part := column_names.date_part(name)) not in _RANGES or part in found:
+        if (part := date_names.date_part(name)) not in _RANGES or part in found:
             continue
         codes, distinct = pd.factorize(frame[name])
         if codes.min() < 0 or len(distinct) > 2000:
@@ -106,7 +106,7 @@ def _clock(cell: object) -> str:
 def _clock_in_digits(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Joined | None:
     """Read a time of day like 930 or 93000."""
     for name in frame.columns.tolist():
-        if column_names.key(name) in ("time", "hour", "hhmm") and frame[name].dtype.kind in "iuf":
+        if date_names.key(name) in ("time", "hour", "hhmm") and frame[name].dtype.kind in "iuf":
             digits = frame[name].to_numpy(np.float64)
             digits = digits * 100 if 100 <= digits.max() <= 2400 else digits
             hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
@@ -127,7 +127,7 @@ def _clock_column(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Joined | None:
         column = frame.iloc[:, int(position)]
         first = column.iloc[0]
         if isinstance(first, datetime.timedelta):
-            if column_names.is_time_name(column.name) or column_names.date_part(column.name):
+            if date_names.is_time_name(column.name) or date_names.date_part(column.name):
                 return Joined(days + pd.TimedeltaIndex(column), [column.name])
         elif isinstance(first, str | datetime.time) and date_text.parse_clock(_clock(first)):
             day_codes, distinct_days = pd.factorize(days)

@@ -11,7 +11,7 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Labels, Name, Positions
-from outsample._data import dates, frames, key_numbers, zones
+from outsample._data import dates, frames, key_numbers, matching, row_order, zones
 from outsample._data.numbers import as_column, as_floats, is_pandas, stacked
 
 if TYPE_CHECKING:
@@ -54,10 +54,10 @@ class Table(NamedTuple):
 def _in_date_order(
     values: Floats, names: Sequence[Name], index: pd.Index, place: str, is_time: bool = False
 ) -> Table:
-    index = dates.as_time_series(index, place)
+    index = row_order.as_time_series(index, place)
     if index.dtype.kind == "O" and not dates.holds_dates(index):
-        dates.tell_if_unread(index, place)
-    return Table(values, names, index, len(index)).take(dates.date_order(index, place, is_time))
+        row_order.tell_if_unread(index, place)
+    return Table(values, names, index, len(index)).take(row_order.date_order(index, place, is_time))
 
 
 def tell_of_unread_columns(frame: pd.DataFrame) -> None:
@@ -70,7 +70,7 @@ def tell_of_unread_columns(frame: pd.DataFrame) -> None:
     ]
     for position in np.flatnonzero(suspect):
         column = frame.iloc[:, int(position)]
-        dates.tell_if_unread(pd.Index(column), f"Column {checks.shown(column.name)}")
+        row_order.tell_if_unread(pd.Index(column), f"Column {checks.shown(column.name)}")
 
 
 def numbers_of(frame: pd.DataFrame, argument: str) -> tuple[Floats, Sequence[Name]]:
@@ -192,8 +192,8 @@ def beside(table: Table, other: Table, argument: str) -> tuple[Table, Floats]:
     if not isinstance(table.labels, range) and not isinstance(other.labels, range):
         if table.labels.equals(other.labels):
             return table, other.values
-        dates.require_same_numbering(table.numbering(), other.numbering(), argument)
-        labels = dates.joined(zones.on_one_clock([table.labels, other.labels]), argument)
+        matching.require_same_numbering(table.numbering(), other.numbering(), argument)
+        labels = matching.joined(zones.on_one_clock([table.labels, other.labels]), argument)
         return Table(table.reindexed(labels), table.names, labels, len(labels)), other.reindexed(
             labels
         )
@@ -214,7 +214,7 @@ def at_rows_of(table: Table, other: Table, argument: str) -> Floats:
     table, other = _unless_numbered(table, other), _unless_numbered(other, table)
     if isinstance(table.labels, range) or isinstance(other.labels, range):
         return beside(table, other, argument)[1]
-    dates.require_same_numbering(table.numbering(), other.numbering(), argument)
+    matching.require_same_numbering(table.numbering(), other.numbering(), argument)
     return other.reindexed(table.labels)
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base.types import Name, Positions
-from outsample._data import column_names, date_numbers
+from outsample._data import date_names, date_numbers
 from outsample._data.date_text import Coded
 from outsample._files import extra_rows, gap_codes, grids, number_text
 from outsample._files.date_cells import DateColumn
@@ -30,8 +30,8 @@ def _numbered_by_time(reading: Reading) -> int | None:
         name, values = reading.layout.names[column], reading.values(column)[:100]
         values = values[~np.isnan(values)]
         is_first = column == min(reading.layout.names) and len(values) > 0
-        named = column_names.is_time_name(name) and (values == np.rint(values)).all()
-        if len(values) and (named or column_names.is_only_a_time(name)):
+        named = date_names.is_time_name(name) and (values == np.rint(values)).all()
+        if len(values) and (named or date_names.is_only_a_time(name)):
             return column
         if is_first and (name is None or date_numbers.keep_time(values[:12])):
             return column

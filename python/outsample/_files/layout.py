@@ -11,7 +11,7 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Name, Positions
-from outsample._data import column_names
+from outsample._data import column_names, date_names
 from outsample._files import grids, kinds
 from outsample._files.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT, Kinds
 from outsample._files.number_text import Cell
@@ -112,7 +112,7 @@ def _header_row(
 
     def merit(row: int) -> tuple[int, ...]:
         texts = row_texts(grid, row, len(columns))
-        names_time = any(map(column_names.is_time_name, texts[: first + 5]))
+        names_time = any(map(date_names.is_time_name, texts[: first + 5]))
         return (
             bool((cells[row, first + 1 :] != EMPTY)[columns[first + 1 :] == NUMBER].all()),
             _are_distinct(texts),
@@ -158,13 +158,13 @@ def _headings(
     # Under a header of several rows, pandas gives the name of the index a row to itself.
     for row in above[above >= stop].tolist():
         alone = np.flatnonzero(head.kinds[row] != EMPTY).tolist() == [first]
-        if alone and head.kinds[row, first] == TEXT and not column_names.is_time_name(own[first]):
+        if alone and head.kinds[row, first] == TEXT and not date_names.is_time_name(own[first]):
             label = row_texts(grid, row)[first]
-            headings[first] = label if column_names.is_time_name(label) else headings[first]
+            headings[first] = label if date_names.is_time_name(label) else headings[first]
     # R writes no heading over its row names.
     last = int(np.flatnonzero((head.kinds[sample] != EMPTY).any(axis=0))[-1])
     numbered = (head.numbers[sample, first] == np.arange(len(sample)) + 1).all()
-    dated = (head.kinds[sample, first] == DATE).all() and not column_names.hints_at_time(own[first])
+    dated = (head.kinds[sample, first] == DATE).all() and not date_names.hints_at_time(own[first])
     is_short = own[first] and not own[last] and (head.kinds[sample, last] != EMPTY).all()
     if grid.delimiter == " " and own[first] == "#" and all(own[first : last + 2]):
         headings = headings[1:]  # as NumPy writes a header

@@ -9,7 +9,7 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Flags, Floats, Name
-from outsample._data import column_names
+from outsample._data import date_names
 from outsample._files import grids, kinds, number_text
 from outsample._files.grids import DATES, NOTHING, NUMBERS, TEXT
 from outsample._files.layout import Layout, row_texts, sample_cells
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     pass
 
 _ROLES = {kinds.MISSING: NUMBERS, kinds.NUMBER: NUMBERS, kinds.DATE: DATES, kinds.TEXT: TEXT}
-_IDENTIFIERS = column_names.words("id series unique_id location fips")
+_IDENTIFIERS = date_names.words("id series unique_id location fips")
 # These may be numbers in some rows and words in others.
 _KEY = re.compile(
     r"(.*_)?(id|code|key|group|name)|sku|zip|store|item|product|region|state|country|ticker|quantile"
@@ -27,14 +27,14 @@ _NOT_A_QUANTITY = re.compile(r"0\d+|\d{16,}")
 
 
 def is_key(name: Name) -> bool:
-    return bool(_KEY.fullmatch(column_names.key(name)))
+    return bool(_KEY.fullmatch(date_names.key(name)))
 
 
 def _first_roles(grid: grids.Grid, layout: Layout) -> str:
     roles = [NOTHING] * (max(layout.names) + 1)
     for column, name in layout.names.items():
         roles[column] = _ROLES[layout.kinds[column]]
-        if column_names.key(name) in _IDENTIFIERS:
+        if date_names.key(name) in _IDENTIFIERS:
             roles[column] = TEXT
         elif roles[column] != TEXT and column < 50 and is_key(name):
             cells = (row_texts(grid, row, column + 1)[column] for row in layout.sample[:20])

@@ -10,11 +10,12 @@ import numpy as np
 from outsample._base import checks, validity
 from outsample._base.types import Name
 from outsample._data import (
-    column_names,
+    date_names,
     date_numbers,
     dates,
     frames,
     key_numbers,
+    row_order,
     split_dates,
     tables,
     zones,
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
 _EXAMINED = 50  # columns at either end
 # Numbers under these names count periods, unless they cannot be anything but dates.
-_COUNTS = column_names.words("t ds cutoff origin time period day week month quarter")
+_COUNTS = date_names.words("t ds cutoff origin time period day week month quarter")
 
 
 def _place(name: Name) -> str:
@@ -47,9 +48,9 @@ def _from_numbers(column: pd.Series, name: Name, is_first: bool) -> pd.Index | N
     """Return a column as dates or period numbers if that is what it holds, and otherwise None."""
     import pandas as pd
 
-    key = column_names.key(name)
-    named = name is None or dates.is_time_name(name) or key in _COUNTS
-    if not (named or is_first or column_names.hints_at_time(name)) or not len(column):
+    key = date_names.key(name)
+    named = name is None or date_names.is_time_name(name) or key in _COUNTS
+    if not (named or is_first or date_names.hints_at_time(name)) or not len(column):
         return None
     head = column.iloc[:100_000].to_numpy(np.float64)
     spelled = key_numbers.spells_dates(name, head)
@@ -73,7 +74,7 @@ def _from_text(column: pd.Series, name: Name) -> pd.Index | None:
     import pandas as pd
 
     codes, distinct = pd.factorize(column)
-    found = dates.as_dates(pd.Index(distinct), _place(name))
+    found = row_order.as_dates(pd.Index(distinct), _place(name))
     return dates.taken(found, codes) if dates.holds_dates(found) else None
 
 
@@ -108,7 +109,7 @@ def _join_split_date(frame: pd.DataFrame, times: list[Name], apart: Collection[s
     whole = frames.dates_in(frame, name) if dated else split_dates.joined_date(frame)
     if whole is None or len(whole.names) < 2:
         return times
-    if {*map(column_names.key, apart)} & {*map(column_names.key, whole.names)}:
+    if {*map(date_names.key, apart)} & {*map(date_names.key, whole.names)}:
         return times
     for part in whole.names:
         del frame[part]
@@ -139,7 +140,7 @@ def _indexed(frame: pd.DataFrame, index: pd.Index, in_order: bool) -> pd.DataFra
 def _require_an_order(index: pd.Index, name: Name) -> None:
     """Refuse to sort by dates in digits of no known spelling, such as 991231 before 000103."""
     in_order = index.is_monotonic_increasing or index.is_monotonic_decreasing
-    if index.dtype.kind in "iuf" and "dat" in column_names.key(name) and not in_order:
+    if index.dtype.kind in "iuf" and "dat" in date_names.key(name) and not in_order:
         numbers = np.sort(index.to_numpy())
         if np.diff(numbers).max() > 0.5 * (numbers[-1] - numbers[0]) > 10_000:
             raise ValueError(
@@ -154,7 +155,7 @@ def _settle_clock_change(frame: pd.DataFrame, name: Name, times: pd.Index) -> No
     keys = [key for key, dtype in frame.dtypes.items() if dtype.kind == "O" or is_key(key)]
     if keys and times.dtype.kind == "M" and counts.max() > 1.5 * counts.median():
         series = frame.groupby(keys, observed=True, dropna=False).ngroup().to_numpy()
-        frame[name] = dates.as_time_series(times, _place(name), series).array
+        frame[name] = row_order.as_time_series(times, _place(name), series).array
 
 
 def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.DataFrame:
@@ -174,11 +175,11 @@ def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.Data
         stored = pd.Index(frame.iloc[:, names.index(None)]).rename(None)
         frame = frame.iloc[:, [i for i, name in enumerate(names) if name is not None]]
     if stored is not None and (None in dated or (not candidates and dates.is_time(stored))):
-        stored = dates.as_time_series(stored, _place(None))
+        stored = row_order.as_time_series(stored, _place(None))
         return _indexed(frame, stored, stored.is_unique)
     are_words = stored is not None and stored.dtype.kind not in "iuf"
     if len(candidates) == 1 and not frame[name := candidates[0]].hasnans:
-        index = dates.as_time_series(pd.Index(frame[name]), _place(name))
+        index = row_order.as_time_series(pd.Index(frame[name]), _place(name))
         if index.is_unique:
             if are_words:
                 validity.tell("The first column has no name and holds no dates, so it is left out.")
@@ -189,7 +190,7 @@ def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.Data
     if stored is not None and (are_words or (not candidates and stored.dtype.kind == "f")):
         frame = _indexed(frame, stored, False)
         if not candidates:
-            dates.tell_if_unread(stored, _place(None))
+            row_order.tell_if_unread(stored, _place(None))
     elif not candidates:
         tables.tell_of_unread_columns(frame)
     return frame
@@ -206,7 +207,7 @@ def with_stored_index_as_columns(frame: pd.DataFrame) -> pd.DataFrame:
             frame.insert(0, None, index.array)
         return frame
     is_numbered = index.dtype.kind in "iuf" and index.is_unique and not dates.is_time(index)
-    if is_numbered and not column_names.hints_at_time(index.name):
+    if is_numbered and not date_names.hints_at_time(index.name):
         return frame
     repeated = [name for name in index.names if name is not None and name in frame.columns]
     return frame.drop(columns=repeated).reset_index()

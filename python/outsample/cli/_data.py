@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import cases, dates, frames, tables
+from outsample._data import cases, dates, frames, row_order, tables
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import QUANTILE_SCORES, LossLike, Pinball
 from outsample._data.losses import Losses
@@ -43,7 +43,7 @@ def match(option: str, text: str, names: Sequence[Name], kind: str = "column") -
 
 
 def _column(option: str, text: str | None, frame: pd.DataFrame) -> Name:
-    return None if text is None else match(option, text, layouts.column_names(frame))
+    return None if text is None else match(option, text, layouts.all_names(frame))
 
 
 def _chosen(options: argparse.Namespace, names: Sequence[Name], kind: str) -> list[Name]:
@@ -114,7 +114,7 @@ def _table(frame: pd.DataFrame, time: Name, models: list[Name], naming: list[Nam
     if time is not None or not is_named or frames.own_dates(frame) is not None:
         return tables.from_frame(frame, "the file", time, models)
     if len(naming) > 1:
-        dates.tell_if_unread(labels, "The file")
+        row_order.tell_if_unread(labels, "The file")
     values, names = tables.numbers_of(frame[models], "the file")
     return tables.Table(values, names, labels, len(labels))
 
@@ -139,7 +139,7 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
         raise ValueError(
             "Say what the file holds: --actual COL for forecasts, or --losses, or --returns."
         )
-    models = _chosen(options, layouts.column_names(frame), "column")
+    models = _chosen(options, layouts.all_names(frame), "column")
     for name in {actual, time, frame.index.name}.intersection(models):
         raise ValueError(
             f"{checks.shown(name)} holds the actual values or the dates, so it cannot be a model."
@@ -164,7 +164,7 @@ def _cases(options: argparse.Namespace) -> Losses:
     if None in names:  # a column with no name is a stored index
         labels = frame.iloc[:, names.index(None)].tolist()
         frame = frame.iloc[:, [name is not None for name in names]].set_axis(labels)
-    models = _chosen(options, layouts.column_names(frame), "column") if options.models else None
+    models = _chosen(options, layouts.all_names(frame), "column") if options.models else None
     return _scores(cases.from_frame(frame, "The file", models), options)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Positions
-from outsample._data.panels.keys import as_labels, label_text
+from outsample._data.dates import as_labels, shown_label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -179,7 +179,7 @@ def written_like(labels: pd.Index, model: pd.Index, way_out: str) -> pd.Index:
         isinstance(labels[0], str) != isinstance(model[0], str)
     ):
         first, second = (
-            f"{'one' if side.name is None else checks.shown(side.name)} has {label_text(side[0])}"
+            f"{'one' if side.name is None else checks.shown(side.name)} has {shown_label(side[0])}"
             for side in (labels, model)
         )
         raise ValueError(f"These dates cannot be compared: {first} and {second}. {way_out}")

@@ -15,7 +15,8 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Positions
-from outsample._data import date_numbers, dates
+from outsample._data import date_numbers, dates, row_order
+from outsample._data.dates import as_labels, shown_label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,20 +67,7 @@ class Key(NamedTuple):
         return Key.of(moved, distinct.rename(self.labels.name))
 
     def text(self, row: int) -> str:
-        return label_text(self.labels[self.codes[row]])
-
-
-def label_text(label: object) -> str:
-    if isinstance(label, str | tuple | np.generic):
-        return checks.shown(label)
-    return str(label).removesuffix(" 00:00:00")
-
-
-def as_labels(values: Sequence[object]) -> pd.Index:
-    import pandas as pd
-
-    labels: pd.Index = pd.Index(values, tupleize_cols=False)
-    return labels
+        return shown_label(self.labels[self.codes[row]])
 
 
 def _factorized(column: pd.Series | pd.Index) -> tuple[Positions, pd.Index]:
@@ -161,7 +149,7 @@ def _are_whole(labels: pd.Index) -> bool:
 
 
 def _read_dates(labels: pd.Index) -> pd.Index:
-    labels = dates.as_dates(labels, f"Column {checks.shown(labels.name)}")
+    labels = row_order.as_dates(labels, f"Column {checks.shown(labels.name)}")
     if labels.dtype.kind == "O" and all(str(label).strip().isdecimal() for label in labels):
         return as_labels([int(label) for label in labels])
     return labels
@@ -193,7 +181,7 @@ def as_steps(key: Key) -> Key:
         if not isinstance(label, int | float) or not abs(label) < 2**31 or label % 1:
             raise ValueError(
                 Message(
-                    f"Column {checks.shown(key.labels.name)} has {label_text(label)}, but ",
+                    f"Column {checks.shown(key.labels.name)} has {shown_label(label)}, but ",
                     Setting("step"),
                     " must count whole periods. Name the dates with ",
                     *(Setting("origin"), " and ", Setting("time"), " instead."),

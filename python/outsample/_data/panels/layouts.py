@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
-from outsample._data import dates, frames
-from outsample._data.panels.keys import label_text
+from outsample._data import date_names, dates, frames
+from outsample._data.dates import shown_label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,13 +72,13 @@ class Arrangement(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def column_names(frame: pd.DataFrame) -> list[Name]:
+def all_names(frame: pd.DataFrame) -> list[Name]:
     return [*frame.columns.tolist(), *(name for name in frame.index.names if name is not None)]
 
 
 def find(frame: pd.DataFrame, wanted: Iterable[Name]) -> Name:
     """Return the first wanted column that the frame has, in any case, or None."""
-    names = column_names(frame)
+    names = all_names(frame)
     loose = {str(name).strip().casefold(): name for name in reversed(names)}
     for name in wanted:
         if name is not None and (name in names or str(name).casefold() in loose):
@@ -159,7 +159,7 @@ def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]
     found = found or [
         name
         for name in frame.columns
-        if dates.is_time_name(name) and name not in roles.columns() and _are_whole(frame[name])
+        if date_names.is_time_name(name) and name not in roles.columns() and _are_whole(frame[name])
     ]
     if len(found) == 1:
         return frame, roles._replace(time=found[0])
@@ -176,7 +176,7 @@ def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]
 
 
 def _cell_text(cell: object) -> str:
-    return f"{cell:.8g}" if isinstance(cell, float) else label_text(cell)
+    return f"{cell:.8g}" if isinstance(cell, float) else shown_label(cell)
 
 
 def row_text(frame: pd.DataFrame, row: int) -> str:

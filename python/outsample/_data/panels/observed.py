@@ -60,8 +60,8 @@ class Observed(NamedTuple):
                 Message(
                     Setting("outcomes"),
                     f" has none of the dates forecast, such as {time.text(0)}. Its column "
-                    f"{checks.shown(own.name)} runs from {keys.label_text(own[0])} to "
-                    f"{keys.label_text(own[-1])}. Give both tables the same dates.",
+                    f"{checks.shown(own.name)} runs from {dates.shown_label(own[0])} to "
+                    f"{dates.shown_label(own[-1])}. Give both tables the same dates.",
                 )
             )
         return np.where(rows < 0, np.nan, self.values[rows])
@@ -70,7 +70,7 @@ class Observed(NamedTuple):
 def _as_text(labels: pd.Index) -> pd.Index:
     """Spell labels so that a code is the same whether a file gave "06", 6 or 6.0."""
     texts = (str(label) for label in labels)
-    return keys.as_labels([m[1] if (m := _WHOLE_NUMBER.fullmatch(t)) else t for t in texts])
+    return dates.as_labels([m[1] if (m := _WHOLE_NUMBER.fullmatch(t)) else t for t in texts])
 
 
 def _series_places(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from outsample._base import checks
 from outsample._base.nouns import Noun
 from outsample._base.types import Name
+from outsample._data import dates
 from outsample._data.forecasts import Forecasts
 from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
@@ -216,12 +217,12 @@ class Panel(Noun[Cells]):
         for name, made in cells.models.items():
             names += [name if level is None else f"{name}_ql{level:g}" for level in made]
             values += made.values()
-        frame = pd.DataFrame(dict(enumerate(values))).set_axis(keys.as_labels(names), axis=1)
+        frame = pd.DataFrame(dict(enumerate(values))).set_axis(dates.as_labels(names), axis=1)
         return frame.iloc[keys.packed([*own[:2], own[3]]).argsort()].reset_index(drop=True)
 
     def __repr__(self) -> str:
         origins = self.origins
-        span = " to ".join(map(keys.label_text, dict.fromkeys([origins[0], origins[-1]])))
+        span = " to ".join(map(dates.shown_label, dict.fromkeys([origins[0], origins[-1]])))
         quantiles = f", {checks.counted(len(self.quantiles), 'quantile')}" if self.quantiles else ""
         dropped = f", {checks.counted(self.dropped, 'cell')} dropped" if self.dropped else ""
         return (

@@ -10,7 +10,7 @@ import numpy as np
 from outsample._base import checks, machine
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats, Name, Positions
-from outsample._data import dates, frames
+from outsample._data import date_names, dates, frames
 from outsample._data.date_text import looks_like_date
 from outsample._data.numbers import as_column
 from outsample._data.panels import columns, keys, layouts
@@ -102,7 +102,7 @@ def _series(rows: Rows, arrangement: Arrangement, named: bool) -> tuple[Key, dic
     if len(telling) == 1:
         return Key.of(codes, members[telling[0]]), members
     labels = zip(*(members[name].tolist() for name in telling), strict=True)
-    return Key.of(codes, keys.as_labels(list(labels))), members
+    return Key.of(codes, dates.as_labels(list(labels))), members
 
 
 def _levels(rows: Rows, name: Name) -> Key:
@@ -126,7 +126,7 @@ def _levels(rows: Rows, name: Name) -> Key:
             )
         levels.append(columns.checked_level(level))
     distinct, codes = np.unique([*levels, np.nan], return_inverse=True)
-    return Key.of(codes[key.codes], keys.as_labels(distinct.tolist()))
+    return Key.of(codes[key.codes], dates.as_labels(distinct.tolist()))
 
 
 def _likely_role(name: Name, example: object, roles: Roles) -> str:
@@ -137,8 +137,8 @@ def _likely_role(name: Name, example: object, roles: Roles) -> str:
         return "quantile"
     if roles.model is None and word.split("_")[0] in ("model", "method", "team", "forecaster"):
         return "model"
-    dated = dates.holds_dates(keys.as_labels([example])) or looks_like_date(str(example))
-    if dated or word in _ORIGIN_NAMES or dates.is_time_name(name):
+    dated = dates.holds_dates(dates.as_labels([example])) or looks_like_date(str(example))
+    if dated or word in _ORIGIN_NAMES or date_names.is_time_name(name):
         return "origin" if roles.origin is None else "time"
     return "series"
 
@@ -148,7 +148,7 @@ def _repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueErr
     repeated = ", ".join(f"{name}={key.text(first)}" for name, key in rows.keys.items())
     facts = f"The table has {repeated} more than once, in rows {frame.index[first]} and "
     facts += f"{frame.index[second]}. "
-    for name in layouts.column_names(frame):
+    for name in layouts.all_names(frame):
         pair = frames.column_of(frame, name, "frame").iloc[[first, second]]
         if name in roles.columns() or pair.nunique() < 2:
             continue

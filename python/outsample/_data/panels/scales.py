@@ -12,9 +12,8 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats
-from outsample._data import loss_functions
+from outsample._data import dates, loss_functions
 from outsample._data.loss_functions import LossLike, Scaled, loss_name
-from outsample._data.panels import keys
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.keys import Key
 from outsample._data.panels.observed import read_observed
@@ -81,7 +80,7 @@ def _by_history(plain: Scoring, scaled: Scaled) -> Scoring:
             why = f"has no two values {checks.counted(scaled.season, 'row')} apart"
         facts = (
             f"{np.count_nonzero(~usable):,} of {len(usable):,} series cannot be scaled: the "
-            f"history of {keys.label_text(cells.series.labels[first])} {why}."
+            f"history of {dates.shown_label(cells.series.labels[first])} {why}."
         )
         if cells.missing == "raise" or not usable.any():
             way_out = Message("pass ", DROP_MISSING, " to leave such series out.")
@@ -96,7 +95,7 @@ def _mean_losses(plain: Scoring) -> Floats:
     if (sums < 0).any():
         lowest = int(np.argmin(sums.min(axis=1)))
         raise ValueError(
-            f"The losses of series {keys.label_text(series.labels[lowest])} "
+            f"The losses of series {dates.shown_label(series.labels[lowest])} "
             "are negative on average, so they give no scale. Use a loss that is never below zero."
         )
     actual = plain.cells.actual

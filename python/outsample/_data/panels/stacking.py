@@ -107,7 +107,7 @@ def stacked_cells(forecasts: Any) -> Cells:
         frame = _on_one_calendar(frame)
     roles = Roles("actual", "time", "origin", "step", series=("series",))
     cells = read_cells(frame, roles, models=range(len(names)), usual=False)
-    labels = keys.as_labels(list(groups))
+    labels = dates.as_labels(list(groups))
     return replace(
         cells,
         series=cells.series._replace(labels=labels),

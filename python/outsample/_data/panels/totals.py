@@ -11,7 +11,7 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Name
-from outsample._data import evidence, loss_functions
+from outsample._data import dates, evidence, loss_functions
 from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.loss_functions import LossLike, Pinball, Scaled
 from outsample._data.panels import keys
@@ -248,7 +248,7 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
     scored = pair_scoring(cells, benchmark, model, loss)
     cells = scored.cells
     origin, step = cells.when.origin, cells.when.step
-    both = Key.of(keys.packed([origin, step]), keys.as_labels(range(origin.size * step.size)))
+    both = Key.of(keys.packed([origin, step]), dates.as_labels(range(origin.size * step.size)))
     sums = scored.sums(both)[1]
     counts = both.counts().reshape(origin.size, step.size)
     whole = np.asarray(counts.all(axis=1))

@@ -1,0 +1,66 @@
+"""What a column's name says about dates."""
+
+import functools
+import re
+
+
+def words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+_TIMES = words(
+    "date dates day ds month observation_date period quarter t time timestamp week year yyyymm "
+    "yyyymmdd dt datetime sasdate yearmon yearqtr yearmonth yyyyq yyyyww epoch datum fecha jahr "
+    "année annee"
+)
+_PARTS = {
+    "year": "year yr yyyy iso_year isoyear epiyear jahr année annee año",
+    "half": "half semester",
+    "quarter": "quarter qtr q quartal trimestre",
+    "month": "month mon mo mth mm monat mois mes",
+    "week": "week wk iso_week isoweek epiweek week_of_year weekofyear woche kw semaine semana",
+    "day": "day dd dy day_of_month dayofmonth tag jour día dia",
+    "day of year": "doy day_of_year dayofyear yday",
+    "hour": "hour hr hh he hour_ending hourending hour_of_day stunde heure hora",
+    "minute": "minute min",
+    "second": "second sec",
+    "period": "period settlement_period settlementperiod interval slot",
+    "weekday": "weekday dow day_of_week dayofweek wday",
+}
+_PART_OF = {name: part for part, names in _PARTS.items() for name in names.split()}
+_QUALIFIER = re.compile(r"^(fiscal|calendar|cal|obs|ref|survey|target)_|_(no|num|number)$")
+_LAST_DATE_WORD = re.compile(
+    r"(date|time|year|month|quarter|week|period|julian|jd)_?(num|id|key|day)?$"
+)
+_DATE_WORD = re.compile(
+    r"date|time|stamp|epoch|unix|year|month|quarter|week|period|yyyy|yr|cutoff|julian|^m?jd$"
+)
+
+
+@functools.lru_cache(maxsize=1024)
+def key(name: object) -> str:
+    """Return a name in lower case, with its words joined by underscores."""
+    return re.sub(r"[\s._-]+", "_", name.strip().casefold()) if isinstance(name, str) else "?"
+
+
+def is_time_name(name: object) -> bool:
+    return key(name) in _TIMES
+
+
+def is_only_a_time(name: object) -> bool:
+    """Whether no model would have this name, as one might have "week" or "t"."""
+    return is_time_name(name) and key(name) not in ("day", "week", "month", "quarter", "t", "ds")
+
+
+def hints_at_time(name: object) -> bool:
+    """Whether a name could be that of dates, like "trade date", but also like "year ago"."""
+    return is_time_name(name) or bool(_DATE_WORD.search(key(name)))
+
+
+def ends_in_time(name: object) -> bool:
+    """Whether a name is like "trade date" or "datenum", and not like "time to expiry"."""
+    return bool(_LAST_DATE_WORD.search(key(name)))
+
+
+def date_part(name: object) -> str | None:
+    return _PART_OF.get(_QUALIFIER.sub("", key(name)))
