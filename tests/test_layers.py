@@ -6,15 +6,15 @@ import pytest
 
 from tests.samples import ROOT
 
-PYTHON = "_core _base _display _data _files _models _inference _compare _simulation _stored"
-PYTHON += " datasets processes cli __main__ __init__"
+PYTHON = "_core _base _display _dates _reading _losses _data _models _inference _compare"
+PYTHON += " _simulation _stored datasets processes cli __main__ __init__"
 CPP = "runtime text processes resampling variance estimation inference"
 
 
 @pytest.mark.parametrize(
     ("folder", "files", "layers", "reference"),
     [
-        ("python/outsample", "*.py", PYTHON, r"(?m)^\s*from outsample\.(\w+)"),
+        ("python/outsample", "*.py", PYTHON, r"(?m)^\s*(?:from|import) outsample\.(\w+)"),
         ("cpp/outsample", "*.?pp", CPP, r'#include ["<](?:outsample/|(?=bindings|pybind11))(\w+)'),
     ],
 )

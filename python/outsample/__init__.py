@@ -10,10 +10,8 @@ from outsample._base.validity import ValidityWarning
 from outsample._compare.compare import compare
 from outsample._compare.report import Report
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import Expectile, Huber, Linex, Pinball, Scaled
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
-from outsample._files.table import read_table
 from outsample._inference.blocks import bootstrap_indices, optimal_block_length
 from outsample._inference.hac import HAC, long_run_variance
 from outsample._inference.pairs.clark_west import chong_hendry, clark_west
@@ -30,10 +28,12 @@ from outsample._inference.result import Result
 from outsample._inference.universe.confidence_set import model_confidence_set
 from outsample._inference.universe.spa import reality_check, spa
 from outsample._inference.universe.step_m import step_m
+from outsample._losses.loss_functions import Expectile, Huber, Linex, Pinball, Scaled
 from outsample._models.backtest import Backtest, backtest
 from outsample._models.estimator import Estimator
 from outsample._models.linear import Average, Linear, subsets
 from outsample._models.nonlinear import Nonlinear
+from outsample._reading.files.table import read_table
 from outsample._simulation import Simulation, simulate
 
 __version__ = "0.3.0"

@@ -17,12 +17,8 @@ from outsample._compare.report import Report
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
 from outsample._data.panels.cells import Cells
-from outsample._data.panels.keys import Key
-from outsample._data.panels.layouts import Roles
-from outsample._data.panels.timing import Timing
 from outsample._data.panels.totals import PanelScores, Shape
 from outsample._data.records import Breakdown, Chunks, Predictions, Scores
-from outsample._data.tables import Table
 from outsample._display import by_group, charts
 from outsample._display.gains import GainChart
 from outsample._inference.adjusted import AdjustedResult, Rivals
@@ -37,6 +33,10 @@ from outsample._models.fits import Fits
 from outsample._models.fitting_losses import TracedLoss
 from outsample._models.linear import Average, Linear, Regression
 from outsample._models.nonlinear import Curve
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.layouts import Roles
+from outsample._reading.panels.timing import Timing
+from outsample._reading.tables import Table
 
 # Every private class that a pickle can hold. Never rename one, and give new fields defaults.
 RECORDS: list[type] = [

@@ -10,7 +10,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import outsample as oos
-from outsample._data import frames
+from outsample._reading import frames
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import outsample as oos
-from outsample._data.date_numbers import as_calendar
+from outsample._dates.date_numbers import as_calendar
 from tests import samples
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

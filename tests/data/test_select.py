@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import outsample as oos
 from outsample._base.nouns import opened
-from outsample._data.dates import label_text
+from outsample._dates.dates import label_text
 from tests.panel_samples import cross_validation
 
 MONTHS = pd.period_range("2019-01", periods=36, freq="M")

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 import outsample as oos
 from outsample._base import progress
-from outsample._files import delimited
-from outsample._files.columns import typed_columns
-from outsample._files.grids import ListGrid
-from outsample._files.layout import find_layout
+from outsample._reading.files import delimited
+from outsample._reading.files.columns import typed_columns
+from outsample._reading.files.grids import ListGrid
+from outsample._reading.files.layout import find_layout
 
 SEEDED = settings(max_examples=120, deadline=None, derandomize=True, database=None)
 STYLES = ["{!r}", "{:.3f}", "{:.17g}", "{:.25e}", "{:+.0f}", "{:E}"]

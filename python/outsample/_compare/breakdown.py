@@ -10,12 +10,12 @@ from outsample._base import checks
 from outsample._base.types import Floats, Positions
 from outsample._compare.findings import Findings
 from outsample._compare.run import lead_over_time
-from outsample._data.dates import shown_label
-from outsample._data.panels.keys import Key
 from outsample._data.panels.totals import Totals
-from outsample._data.tables import Table
+from outsample._dates.dates import shown_label
 from outsample._display.by_group import SeriesChart, StepChart
 from outsample._display.canvas import Chart
+from outsample._reading.panels.keys import Key
+from outsample._reading.tables import Table
 
 _MODELS_PLOTTED = 5
 

@@ -7,8 +7,8 @@ import numpy as np
 from outsample._base.types import Floats, Positions
 from outsample._compare.findings import Findings
 from outsample._data import sharpe
-from outsample._data.tables import Table
 from outsample._display import text
+from outsample._reading.tables import Table
 
 # The columns that are shown. An interval's two ends share a cell, under the lower one's key.
 _HEADINGS = {

@@ -17,10 +17,8 @@ from outsample._compare.findings import Findings
 from outsample._compare.plan import IF_NESTED, caveats_without_benchmark, panel_reasons, plan
 from outsample._compare.report import Report
 from outsample._compare.situation import Situation, situation_of
-from outsample._data import row_order, tables
 from outsample._data.benchmark import with_benchmark
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
 from outsample._data.panels.scales import scoring
@@ -28,6 +26,8 @@ from outsample._data.panels.totals import Across, PanelScores, Totals, checked_a
 from outsample._data.records import Predictions, Scores
 from outsample._inference import requirements
 from outsample._inference.directions import panel_scores
+from outsample._losses.loss_functions import LossLike
+from outsample._reading import row_order, tables
 
 
 def _declared_nested(data: Scores | Predictions, benchmark: int | None, nested: Any) -> list[int]:

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from outsample._base.messages import kind_of
 from outsample._base.types import Floats, Name, Positions
 from outsample._data.panels.totals import Across, Shape
-from outsample._data.tables import Table
 from outsample._display.canvas import Chart
 from outsample._inference.result import Result
+from outsample._reading.tables import Table
 
 Columns = dict[str, NDArray[np.generic]]
 Answer = Literal["yes", "in principle", "no", "too little evidence", "one best", "several best"]

@@ -6,12 +6,12 @@ from outsample._base.draws import Draws
 from outsample._base.types import Floats
 from outsample._compare.pairwise import Smoothed
 from outsample._compare.plan import Plan
-from outsample._data.loss_functions import LossLike
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting.nested import nested_test
 from outsample._inference.refitting.recursive_reality_check import recursive_reality_check
 from outsample._inference.result import Result
 from outsample._inference.universe.spa import spa_with_adjusted
+from outsample._losses.loss_functions import LossLike
 from outsample._models.backtest import Backtest
 
 

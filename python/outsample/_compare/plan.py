@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from outsample._base import checks
 from outsample._base.messages import Message, Note, Setting
 from outsample._compare.situation import Situation
-from outsample._data.loss_functions import loss_name
+from outsample._losses.loss_functions import loss_name
 
 DEFAULT_RESAMPLES, FEWER_RESAMPLES = 9999, 999
 _REFITTING_BUDGET = 4e8  # rows x resamples: some seconds of least squares

@@ -10,10 +10,10 @@ from outsample._base.types import Name
 from outsample._compare import cells, page, wording
 from outsample._compare.findings import Findings
 from outsample._data.dated import name_index
-from outsample._data.dates import as_index
-from outsample._data.tables import Table
+from outsample._dates.dates import as_index
 from outsample._display import canvas, markup, text
 from outsample._inference.result import Result
+from outsample._reading.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -22,10 +22,9 @@ from outsample._compare.pairwise import (
     pairwise_tests,
 )
 from outsample._compare.plan import BECAUSE, NO_BENCHMARK, Plan
-from outsample._data.dates import label_text
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.records import Predictions, Scores
+from outsample._dates.dates import label_text
 from outsample._display.canvas import Chart
 from outsample._display.charts import MOST_RANKED, CumulativeChart, RankingChart
 from outsample._display.gains import GainChart
@@ -37,6 +36,7 @@ from outsample._inference.universe.confidence_set import (
     model_confidence_set,
     set_marks,
 )
+from outsample._losses.loss_functions import LossLike
 from outsample._models.fits import Fits
 
 _LINES_OVER_TIME = 5

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from outsample._base.types import Name
-from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.totals import Across, PanelScores, Shape
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
@@ -13,6 +12,7 @@ from outsample._inference.refitting.nested_models import (
     is_persistent,
     nested_obstacle,
 )
+from outsample._losses.loss_functions import LossLike, checked_loss
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fits, Source, source_of
 from outsample._models.fitting_losses import is_same_loss

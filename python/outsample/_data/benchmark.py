@@ -7,11 +7,12 @@ import numpy as np
 
 from outsample._base import checks, machine
 from outsample._base.types import Floats, Name
-from outsample._data import cases, sharpe, tables
+from outsample._data import sharpe
 from outsample._data.dated import require_dates
 from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Predictions, Scores
-from outsample._data.tables import Table
+from outsample._reading import cases, tables
+from outsample._reading.tables import Table
 
 
 def _own_column(data: Scores | Predictions, table: Table, series: Any) -> Table:

@@ -9,9 +9,9 @@ from outsample._base import checks
 from outsample._base.messages import Message
 from outsample._base.nouns import Noun
 from outsample._base.types import Floats, Name, read_only
-from outsample._data import dates
 from outsample._data.evidence import HORIZON_COUNTS_ROWS
 from outsample._data.records import Chunks, Dated
+from outsample._dates import dates
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,7 @@ import numpy as np
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats
-from outsample._data.tables import Table
+from outsample._reading.tables import Table
 
 FEWEST_WINDOWS = 8
 _FEWEST_BREACHES = 5

@@ -9,12 +9,14 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Floats, Name, read_only
-from outsample._data import frames, parts, spans, tables
+from outsample._data import parts
 from outsample._data.dated import DatedTable, require_dates
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.records import Predictions
-from outsample._data.tables import Table
+from outsample._dates import spans
+from outsample._losses.loss_functions import LossLike
+from outsample._reading import frames, tables
+from outsample._reading.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd

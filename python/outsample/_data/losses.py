@@ -8,14 +8,16 @@ from typing import Any
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import cases, frames, parts, sharpe, spans, tables
+from outsample._data import parts, sharpe
 from outsample._data.dated import DatedTable, require_dates
-from outsample._data.loss_functions import LossLike
-from outsample._data.panels.layouts import checked_roles
 from outsample._data.panels.reading import read_cells
 from outsample._data.panels.totals import by_date
 from outsample._data.records import Chunks, Scores
-from outsample._data.tables import Table
+from outsample._dates import spans
+from outsample._losses.loss_functions import LossLike
+from outsample._reading import cases, frames, tables
+from outsample._reading.panels.layouts import checked_roles
+from outsample._reading.tables import Table
 
 
 def _dated_table(values: Any, names: Iterable[Name] | None) -> Table:

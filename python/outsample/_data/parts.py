@@ -9,11 +9,13 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Name, Positions
-from outsample._data import dates, row_order, sharpe, spans
+from outsample._data import sharpe
 from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Dated, Predictions, Scores
-from outsample._data.spans import Span
-from outsample._data.tables import Table
+from outsample._dates import dates, spans
+from outsample._dates.spans import Span
+from outsample._reading import row_order
+from outsample._reading.tables import Table
 
 Record = TypeVar("Record", bound=Dated)
 

@@ -12,9 +12,10 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name, Positions
-from outsample._data import evidence, loss_functions
-from outsample._data.loss_functions import LossLike, Pinball
-from outsample._data.tables import Table
+from outsample._data import evidence
+from outsample._losses import loss_functions
+from outsample._losses.loss_functions import LossLike, Pinball
+from outsample._reading.tables import Table
 
 _PERSISTENT_GAINS = 1 / 3  # a first autocorrelation, which doubles the variance of their mean
 

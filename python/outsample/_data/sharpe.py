@@ -5,7 +5,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats
-from outsample._data.tables import Table
+from outsample._reading.tables import Table
 
 MEASURE = "Sharpe ratio"
 

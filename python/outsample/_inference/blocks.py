@@ -9,9 +9,9 @@ from outsample import _core
 from outsample._base import checks, machine
 from outsample._base.draws import checked_draws
 from outsample._base.types import Flags, Floats, Positions, Seed
-from outsample._data import tables
 from outsample._data.dated import require_dates
 from outsample._inference.smoothing import Smoothing
+from outsample._reading import tables
 
 _MOST_DATES = 2**31 - 1
 _SEARCH_STRETCH = 1.2

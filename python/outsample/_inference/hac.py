@@ -10,7 +10,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks, machine
 from outsample._base.types import Floats
-from outsample._data import tables
+from outsample._reading import tables
 
 _KERNELS = ("bartlett", "parzen", "quadratic-spectral", "truncated", "cosine")
 

@@ -8,17 +8,17 @@ from outsample._base.messages import Message
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
 from outsample._data.dated import require_dates
-from outsample._data.loss_functions import LossLike, checked_loss
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.scoring import Scoring
 from outsample._data.panels.totals import Across, PanelScores, Totals, pair_scoring, require_windows
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
-from outsample._data.row_order import UNORDERED
 from outsample._display.text import capital
 from outsample._inference.directions import panel_scores
+from outsample._losses.loss_functions import LossLike, checked_loss
 from outsample._models.fits import Fits, fits_itself, source_of
 from outsample._models.linear import Regression
+from outsample._reading.row_order import UNORDERED
 
 
 def _record(data: object) -> object:

@@ -10,9 +10,9 @@ import numpy as np
 
 from outsample import _core
 from outsample._base.types import Floats, Positions
-from outsample._data.panels.keys import Key
 from outsample._data.panels.totals import Totals
 from outsample._inference import tails
+from outsample._reading.panels.keys import Key
 
 # A false alarm costs only power, so these levels add up to more than a test's usual one.
 _LEVEL_OF_GAINS, _LEVEL_OF_ONE_MODEL, _LEVEL_OF_SIDES = 0.05, 0.01, 0.01

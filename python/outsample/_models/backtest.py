@@ -11,17 +11,18 @@ import numpy as np
 from outsample._base import checks, machine, validity
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._data import parts, spans
+from outsample._data import parts
 from outsample._data.forecasts import Forecasts, forecasts_of
-from outsample._data.tables import Table
+from outsample._dates import spans
+from outsample._dates.gaps import gap_text
 from outsample._models import fitting, repeats
 from outsample._models.design import Request, read_source
 from outsample._models.estimator import Estimator, Learner
 from outsample._models.fits import Fits, Fitted
-from outsample._models.gaps import gap_text
 from outsample._models.learning import Effort
 from outsample._models.linear import Average, Linear
 from outsample._models.nonlinear import Nonlinear
+from outsample._reading.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,13 +10,15 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name
-from outsample._data import dates, frames, loss_functions, tables
-from outsample._data.loss_functions import Expectile, Linex
-from outsample._data.tables import Table
+from outsample._dates import dates
+from outsample._losses import loss_functions
+from outsample._losses.loss_functions import Expectile, Linex
 from outsample._models import fitting_losses
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import Curve
 from outsample._models.terms import KNOWN, Term
+from outsample._reading import frames, tables
+from outsample._reading.tables import Table
 
 _SQUARED = loss_functions.compiled("squared")
 

@@ -9,11 +9,11 @@ from typing import NamedTuple, TypeAlias
 
 from outsample._data.parts import of_columns
 from outsample._data.records import Dated, Predictions
-from outsample._data.tables import Table
 from outsample._models.design import Design
 from outsample._models.estimator import Learner
 from outsample._models.linear import Average, Regression
 from outsample._models.nonlinear import Curve
+from outsample._reading.tables import Table
 
 Fitted: TypeAlias = Regression | Curve | Learner
 

@@ -10,8 +10,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks, machine, validity
 from outsample._base.types import Floats, Labels, Name
-from outsample._data.loss_functions import Expectile, Linex
-from outsample._data.tables import Table
+from outsample._losses.loss_functions import Expectile, Linex
 from outsample._models import learning, selection
 from outsample._models.design import Design, Request, first_origin
 from outsample._models.estimator import Learner
@@ -20,6 +19,7 @@ from outsample._models.learning import Effort
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import MOST_PARAMETERS, Curve
 from outsample._models.terms import KNOWN, Term, term_name
+from outsample._reading.tables import Table
 
 if TYPE_CHECKING:
     import pandas as pd

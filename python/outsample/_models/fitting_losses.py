@@ -11,11 +11,11 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats
-from outsample._data import loss_functions
-from outsample._data.loss_functions import Expectile, Huber, Linex, LossLike
-from outsample._data.numbers import as_floats
+from outsample._losses import loss_functions
+from outsample._losses.loss_functions import Expectile, Huber, Linex, LossLike
 from outsample._models import symbols
 from outsample._models.tapes import Tape, trace
+from outsample._reading.numbers import as_floats
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from outsample._base import checks, machine
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._data.loss_functions import LossLike
+from outsample._losses.loss_functions import LossLike
 from outsample._models.fitting_losses import FittingLoss, checked_fitting_loss
 from outsample._models.terms import (
     Lags,

@@ -10,11 +10,11 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._data.loss_functions import LossLike
-from outsample._data.numbers import as_floats
+from outsample._losses.loss_functions import LossLike
 from outsample._models.fitting_losses import FittingLoss, checked_fitting_loss
 from outsample._models.tapes import Tape, smooth_inputs, trace
 from outsample._models.terms import Lags, Term, lags_of, terms_of
+from outsample._reading.numbers import as_floats
 
 # The second derivatives are written out one by one.
 MOST_PARAMETERS = 500

@@ -8,11 +8,11 @@ import numpy as np
 
 from outsample import _core
 from outsample._base.types import Name
-from outsample._data.tables import Table
 from outsample._models import fitting
 from outsample._models.design import Design, Request
 from outsample._models.fits import Fits, Fitted
 from outsample._models.linear import Regression
+from outsample._reading.tables import Table
 
 # Beyond these, the fits take far longer than their planning.
 _MOST_MODELS = 64

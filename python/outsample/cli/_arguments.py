@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from typing import NoReturn
 
-from outsample._data.date_text import looks_like_date
-from outsample._data.loss_functions import LOSS_NAMES, Expectile, Linex, LossLike, Pinball
+from outsample._dates.date_text import looks_like_date
+from outsample._losses.loss_functions import LOSS_NAMES, Expectile, Linex, LossLike, Pinball
 
 _EXAMPLES = """examples:
   forecasts beside the actual values, four dates ahead:

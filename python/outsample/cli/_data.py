@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING
 
 from outsample._base import checks
 from outsample._base.types import Name
-from outsample._data import cases, dates, frames, row_order, tables
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import QUANTILE_SCORES, LossLike, Pinball
 from outsample._data.losses import Losses
-from outsample._data.panels import columns, layouts, reading
-from outsample._data.panels.layouts import Roles
+from outsample._data.panels import reading
 from outsample._data.panels.panel import Panel
-from outsample._files.table import read_table, table_of
+from outsample._dates import dates
+from outsample._losses.loss_functions import QUANTILE_SCORES, LossLike, Pinball
+from outsample._reading import cases, frames, row_order, tables
+from outsample._reading.files.table import read_table, table_of
+from outsample._reading.panels import columns, layouts
+from outsample._reading.panels.layouts import Roles
 from outsample.cli._arguments import has_cases
 from outsample.cli._messages import tell
 

@@ -13,12 +13,12 @@ from outsample import _core
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats, Name
-from outsample._data import spans
-from outsample._data.panels.columns import Level
-from outsample._data.panels.keys import Key
-from outsample._data.panels.layouts import Roles
-from outsample._data.panels.timing import Timing
-from outsample._data.tables import DROP_MISSING
+from outsample._dates import spans
+from outsample._reading.panels.columns import Level
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.layouts import Roles
+from outsample._reading.panels.timing import Timing
+from outsample._reading.tables import DROP_MISSING
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING, Any
 from outsample._base import checks
 from outsample._base.nouns import Noun
 from outsample._base.types import Name
-from outsample._data import dates
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
-from outsample._data.panels import keys, layouts
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.reading import read_cells
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.stacking import stacked_cells
 from outsample._data.panels.totals import Totals, checked_across
 from outsample._data.parts import chosen_names
-from outsample._data.spans import checked_span
+from outsample._dates import dates
+from outsample._dates.spans import checked_span
+from outsample._losses.loss_functions import LossLike
+from outsample._reading.panels import keys, layouts
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,17 +10,18 @@ import numpy as np
 from outsample._base import checks, machine
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats, Name, Positions
-from outsample._data import date_names, dates, frames
-from outsample._data.date_text import looks_like_date
-from outsample._data.numbers import as_column
-from outsample._data.panels import columns, keys, layouts
 from outsample._data.panels.cells import Cells, Outputs
-from outsample._data.panels.columns import Level
-from outsample._data.panels.keys import Key
-from outsample._data.panels.layouts import Arrangement, Roles
-from outsample._data.panels.observed import read_observed
-from outsample._data.panels.timing import timing
-from outsample._data.tables import DROP_MISSING
+from outsample._dates import date_names, dates
+from outsample._dates.date_text import looks_like_date
+from outsample._reading import frames
+from outsample._reading.numbers import as_column
+from outsample._reading.panels import columns, keys, layouts
+from outsample._reading.panels.columns import Level
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.layouts import Arrangement, Roles
+from outsample._reading.panels.observed import read_observed
+from outsample._reading.panels.timing import timing
+from outsample._reading.tables import DROP_MISSING
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,13 +12,14 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats
-from outsample._data import dates, loss_functions
-from outsample._data.loss_functions import LossLike, Scaled, loss_name
 from outsample._data.panels.cells import Cells
-from outsample._data.panels.keys import Key
-from outsample._data.panels.observed import read_observed
 from outsample._data.panels.scoring import Rule, Scoring, unscaled
-from outsample._data.tables import DROP_MISSING
+from outsample._dates import dates
+from outsample._losses import loss_functions
+from outsample._losses.loss_functions import LossLike, Scaled, loss_name
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.observed import read_observed
+from outsample._reading.tables import DROP_MISSING
 
 _ROUNDING = 256 * float(np.finfo(np.float64).eps)
 _SINGLE_ROUNDING = 2 * float(np.finfo(np.float32).eps)

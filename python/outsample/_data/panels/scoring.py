@@ -12,12 +12,12 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
-from outsample._data import loss_functions
-from outsample._data.loss_functions import QUANTILE_SCORES, LossLike, Pinball, loss_name
-from outsample._data.panels import columns
 from outsample._data.panels.cells import Cells
-from outsample._data.panels.columns import Level
-from outsample._data.panels.keys import Key
+from outsample._losses import loss_functions
+from outsample._losses.loss_functions import QUANTILE_SCORES, LossLike, Pinball, loss_name
+from outsample._reading.panels import columns
+from outsample._reading.panels.columns import Level
+from outsample._reading.panels.keys import Key
 
 _SMALLEST_SQUARE = 1e-290
 _HEAD = 16  # cells, in which nearly any two models differ

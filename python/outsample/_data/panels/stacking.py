@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 from outsample._base import checks
 from outsample._base.nouns import opened
 from outsample._base.types import Name
-from outsample._data import dates
 from outsample._data.forecasts import Forecasts
-from outsample._data.panels import keys, layouts
 from outsample._data.panels.cells import Cells
-from outsample._data.panels.keys import Key
-from outsample._data.panels.layouts import Roles
 from outsample._data.panels.reading import read_cells
-from outsample._data.panels.timing import timing
 from outsample._data.records import Predictions
+from outsample._dates import dates
+from outsample._reading.panels import keys, layouts
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.layouts import Roles
+from outsample._reading.panels.timing import timing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,16 +11,18 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Name
-from outsample._data import dates, evidence, loss_functions
+from outsample._data import evidence
 from outsample._data.evidence import FEWEST_WINDOWS
-from outsample._data.loss_functions import LossLike, Pinball, Scaled
-from outsample._data.panels import keys
 from outsample._data.panels.cells import Cells, choose_steps
-from outsample._data.panels.keys import Key
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.scoring import Scoring
 from outsample._data.records import Breakdown, Scores
-from outsample._data.tables import Table
+from outsample._dates import dates
+from outsample._losses import loss_functions
+from outsample._losses.loss_functions import LossLike, Pinball, Scaled
+from outsample._reading.panels import keys
+from outsample._reading.panels.keys import Key
+from outsample._reading.tables import Table
 
 Across: TypeAlias = Literal["time", "series"]
 

@@ -10,9 +10,9 @@ from outsample._base import checks, validity
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Name
 from outsample._base.validity import ValidityWarning
-from outsample._data import dates, spans
 from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.records import Scores
+from outsample._dates import dates, spans
 from outsample._display.text import capital
 from outsample._inference.hypotheses import benchmark_text
 from outsample._inference.look import lead as leads

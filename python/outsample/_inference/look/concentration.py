@@ -10,8 +10,8 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
-from outsample._data import dates, spans
 from outsample._data.evidence import FEWEST_WINDOWS
+from outsample._dates import dates, spans
 from outsample._display.text import capital
 from outsample._inference.hypotheses import benchmark_text
 from outsample._inference.look.lead import Finding, Lead, Rows

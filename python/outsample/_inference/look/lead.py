@@ -7,7 +7,7 @@ from typing import NamedTuple
 from outsample import _core
 from outsample._base.types import Floats, Labels, Name
 from outsample._data.records import Breakdown, Predictions, Scores
-from outsample._data.tables import Table
+from outsample._reading.tables import Table
 
 
 class Rows(NamedTuple):

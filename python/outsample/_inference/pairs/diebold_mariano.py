@@ -6,7 +6,6 @@ from outsample import _core
 from outsample._base import checks, validity
 from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
 from outsample._data.records import Dated, Scores
@@ -16,6 +15,7 @@ from outsample._inference.gains import Gains
 from outsample._inference.hac import HAC, checked_hac, cosines, with_lags
 from outsample._inference.pairs.pair import ALTERNATIVES, Pair, pair_of
 from outsample._inference.result import Result
+from outsample._losses.loss_functions import LossLike
 from outsample._models.fits import Fits, source_of
 
 _CLEAR_AUTOCORRELATION = 18.47  # the 0.1% point of chi-squared(4)

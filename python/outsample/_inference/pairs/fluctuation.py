@@ -8,17 +8,17 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.draws import checked_draws
 from outsample._base.types import Name, Seed, read_only
-from outsample._data.dates import label_text
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
+from outsample._dates.dates import label_text
 from outsample._display.charts import PathChart
 from outsample._inference import requirements, tails
 from outsample._inference.hac import HAC, checked_hac, with_lags
 from outsample._inference.look.checks import OF_WEIGHT
 from outsample._inference.pairs.pair import ALTERNATIVES, pair_of
 from outsample._inference.result import Result, simulated
+from outsample._losses.loss_functions import LossLike
 
 
 def _window_length(window: float, dates: int) -> int:

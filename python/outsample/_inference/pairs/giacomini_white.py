@@ -8,9 +8,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Name
-from outsample._data import tables
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
 from outsample._data.records import Dated
@@ -21,6 +19,8 @@ from outsample._inference.hac import HAC
 from outsample._inference.look.checks import OF_WEIGHT
 from outsample._inference.pairs.pair import pair_of
 from outsample._inference.result import Result, Words
+from outsample._losses.loss_functions import LossLike
+from outsample._reading import tables
 
 _MOST_COSINES = 200  # Hotelling's distribution is nearly chi-squared by then
 

@@ -11,8 +11,6 @@ from outsample import _core
 from outsample._base import checks, machine
 from outsample._base.draws import checked_draws
 from outsample._base.types import Floats, FrozenDict, Name, Seed
-from outsample._data.loss_functions import LossLike
-from outsample._data.numbers import as_floats, is_pandas
 from outsample._data.panels.panel import Panel
 from outsample._data.panels.totals import step_differentials
 from outsample._data.records import Scores
@@ -25,6 +23,8 @@ from outsample._inference.look import checks as look
 from outsample._inference.look.lead import of_panel
 from outsample._inference.result import Result, Words, simulated
 from outsample._inference.smoothing import Smoothing
+from outsample._losses.loss_functions import LossLike
+from outsample._reading.numbers import as_floats, is_pandas
 
 _TEST = "multi_horizon"
 _MOST_LINES = 6

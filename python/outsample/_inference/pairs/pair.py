@@ -9,9 +9,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name
-from outsample._data.loss_functions import LossLike
 from outsample._data.records import Predictions, Scores
-from outsample._data.tables import Table
 from outsample._display.canvas import Chart
 from outsample._display.charts import CumulativeChart, ForecastChart, RankingChart
 from outsample._display.text import capital
@@ -20,7 +18,9 @@ from outsample._inference.hypotheses import better_than, expected
 from outsample._inference.look import checks as look
 from outsample._inference.look.lead import of_gains
 from outsample._inference.result import Words
+from outsample._losses.loss_functions import LossLike
 from outsample._models.fits import Fits
+from outsample._reading.tables import Table
 
 ALTERNATIVES = ("two-sided", "greater", "less")
 

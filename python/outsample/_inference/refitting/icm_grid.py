@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from outsample._base.types import Floats, read_only
-from outsample._data.numbers import as_floats
+from outsample._reading.numbers import as_floats
 
 _EDGE = 5.0
 _SCATTERED_POINTS = 256

@@ -9,7 +9,6 @@ from outsample._base.messages import Message, Setting
 from outsample._base.types import Name, Seed
 from outsample._data.forecasts import Forecasts
 from outsample._data.records import Predictions
-from outsample._data.tables import is_series
 from outsample._inference import hac as variances
 from outsample._inference import requirements
 from outsample._inference.adjusted import AdjustedResult
@@ -27,6 +26,7 @@ from outsample._inference.refitting.nested_models import (
 from outsample._inference.refitting.nested_outside import Making, checked_making, refuse_making
 from outsample._inference.result import Words
 from outsample._models.fits import Fits
+from outsample._reading.tables import is_series
 
 _STATISTICS = {
     "mse-f": "MSE-F",

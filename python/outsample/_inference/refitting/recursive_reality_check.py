@@ -9,14 +9,14 @@ from outsample import _core
 from outsample._base import checks, machine, validity
 from outsample._base.draws import checked_draws
 from outsample._base.types import Floats, Name, Seed
-from outsample._data import loss_functions
-from outsample._data.loss_functions import LossLike
 from outsample._display.charts import RankingChart
 from outsample._inference import requirements
 from outsample._inference.adjusted import AdjustedResult
 from outsample._inference.hypotheses import search_words
 from outsample._inference.refitting import conditions
 from outsample._inference.refitting.maximum import Maximum
+from outsample._losses import loss_functions
+from outsample._losses.loss_functions import LossLike
 from outsample._models.backtest import Backtest
 
 _TEST = "recursive_reality_check"

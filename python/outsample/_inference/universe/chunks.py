@@ -16,7 +16,6 @@ from outsample._base.types import Floats, Labels, Name
 from outsample._data import evidence, sharpe
 from outsample._data.losses import Losses, checked_scores
 from outsample._data.records import Chunks, Scores
-from outsample._data.tables import DROP_MISSING, is_series
 from outsample._inference import requirements
 from outsample._inference.universe.scan import (
     Recipe,
@@ -26,6 +25,7 @@ from outsample._inference.universe.scan import (
     beside_series,
     rivals_among,
 )
+from outsample._reading.tables import DROP_MISSING, is_series
 
 Outcome = TypeVar("Outcome")
 

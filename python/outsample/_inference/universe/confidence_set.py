@@ -11,7 +11,6 @@ from outsample._base.draws import Draws, checked_draws
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name, Positions, Seed
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
 from outsample._data.records import CrossCheck, Scores
@@ -22,6 +21,7 @@ from outsample._inference.adjusted import AdjustedResult, Rivals
 from outsample._inference.look import checks as look
 from outsample._inference.result import Words, simulated
 from outsample._inference.smoothing import MOST_COSINES, Smoothing
+from outsample._losses.loss_functions import LossLike
 
 OVERLAP_NOTE = Message(
     "With overlapping forecasts the published range set tends to be too small, unless the sample "

@@ -13,14 +13,14 @@ from outsample._base import checks
 from outsample._base.draws import Draws
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Name, Positions
-from outsample._data import tables
 from outsample._data.benchmark import matched
-from outsample._data.loss_functions import LossLike, evaluate
 from outsample._data.records import Predictions, Scores
 from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import Rivals
 from outsample._inference.gains import Gains, holm
 from outsample._inference.smoothing import Smoothing
+from outsample._losses.loss_functions import LossLike, evaluate
+from outsample._reading import tables
 
 Goal = Literal["spa", "step_m", "spa and its step-down"]
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.types import Flags, Floats
-from outsample._data.loss_functions import LossLike
 from outsample._data.records import Chunks, Predictions, Scores
 from outsample._display import text
 from outsample._display.charts import RankingChart
@@ -16,6 +15,7 @@ from outsample._inference.look import checks as look
 from outsample._inference.result import Words
 from outsample._inference.universe.chunks import scan_chunks
 from outsample._inference.universe.scan import Recipe, Scan, scan_table
+from outsample._losses.loss_functions import LossLike
 
 
 class Search:

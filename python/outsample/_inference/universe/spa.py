@@ -12,7 +12,6 @@ from outsample import _core
 from outsample._base.draws import Draws, checked_draws
 from outsample._base.types import Floats, FrozenDict, Name, Seed
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
 from outsample._data.records import Scores
@@ -22,6 +21,7 @@ from outsample._inference.result import Result, simulated
 from outsample._inference.smoothing import Smoothing
 from outsample._inference.universe.scan import Recipe, checked_recipe
 from outsample._inference.universe.search import Search
+from outsample._losses.loss_functions import LossLike
 
 if TYPE_CHECKING:
     import pandas as pd

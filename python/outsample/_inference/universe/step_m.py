@@ -7,7 +7,6 @@ from outsample._base import checks
 from outsample._base.draws import checked_draws
 from outsample._base.types import Name, Seed
 from outsample._data.forecasts import Forecasts
-from outsample._data.loss_functions import LossLike
 from outsample._data.losses import Losses
 from outsample._data.panels.panel import Panel
 from outsample._display import text
@@ -17,6 +16,7 @@ from outsample._inference.hypotheses import benchmark_text
 from outsample._inference.result import simulated
 from outsample._inference.universe.scan import checked_recipe
 from outsample._inference.universe.search import Search
+from outsample._losses.loss_functions import LossLike
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

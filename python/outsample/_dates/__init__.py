@@ -1,0 +1,1 @@
+"""Dates: their spellings, their calendar, and the gaps in it."""

@@ -1,0 +1,125 @@
+"""Dates written as numbers: 2010.25, 201001, 20100131, Unix time and spreadsheets' day counts."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from outsample._base.types import Floats
+from outsample._dates import date_parts
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+_SPREADSHEET_DAYS = (10_000, 73_050)  # 1927 to 2099
+_SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "us")
+_DAY = 86_400
+_STEPS = (7, 14, 30.4, 91, 182, 365)  # in days
+_UNIX_SECONDS = (1e8, 4.2e9)  # 1973 to 2103
+
+
+def _within(values: Floats, least: float, most: float) -> bool:
+    return bool(least <= values.min() and values.max() < most)
+
+
+def _has_years(values: Floats, digits_after: int) -> bool:
+    return _within(values, FIRST_YEAR * 10**digits_after, (LAST_YEAR + 1) * 10**digits_after)
+
+
+def _are_whole(values: Floats, tolerance: float = 0) -> bool:
+    return bool(np.abs(values - np.rint(values)).max() <= tolerance)
+
+
+def _from_digits(values: Floats, sure: bool) -> pd.Index | None:
+    whole = values.astype(np.int64)
+    if _has_years(values, 2) and (whole % 100).min() >= 1:
+        years, parts = np.divmod(whole, 100)
+        if parts.max() <= 12:
+            return date_parts.periods(years, parts, 12)
+        return date_parts.weeks(years, parts) if parts.max() <= 53 else None
+    if sure and _has_years(values, 1) and _within(values % 10, 1, 5):
+        return date_parts.periods(*np.divmod(whole, 10), 4)
+    for digits in (0, 2, 4, 6):  # of the hour, the minute and the second
+        if _has_years(values, 4 + digits):
+            day, clock = np.divmod(whole * 10 ** (6 - digits), 10**6)
+            hours, minutes, seconds = clock // 10_000, clock // 100 % 100, clock % 100
+            found = date_parts.days(day // 10_000, day // 100 % 100, day % 100)
+            if not found.hasnans and hours.max() <= 24 and max(minutes.max(), seconds.max()) < 60:
+                return date_parts.later(found, 3600 * hours + 60 * minutes + seconds, "s")
+    return None
+
+
+def _from_decimal_years(values: Floats) -> pd.Index | None:
+    import pandas as pd
+
+    years = np.floor(values + 1e-6).astype(np.int64)
+    share = values - years
+    # After the point comes the number of a quarter or a month, or else a share of the year.
+    for scale, per_year in ((10, 4), (100, 12)):
+        if _are_whole(share * scale, 1e-6) and _within(share * scale, 0.5, per_year + 0.5):
+            return date_parts.periods(years, np.rint(share * scale).astype(np.int64), per_year)
+    distinct = len(np.unique(values))
+    for per_year in (1, 2, 4, 12):
+        for middle in (0.0, 0.5):
+            parts = share * per_year - middle
+            if _are_whole(parts, 0.007 * per_year):
+                found = date_parts.periods(years, np.rint(parts).astype(np.int64) + 1, per_year)
+                if found.nunique() == distinct:
+                    return found
+    start, end = ((years + ahead - 1970).astype("M8[Y]").astype("M8[D]") for ahead in (0, 1))
+    elapsed = np.rint(share * (end - start).astype(np.int64)).astype("m8[D]")
+    found = pd.DatetimeIndex((start + elapsed).astype("M8[us]"))
+    return found if found.nunique() == distinct else None
+
+
+def _from_counts(values: Floats, sure: bool) -> pd.Index | None:
+    import pandas as pd
+
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if _within(values / per_second, *_UNIX_SECONDS):
+            return pd.DatetimeIndex(np.rint(values * (1e6 / per_second)).astype("M8[us]"))
+    if sure and _within(values, *_SPREADSHEET_DAYS):
+        return pd.DatetimeIndex(_SPREADSHEET_EPOCH + np.rint(values * _DAY).astype("m8[s]"))
+    return None
+
+
+def as_calendar(numbers: pd.Index, *, sure: bool = False) -> pd.Index | None:
+    """Return the dates that the numbers spell, or None if they spell none or are whole years.
+
+    `sure` says that they are dates and not counts of periods, which allows the spellings of five
+    digits: 20101 for a quarter, and a spreadsheet's days.
+    """
+    if numbers.dtype.kind not in "iuf" or not len(numbers):
+        return None
+    values = numbers.to_numpy(np.float64, na_value=np.nan)
+    if not _within(values, FIRST_YEAR, 2.0**63):
+        return None
+    if _has_years(values, 0):
+        found = None if _are_whole(values) else _from_decimal_years(values)
+    else:
+        found = _from_digits(values, sure) if _are_whole(values) else None
+        found = _from_counts(values, sure) if found is None else found
+    return None if found is None or found.hasnans else found.rename(numbers.name)
+
+
+def keep_time(values: Floats) -> bool:
+    """Whether numbers run through a calendar so steadily that they can be nothing but dates."""
+    import pandas as pd
+
+    values = np.unique(values)
+    if len(values) < 4:
+        return False
+    if _has_years(values, 0) and _are_whole(values):
+        return bool((np.diff(values) == 1).all())
+    found = as_calendar(pd.Index(values), sure=True)
+    if found is None:
+        return False
+    stamps = found.to_timestamp() if isinstance(found, pd.PeriodIndex) else found
+    steps = np.diff(stamps.to_numpy()) / np.timedelta64(1, "s")
+    usual = np.median(steps)
+    if steps.min() <= 0 or (_DAY % usual and not np.isclose(usual / _DAY, _STEPS, 0.08).any()):
+        return False
+    # Months differ in length, and weekends and nights make some steps longer.
+    return bool(steps.min() > 0.85 * usual and np.mean(steps < 1.15 * usual) >= 0.7)

@@ -1,0 +1,121 @@
+"""Dates that are absent from a series, which make one row more than one period."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from outsample._base import checks
+from outsample._base.types import Flags, Floats, Labels
+from outsample._dates import dates
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_HOUR, _DAY = 3600.0, 86400.0
+# The longest holidays, in days that would otherwise have a row: a market's New Year, and Easter.
+_WORKING_HOLIDAY, _CALENDAR_HOLIDAY = 7, 4
+
+
+def _long_steps(steps: Floats) -> Flags:
+    """Flag steps that skip a period, or, where the dates are irregular, those far beyond most."""
+    periods = steps / (np.quantile(steps, 0.5, method="lower") or steps.max() or 1)
+    if np.mean(np.abs(periods - periods.round()) < 0.2) >= 0.8:
+        return periods > 1.5
+    flags: Flags = steps > 5 * np.quantile(steps, 0.9, method="lower")
+    return flags
+
+
+def _beyond_holidays(days: NDArray[np.datetime64]) -> Flags:
+    """Flag steps that skip more than a holiday, counting only the weekdays that the data use."""
+    counts = np.bincount((np.unique(days).astype(np.int64) + 3) % 7, minlength=7)
+    working = counts >= counts.max() / 2
+    skipped = np.busday_count(days[:-1] + 1, days[1:], weekmask=working.tolist())
+    flags: Flags = skipped > (_CALENDAR_HOLIDAY if working.all() else _WORKING_HOLIDAY)
+    return flags
+
+
+def _intraday_gaps(clock: pd.DatetimeIndex, steps: Floats) -> Flags:
+    days = clock.to_numpy().astype("datetime64[D]")
+    overnight, long = np.diff(days) > np.timedelta64(0, "D"), _long_steps(steps)
+    # A break that often ends at the same time of day is a lunch hour, a night or a weekend.
+    openings = (clock.hour * 60 + clock.minute).to_numpy()[1:]
+    usual = np.bincount(openings[long], minlength=1440)[openings] >= max(2, overnight.sum() / 10)
+    closes_at_night = 2 * (long & overnight).sum() > overnight.sum()
+    # Where the dates have no time zone, spring's change of clocks skips an hour.
+    spring = (
+        (clock.day_of_week == 6) & np.isin(clock.hour, (2, 3)) & clock.month.isin((3, 4, 9, 10))
+    )
+    summer_time = spring[1:] & (steps == np.median(steps) + _HOUR)
+    excused = usual | summer_time | (overnight & closes_at_night)
+    flags: Flags = (long & ~excused) | _beyond_holidays(days)
+    return flags
+
+
+def _calendar_gaps(index: pd.DatetimeIndex) -> Flags:
+    steps = np.diff(index.to_numpy("datetime64[us]")) / np.timedelta64(1, "s")
+    clock, typical = index.tz_localize(None), np.median(steps)
+    if typical < 20 * _HOUR:
+        return _intraday_gaps(clock, steps)
+    if typical < 5 * _DAY:
+        beyond = _beyond_holidays(clock.to_numpy().astype("datetime64[D]"))
+        return beyond if typical < 1.5 * _DAY else beyond & _long_steps(steps)
+    return _long_steps(steps)
+
+
+def _number_gaps(numbers: Floats) -> Flags:
+    """Numbers count periods, unless they spell a date, as 20014, 200112 and 2001.4 do."""
+    import pandas as pd
+
+    for spelled, scale in ((numbers, 10), (numbers, 100), (10 * numbers, 10), (100 * numbers, 100)):
+        years, parts = np.divmod(spelled.round(), scale)
+        whole = np.abs(spelled - spelled.round()).max() < 1e-6
+        if whole and 1800 <= years[0] < years[-1] <= 2200 and parts.min() == 1:
+            # A year's 53rd week counts as a step of zero.
+            periods = min(parts.max(), 52)
+            if periods in (2, 4, 12, 52):
+                return _long_steps(np.diff(years * periods + parts))
+    if numbers[0] >= 18000101 and numbers[-1] <= 22001231:
+        days = pd.to_datetime(numbers.astype(int).astype(str), format="%Y%m%d", errors="coerce")
+        if not days.hasnans:
+            return _calendar_gaps(days)
+    return _long_steps(np.diff(numbers))
+
+
+def _gaps(index: pd.Index) -> Flags:
+    import pandas as pd
+
+    if isinstance(index, pd.PeriodIndex):
+        periods = np.diff(np.asarray(index.array.view("i8"), np.float64))
+        # Days and hours may skip weekends and nights, which only the calendar can tell.
+        if periods.min() == periods.max() or index.freqstr[0] in "YAQMW":
+            return _long_steps(periods)
+        index = index.to_timestamp()
+    if isinstance(index, pd.DatetimeIndex):
+        return _calendar_gaps(index) if index.freq is None else np.zeros(0, dtype=bool)
+    if isinstance(index, pd.TimedeltaIndex):
+        return _long_steps(np.diff(index.total_seconds()))
+    if index.dtype.kind in "iuf" and dates.is_time(index):
+        return _number_gaps(index.to_numpy(np.float64))
+    return np.zeros(0, dtype=bool)
+
+
+def gap_text(labels: Labels) -> str:
+    """Name the gaps in some dates, or give nothing if they have none."""
+    if isinstance(labels, range) or len(labels) < 4:
+        return ""
+    rows = np.flatnonzero(_gaps(labels)).tolist()
+    if not rows:
+        return ""
+    jumps = ", and ".join(
+        f"from {dates.label_text(labels, row)} to {dates.label_text(labels, row + 1)}"
+        for row in rows[:3]
+    )
+    count = "a gap" if len(rows) == 1 else checks.counted(len(rows), "gap")
+    return (
+        f"The dates have {count}: they jump {jumps}{', among others' if rows[3:] else ''}. Lags "
+        "and the horizon count rows, so they span more time there than elsewhere. Fill in the "
+        "absent dates, or cut the data at the gap."
+    )

@@ -1,0 +1,79 @@
+"""Codes such as -99.99, which a file's titles or closing remarks may declare to be gaps."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.types import Floats, Name
+from outsample._reading.files.number_text import parse_number
+
+_ABOUT_GAPS = re.compile(
+    r"missing|\bgaps?\b|no.?data|no (value|observation)|not (available|reported)|unavailable"
+    r"|\bn/?a\b|fill.?value|absent|fehlend|manquant",
+    re.I,
+)
+_NUMBER = r"(?<![\w.])[-\u2212]?\d+(?:[.,]\d+)?(?:e\+?\d+)?(?![\w%]|[-/.]\d)"
+_SENTINEL = re.compile(
+    r"[-\u2212]?(9[9.,]*9[.,0]*|8{3,}[.,08]*)|[-\u2212]9[.,0]*|.*e\+?[23]\d", re.I
+)
+_MARKED = r"(?:coded|written|marked|indicated|denoted|recorded|shown|flagged|represented|set)"
+_TOKEN = rf"['\"]?({_NUMBER}|[^\s'\",;=:.()]+)['\"]?"
+# Any other number or word is a code only where the sentence says so outright.
+_DECLARATIONS = [
+    re.compile(rf"{_MARKED}(?: (?:as|by|with|to))?(?: an?)? {_TOKEN}", re.I),
+    re.compile(rf"(?:missing|no.?data|fill)(?:.?(?:values?|data|code))* ?= ?{_TOKEN}", re.I),
+    re.compile(
+        r"(?:missing|no.?data)(?:.?(?:values?|data|code))*:? (?:is |are )?(-[\d.]*\d)", re.I
+    ),
+    re.compile(
+        rf"{_TOKEN} ?(?:=|means|denotes|indicates|marks) ?(?:an? )?(?:{_ABOUT_GAPS.pattern})", re.I
+    ),
+]
+# What is suspect even where nothing declares it.
+_USUAL = (-99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
+
+
+class Codes(NamedTuple):
+    numbers: list[float]
+    words: set[str]
+
+
+def declared(lines: Iterable[str], decimal: str) -> Codes:
+    tokens: list[str] = []
+    for line in filter(_ABOUT_GAPS.search, lines):
+        tokens += filter(_SENTINEL.fullmatch, re.findall(_NUMBER, line, re.I))
+        tokens += [found[1] for pattern in _DECLARATIONS for found in pattern.finditer(line)]
+    numbers, words = set(), set()
+    for token in tokens:
+        readings = (parse_number(token, mark) for mark in (decimal, ".", ","))
+        if (number := next((value for value in readings if value is not None), None)) is None:
+            words.add(token)
+        else:
+            numbers.add(number)
+    return Codes(sorted(numbers), words)
+
+
+def apply(numbers: Floats, names: list[Name], codes: list[float]) -> list[str]:
+    """Turn the declared codes into NaN, and point out any that are not declared."""
+    notes = []
+    for code in codes:
+        if count := int(np.count_nonzero(coded := numbers == code)):
+            numbers[coded] = np.nan
+            notes.append(
+                f"The file declares {code:g} as the code for a gap, so it is missing in "
+                f"{checks.counted(count, 'cell')}."
+            )
+    lowest = np.fmin.reduce(numbers, axis=1, initial=np.inf)
+    for slot in np.flatnonzero(np.isin(lowest, _USUAL))[:3]:
+        others = numbers[slot][numbers[slot] > lowest[slot]]
+        if len(others) and others.min() > 0.7 * lowest[slot]:
+            notes.append(
+                f"Column {checks.shown(names[slot])} has {lowest[slot]:g}, which is read as a "
+                "value. If it is a code for a gap, empty those cells."
+            )
+    return notes

@@ -1,0 +1,127 @@
+"""`read_table`: a file of any format becomes a frame, with its dates as the index."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, NamedTuple
+
+from outsample._base import checks, validity
+from outsample._base.messages import Message, Setting, message_of
+from outsample._base.progress import Progress
+from outsample._reading import frames
+from outsample._reading.files import formats, row_labels, workbooks
+from outsample._reading.files.columns import Typed, typed_columns
+from outsample._reading.files.delimited import TextGrid
+from outsample._reading.files.grids import ListGrid
+from outsample._reading.files.layout import Layout, NoTableError, find_layout
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_NOTES = 12
+_ROWS_OF_A_TABLE = 3  # with fewer, or with no header, a sheet may only be a cover
+
+
+class _SheetTable(NamedTuple):
+    sheet: workbooks.Sheet
+    grid: ListGrid
+    layout: Layout
+
+    def is_cover(self) -> bool:
+        return self.layout.header < 0 or len(self.layout.sample) < _ROWS_OF_A_TABLE
+
+
+def _from_workbook(content: bytes, wanted: str | int | None) -> Typed:
+    sheets = workbooks.sheets_of(content, wanted)
+    tables: list[_SheetTable] = []
+    failure = NoTableError("The workbook has no visible sheet.")
+    for sheet in (sheet for sheet in sheets if sheet.visible):
+        grid = workbooks.grid_of(sheet)
+        try:
+            layout = find_layout(grid)
+        except ValueError as error:
+            if not tables and not isinstance(error, NoTableError):
+                raise
+            failure = NoTableError(*error.args)
+            continue
+        tables.append(_SheetTable(sheet, grid, layout))
+        if sum(not table.is_cover() for table in tables) == 2:
+            break
+    if not tables:
+        if hidden := [sheet.name for sheet in sheets if not sheet.visible]:
+            way_out = f" Hidden sheets ({checks.listed(hidden)}) are read only if named by "
+            raise NoTableError(Message(str(failure), way_out, Setting("sheet"), "."))
+        raise failure
+    (sheet, grid, layout), *others = sorted(tables, key=_SheetTable.is_cover)
+    frame, notes = typed_columns(grid, layout)
+    for other, _, _ in others[:1]:
+        told = f"Sheet {sheet.name!r} is read, but {other.name!r} has numbers too. Choose with "
+        notes.append(Message(told, Setting("sheet"), "."))
+    if not sheet.shows_errors and frame.isna().any(axis=None):
+        notes.append(
+            "In a workbook of this kind, a cell with an error such as #DIV/0! cannot be told from "
+            "an empty one. Save it as .xlsx to have the gaps checked."
+        )
+    return Typed(frame, notes)
+
+
+def _read(stream: IO[bytes], sheet: str | int | None) -> Typed:
+    if formats.is_workbook(stream):
+        typed = _from_workbook(stream.read(), sheet)
+    elif sheet is not None:
+        problem = " is given, but this is not a workbook. Leave it out."
+        raise ValueError(Message(Setting("sheet"), problem))
+    elif (frame := formats.columnar_frame(stream)) is not None:
+        frame = row_labels.with_stored_index_as_columns(frame)
+        return Typed(frames.as_frame(frame, "The file"), [])
+    else:
+        with Progress("reading", None) as progress:
+            grid = TextGrid(stream, progress)
+            typed = typed_columns(grid, find_layout(grid))
+    row_labels.drop_zones_of_whole_days(typed.frame)
+    return typed
+
+
+def read_table(path: str | os.PathLike[str], *, sheet: str | int | None = None) -> pd.DataFrame:
+    """Read a CSV, TSV, Excel, Parquet or Arrow file, however it was saved.
+
+    It finds the encoding, the separator, the decimal mark and the header, and skips titles and
+    empty rows. A lone column of distinct dates becomes the index, oldest first. A warning names
+    each row that is left out, such as units or totals, and anything ambiguous is an error that
+    names the cause. `sheet` is a name or a position, and defaults to the first visible sheet that
+    holds a table.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("sales.csv").write_text("Sales\\ndate;sold\\n2024Q2;1.204,5\\n2024Q1;980,0\\n")
+    >>> oos.read_table("sales.csv")["sold"].tolist()
+    [980.0, 1204.5]
+    """
+    return table_of(path, sheet)
+
+
+def table_of(
+    path: str | os.PathLike[str],
+    sheet: str | int | None,
+    apart: Collection[str] = (),
+    dated: bool = True,
+) -> pd.DataFrame:
+    """Read a file, keeping the columns in `apart` out of its dates, if it is `dated`."""
+    if not isinstance(path, str | os.PathLike):
+        raise TypeError(f"path is {checks.shown(path)}; give the path of a file.")
+    if not (sheet is None or isinstance(sheet, str) or checks.is_integer(sheet)):
+        raise TypeError(checks.refusal("sheet", sheet, "give a name or a position"))
+    try:
+        with formats.opened_file(Path(path).expanduser()) as stream:
+            frame, notes = _read(stream, sheet)
+        if len(notes) > _MOST_NOTES:
+            more = f"{len(notes) - _MOST_NOTES + 2:,} more rows are left out."
+            notes = [*notes[: _MOST_NOTES - 4], more, *notes[-2:]]
+        for note in notes:
+            validity.tell(Message(f"{os.fspath(path)}: ", note))
+        return row_labels.with_time_index(frame, apart) if dated else frame
+    except ValueError as error:
+        raise ValueError(Message(f"{os.fspath(path)}: ", message_of(error))) from None

@@ -1,0 +1,1 @@
+"""Long tables, with a row for each series, origin and step."""

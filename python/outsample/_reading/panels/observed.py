@@ -1,0 +1,200 @@
+"""A second table of actual values by series and date: a panel's outcomes, or its history."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Floats, Name, Positions
+from outsample._dates import dates
+from outsample._dates.calendar import written_like
+from outsample._reading import frames
+from outsample._reading.numbers import as_column, is_pandas
+from outsample._reading.panels import keys, layouts
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.layouts import Roles
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TIME_NAMES = ("target_end_date", "target_date", "ds", "date", "time")
+_VALUE_NAMES = ("oracle_value", "observation", "y", "actual", "value")
+_WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0)?")
+
+
+class Observed(NamedTuple):
+    """One value for each series and date, in that order."""
+
+    series: Positions  # the places of the panel's series
+    time: Key
+    values: Floats
+    name: Name  # of their column
+    notes: tuple[str, ...]
+
+    def at(self, series: Key, time: Key) -> Floats:
+        """Return the value for each cell, or NaN."""
+        import pandas as pd
+
+        way_out = "Give the outcomes the same kind of date as the forecasts."
+        own = self.time.labels
+        if isinstance(time.labels, pd.PeriodIndex) and not isinstance(own, pd.PeriodIndex):
+            alike = written_like(own, time.labels, way_out)
+            if not alike.is_unique:
+                raise ValueError(
+                    f"The forecasts are of periods like {time.text(0)}, and the outcomes have "
+                    f"several dates in one of them. {way_out}"
+                )
+            found = alike.get_indexer(time.labels)
+        else:
+            found = own.get_indexer(written_like(time.labels, own, way_out))
+        known = pd.Index(self.series * len(own) + self.time.codes)
+        codes = found[time.codes]
+        rows = known.get_indexer(pd.Index(series.places[series.codes] * len(own) + codes))
+        rows[codes < 0] = -1
+        if rows.max() < 0:
+            raise ValueError(
+                Message(
+                    Setting("outcomes"),
+                    f" has none of the dates forecast, such as {time.text(0)}. Its column "
+                    f"{checks.shown(own.name)} runs from {dates.shown_label(own[0])} to "
+                    f"{dates.shown_label(own[-1])}. Give both tables the same dates.",
+                )
+            )
+        return np.where(rows < 0, np.nan, self.values[rows])
+
+
+def _as_text(labels: pd.Index) -> pd.Index:
+    """Spell labels so that a code is the same whether a file gave "06", 6 or 6.0."""
+    texts = (str(label) for label in labels)
+    return dates.as_labels([m[1] if (m := _WHOLE_NUMBER.fullmatch(t)) else t for t in texts])
+
+
+def _series_places(
+    frame: pd.DataFrame, argument: str, members: Mapping[Name, pd.Index]
+) -> Positions:
+    """Return the place of each row's series in the panel, or -1."""
+    import pandas as pd
+
+    count = len(next(iter(members.values()), [None]))
+    ours, theirs = np.zeros(count, np.int64), np.zeros(len(frame), np.int64)
+    for name, labels in members.items():
+        own, column = keys.coded(labels), layouts.find(frame, [name])
+        if column is None and own.size == 1:
+            continue
+        other = keys.coded(frames.column_of(frame, name if column is None else column, argument))
+        found = own.labels.get_indexer(other.labels)
+        if own.labels.dtype != other.labels.dtype and (texts := _as_text(own.labels)).is_unique:
+            found = texts.get_indexer(_as_text(other.labels))
+        if not (found >= 0).any():
+            raise ValueError(
+                Message(
+                    Setting(argument),
+                    f" has none of the panel's series. Its column {checks.shown(column)} has "
+                    f"{checks.listed(other.labels, 3)}, and the panel's has "
+                    f"{checks.listed(own.labels, 3)}. Give both tables the same labels.",
+                )
+            )
+        codes = np.append(found, -1)[other.codes]
+        ours, pairs = pd.factorize(ours * own.size + own.codes)
+        theirs = pd.Index(pairs).get_indexer(
+            pd.Index(np.where(codes < 0, -1, theirs * own.size + codes))
+        )
+    return theirs  # each series is distinct, so `ours` now counts them in order
+
+
+def _dates_of(frame: pd.DataFrame, argument: str, roles: Roles, is_series: bool) -> pd.Index:
+    import pandas as pd
+
+    name = layouts.find(frame, [roles.origin if roles.time is None else roles.time, *_TIME_NAMES])
+    if name is None and frame.index.nlevels == 1 and (is_series or dates.holds_dates(frame.index)):
+        return frame.index
+    found = [name] if name is not None else frames.date_columns(frame.head(1000))
+    if len(found) != 1:
+        wanted = roles.origin if roles.time is None else roles.time
+        raise ValueError(
+            Message(
+                Setting(argument),
+                f" has no column {checks.shown(wanted)}; its first row is "
+                f"{layouts.row_text(frame, 0)}. Give its dates that name.",
+            )
+        )
+    column: pd.Index = pd.Index(frames.column_of(frame, found[0], argument), name=found[0])
+    return column
+
+
+def _value_name(frame: pd.DataFrame, argument: str, given: Name, keyed: list[Name]) -> Name:
+    others = [name for name in frame.columns if name not in keyed]
+    if given is not None and (name := layouts.find(frame, [given])) is not None:
+        return name
+    name = others[0] if len(others) == 1 else layouts.find(frame, _VALUE_NAMES)
+    # A panel's history may use the usual name where its outcomes had another.
+    if name is None or (given is not None and argument == "outcomes"):
+        wanted = "of actual values" if given is None else checks.shown(given)
+        raise ValueError(
+            Message(
+                Setting(argument),
+                f" has no column {wanted}; its first row is {layouts.row_text(frame, 0)}. ",
+                *(Setting("actual"), " names that column."),
+            )
+        )
+    return name
+
+
+def _plain_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """A hub's oracle output also has rows of zeros and ones, for categories and thresholds."""
+    kind = layouts.find(frame, ["output_type"])
+    return frame if kind is None else frame[~frame[kind].isin(["pmf", "cdf"]).to_numpy()]
+
+
+def read_observed(
+    table: Any, argument: str, roles: Roles, members: Mapping[Name, pd.Index]
+) -> Observed:
+    """Read the rows of the panel's series. `members` holds their labels, column by column."""
+    is_series = is_pandas(table, "Series")
+    frame = table.to_frame(roles.actual or "actual") if is_series else table
+    frame = _plain_rows(frames.as_frame(frame, argument))
+    if frame.empty:
+        raise ValueError(Message(Setting(argument), " has no rows of actual values."))
+    time = keys.coded(_dates_of(frame, argument, roles, is_series))
+    name = _value_name(frame, argument, roles.actual, [time.labels.name, *members])
+    place = f"Column {checks.shown(name)} of the {argument}"
+    values = as_column(frames.column_of(frame, name, "actual"), place).astype(np.float64)
+    series = _series_places(frame, argument, members)
+    rows = np.flatnonzero(series >= 0)
+    if not len(rows):
+        raise ValueError(Message(Setting(argument), " has none of the panel's series."))
+    if (undated := rows[time.codes[rows] < 0]).size:
+        raise ValueError(
+            f"The {argument} has no date in the row {layouts.row_text(frame, undated[0])}. Fill it "
+            "in, or remove the row."
+        )
+    time, series, values = keys.as_dates(time.take(rows)), series[rows], values[rows]
+
+    cells, version = series * time.size + time.codes, np.zeros_like(time.codes)
+    if (as_of := layouts.find(frame, ["as_of"])) is not None:
+        vintages = keys.coded(frames.column_of(frame, as_of, argument).iloc[rows])
+        version = keys.as_dates(vintages).codes if vintages.codes.min() >= 0 else version
+    order = np.lexsort((~np.isnan(values), version, cells))
+    same_cell = np.diff(cells[order]) == 0
+    earlier, later = values[order[:-1]], values[order[1:]]
+    differs = same_cell & (earlier != later) & ~np.isnan(earlier)
+    if (clashes := np.flatnonzero(differs & (np.diff(version[order]) == 0))).size:
+        row = int(order[clashes[0]])
+        raise ValueError(
+            Message(
+                f"{place} has both {earlier[clashes[0]]:g} and {later[clashes[0]]:g} at "
+                f"{time.text(row)}; one row is {layouts.row_text(frame, rows[row])}. Remove one, "
+                "or name the column that tells them apart, in both tables, with ",
+                *(Setting("series"), "."),
+            )
+        )
+    notes: tuple[str, ...] = ()
+    if differs.any():
+        notes = (f"The {argument} were revised, and the latest {checks.shown(as_of)} is used.",)
+    last = order[np.append(~same_cell, True)]
+    return Observed(series[last], time.take(last), values[last], name, notes)
