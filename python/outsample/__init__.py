@@ -28,7 +28,8 @@ from outsample._inference.result import Result
 from outsample._inference.universe.confidence_set import model_confidence_set
 from outsample._inference.universe.spa import reality_check, spa
 from outsample._inference.universe.step_m import step_m
-from outsample._losses.loss_functions import Expectile, Huber, Linex, Pinball, Scaled
+from outsample._losses.choice import Scaled
+from outsample._losses.parametric import Expectile, Huber, Linex, Pinball
 from outsample._models.backtest import Backtest, backtest
 from outsample._models.estimator import Estimator
 from outsample._models.linear import Average, Linear, subsets

@@ -26,7 +26,7 @@ from outsample._data.panels.totals import Across, PanelScores, Totals, checked_a
 from outsample._data.records import Predictions, Scores
 from outsample._inference import requirements
 from outsample._inference.directions import panel_scores
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._reading import row_order, tables
 
 
@@ -123,10 +123,10 @@ def _testable(totals: Totals, across: Across | None) -> PanelScores:
 def _of_panel(
     totals: Totals, benchmark: Any, nested: Any, across: Across | None, alpha: float, draws: Draws
 ) -> Findings:
-    scores, loss = _testable(totals, across), totals.scoring.rule.loss
+    scores, loss = _testable(totals, across), totals.scoring.rule.loss.given
     position = _with_position(scores, benchmark)[1]
     facts = situation_of(scores, position, loss, _declared_nested(scores, position, nested))
-    if position is not None and facts.declared_larger and loss == "squared":
+    if position is not None and facts.declared_larger and facts.by_squares:
         adjusted = totals.less_estimation_noise(position, facts.declared_larger)
         scores = replace(scores, adjusted=_testable(adjusted, across))
     return with_breakdown(_found(scores, position, facts, loss, alpha, draws), totals, position)

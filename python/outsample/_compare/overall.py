@@ -11,7 +11,7 @@ from outsample._inference.refitting.nested import nested_test
 from outsample._inference.refitting.recursive_reality_check import recursive_reality_check
 from outsample._inference.result import Result
 from outsample._inference.universe.spa import spa_with_adjusted
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._models.backtest import Backtest
 
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from outsample._base import checks
 from outsample._base.messages import Message, Note, Setting
 from outsample._compare.situation import Situation
-from outsample._losses.loss_functions import loss_name
+from outsample._losses.choice import loss_of
 
 DEFAULT_RESAMPLES, FEWER_RESAMPLES = 9999, 999
 _REFITTING_BUDGET = 4e8  # rows x resamples: some seconds of least squares
@@ -148,11 +148,9 @@ def overall_test(facts: Situation) -> Overall:
     if facts.all_contain_benchmark:
         if obstacle := _nested_obstacle(facts):
             return Overall("spa", _SPA, _warning(_NESTED_BARRED.format(obstacle)))
-        caveats = (
-            () if facts.loss == "squared" else _warning(_OTHER_LOSS.format(loss_name(facts.loss)))
-        )
+        caveats = () if facts.by_squares else _warning(_OTHER_LOSS.format(loss_of(facts.loss).name))
         return Overall("nested", _NESTED, caveats)
-    if facts.declared_larger and facts.loss == "squared":
+    if facts.declared_larger and facts.by_squares:
         return Overall("adjusted spa", _ADJUSTED_SPA)
     if facts.recursive and facts.estimators:
         name = checks.shown(facts.names[facts.estimators[0]])
@@ -210,7 +208,7 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
     )
     adjustable = {*facts.declared_larger, *(facts.larger if facts.least_squares else ())}
     # A pairwise test must ask what the overall one does, or the two could disagree.
-    by_squares = facts.loss == "squared" or overall.test == "nested"
+    by_squares = facts.by_squares or overall.test == "nested"
     clark_west = sorted(adjustable) if by_squares else []
     doubtful = sorted({*facts.declared_larger, *facts.larger, *facts.smaller} - {*clark_west})
     with_set = count <= 100 or count**2 * n_resamples <= _CONFIDENCE_SET_BUDGET

@@ -36,7 +36,8 @@ from outsample._inference.universe.confidence_set import (
     model_confidence_set,
     set_marks,
 )
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
+from outsample._losses.named import SQUARED
 from outsample._models.fits import Fits
 
 _LINES_OVER_TIME = 5
@@ -158,7 +159,7 @@ def against_benchmark(
         members = _set_members(table, alpha, draws)
         columns["in_confidence_set"], set_notes = story.agreed_set(members, benchmark, winners)
     columns |= {"gain": gains, "gain_lower": lower, "gain_upper": upper}
-    if losses.measure == "squared loss" and means[benchmark] > 0:
+    if losses.measure == SQUARED.name and means[benchmark] > 0:
         columns["out_of_sample_r2"] = 1 - means / means[benchmark]
 
     won = bool(winners.any())

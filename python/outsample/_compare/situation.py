@@ -12,7 +12,8 @@ from outsample._inference.refitting.nested_models import (
     is_persistent,
     nested_obstacle,
 )
-from outsample._losses.loss_functions import LossLike, checked_loss
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fits, Source, source_of
 from outsample._models.fitting_losses import is_same_loss
@@ -44,13 +45,17 @@ class Situation(NamedTuple):
     perhaps_larger: Sequence[int] = ()  # formulas and estimators with the benchmark's predictors
     estimators: Sequence[int] = ()
 
+    @property
+    def by_squares(self) -> bool:
+        return loss_of(self.loss).is_squared_error
+
 
 def situation_of(
     data: Scores | Predictions, benchmark: int | None, loss: LossLike, declared: Sequence[int]
 ) -> Situation:
-    known = Situation(data.table.names, checked_loss(loss), declared_larger=declared)
+    known = Situation(data.table.names, loss_of(loss).given, declared_larger=declared)
     if isinstance(data, PanelScores):
-        outside = data.handed_in and known.loss == "squared"
+        outside = data.handed_in and known.by_squares
         return known._replace(shape=data.shape, across=data.across, outside_forecasts=outside)
     if (source := source_of(data)) is None:
         outside, of_cases = isinstance(data, Predictions), data.row_noun == "case"
@@ -84,13 +89,13 @@ def _with_fits(known: Situation, source: Source, benchmark: int) -> Situation:
     fitted = [model for model in models if isinstance(model, Regression | Curve)]
     losses = {model.loss for model in fitted if model.size}
     linear = _regressions(source)
-    direct = sum(model.loss == "squared" for model in linear)
+    direct = sum(model.by_least_squares for model in linear)
     newton_passes = len(data.actual) / 4
     return known._replace(
         larger=[rival for rival, model in rivals.items() if data.nests(model, base)],
         smaller=[rival for rival, model in rivals.items() if data.nests(base, model)],
         all_contain_benchmark=all(data.contains(model, base) for model in rivals.values()),
-        least_squares=getattr(models[benchmark], "loss", None) == "squared",
+        least_squares=getattr(models[benchmark], "by_least_squares", False),
         fitted_by_another_loss=not all(is_same_loss(fitting, known.loss) for fitting in losses),
         crowded=2 * len({term for model in fitted for term in model.terms}) > rows,
         persistent=data.horizon > 1 and is_persistent(data.design, linear),

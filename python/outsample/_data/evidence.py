@@ -2,15 +2,10 @@
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
-from outsample._base.types import Floats
-from outsample._reading.tables import Table
 
 FEWEST_WINDOWS = 8
-_FEWEST_BREACHES = 5
 # Errors that overlap by h have a first autocorrelation of about 1 - 1 / h. One that implies this
 # many times the stated horizon is no accident of the sample.
 _HORIZON_UNDERSTATED = 3
@@ -74,23 +69,3 @@ def few_cases(rows: int) -> str:
     if rows >= FEWEST_WINDOWS:
         return ""
     return f"There are only {rows} cases, and a test needs at least {FEWEST_WINDOWS}. Add more."
-
-
-def few_breaches(level: float, actual: Floats, forecasts: Table, losses: Floats) -> str:
-    """Say what is lacking if the leading quantile has hardly been tried by the tail."""
-    tail = min(level, 1 - level)
-    expected = tail * len(actual)
-    with np.errstate(over="ignore"):
-        leader = int(np.argmin(losses.mean(axis=0)))
-    quantiles = forecasts.values[:, leader]
-    breaches = int(np.count_nonzero(actual < quantiles if level < 0.5 else actual > quantiles))
-    # Where many were due, having few is itself evidence: the quantile is too wide.
-    if tail > 0.25 or breaches >= _FEWEST_BREACHES or expected >= _FEWEST_BREACHES:
-        return ""
-    return (
-        f"The {level:g} quantile of {checks.model_name(forecasts.names[leader])} has {breaches} "
-        f"breach{'' if breaches == 1 else 'es'} in {checks.counted(len(actual), 'date')}, where "
-        f"{expected:.2g} would be expected. With so few, the thinner quantile wins whether or not "
-        f"it is right. About {_FEWEST_BREACHES / tail:,.0f} dates, or a less extreme level, would "
-        "help."
-    )

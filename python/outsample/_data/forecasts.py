@@ -14,7 +14,7 @@ from outsample._data.dated import DatedTable, require_dates
 from outsample._data.losses import Losses
 from outsample._data.records import Predictions
 from outsample._dates import spans
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._reading import frames, tables
 from outsample._reading.tables import Table
 

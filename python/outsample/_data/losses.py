@@ -14,7 +14,7 @@ from outsample._data.panels.reading import read_cells
 from outsample._data.panels.totals import by_date
 from outsample._data.records import Chunks, Scores
 from outsample._dates import spans
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._reading import cases, frames, tables
 from outsample._reading.panels.layouts import checked_roles
 from outsample._reading.tables import Table

@@ -13,8 +13,8 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._data import evidence
-from outsample._losses import loss_functions
-from outsample._losses.loss_functions import LossLike, Pinball
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._reading.tables import Table
 
 _PERSISTENT_GAINS = 1 / 3  # a first autocorrelation, which doubles the variance of their mean
@@ -152,11 +152,13 @@ class Predictions(Dated):
 
     def scored(self, loss: LossLike, reference: int = -1, table: Table | None = None) -> Scores:
         """Score the table, or some of its columns. Copies of column `reference` tie with it."""
-        loss, table = loss_functions.checked_loss(loss), table or self.table
-        values = loss_functions.evaluate(loss, self.actual, table, reference)
+        chosen, table = loss_of(loss), table or self.table
+        values = chosen.of_table(self.actual, table, reference)
         lacking = self.hidden_overlap(table)
-        if isinstance(loss, Pinball) and not lacking:
-            lacking = evidence.few_breaches(loss.level, self.actual, table, values)
+        if chosen.evidence_check and not lacking:
+            with np.errstate(over="ignore"):
+                best = int(np.argmin(values.mean(axis=0)))
+            lacking = chosen.evidence_check(self.actual, table.values[:, best], table.names[best])
         return Scores(
             table=Table(values, *table[1:]),
             horizon=self.horizon,
@@ -165,7 +167,7 @@ class Predictions(Dated):
             notes=self.notes,
             given_labels=self.given_labels,
             is_part=self.is_part,
-            measure=loss_functions.loss_name(loss),
+            measure=chosen.name,
             lacking=lacking,
         )
 

@@ -15,7 +15,8 @@ from outsample._data.panels.totals import Across, PanelScores, Totals, pair_scor
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
 from outsample._display.text import capital
 from outsample._inference.directions import panel_scores
-from outsample._losses.loss_functions import LossLike, checked_loss
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._models.fits import Fits, fits_itself, source_of
 from outsample._models.linear import Regression
 from outsample._reading.row_order import UNORDERED
@@ -39,7 +40,7 @@ def require_universe(data: object, test: str, loss: LossLike) -> Scores | Predic
     if isinstance(record, Cells):
         return _panel_losses(scoring(record, loss))
     if isinstance(record, Predictions):
-        checked_loss(loss)
+        loss_of(loss)
         return require_forecasts(data, test)
     if not isinstance(record, Scores | Chunks):
         raise TypeError(
@@ -49,7 +50,7 @@ def require_universe(data: object, test: str, loss: LossLike) -> Scores | Predic
         )
     if isinstance(record, PanelScores):
         require_windows(record)
-    if not isinstance(loss, str) or checked_loss(loss) != "squared":
+    if not isinstance(loss, str) or not loss_of(loss).is_squared_error:
         raise ValueError(
             f"loss is {checks.shown(loss)}, but the data are Losses and have been scored already. "
             "Leave loss out, or pass Forecasts."

@@ -11,16 +11,12 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name
 from outsample._dates import dates
-from outsample._losses import loss_functions
-from outsample._losses.loss_functions import Expectile, Linex
 from outsample._models import fitting_losses
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import Curve
 from outsample._models.terms import KNOWN, Term
 from outsample._reading import frames, tables
 from outsample._reading.tables import Table
-
-_SQUARED = loss_functions.compiled("squared")
 
 
 def read_source(data: Any, needed: Iterable[Name]) -> Table:
@@ -66,10 +62,8 @@ def first_origin(source: Table, train: Any) -> int:
 def _compiled_loss(model: Regression | Curve) -> _core.Loss | _core.Traced:
     if isinstance(model, Curve):
         return _core.Traced(model.tape, fitting_losses.tape_of(model.loss), model.start)
-    if model.loss == "squared":
-        return _SQUARED
-    if isinstance(model.loss, Linex | Expectile):
-        return loss_functions.compiled(model.loss)
+    if (solver := fitting_losses.solver_of(model.loss)) is not None:
+        return solver
     return _core.Traced((), fitting_losses.tape_of(model.loss), ())
 
 

@@ -10,11 +10,12 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks, machine, validity
 from outsample._base.types import Floats, Labels, Name
-from outsample._losses.loss_functions import Expectile, Linex
+from outsample._losses.choice import loss_of
 from outsample._models import learning, selection
 from outsample._models.design import Design, Request, first_origin
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fitted
+from outsample._models.fitting_losses import solver_of
 from outsample._models.learning import Effort
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import MOST_PARAMETERS, Curve
@@ -79,7 +80,7 @@ def _check_sizes(design: Design, fitted: Mapping[Name, Fitted], models: int) -> 
             )
         if isinstance(model, Regression) and model.selects:
             selection.check_size(design, name, model)
-        if model.loss != "squared":
+        if not model.by_least_squares:
             _check_loss(design, name, model)
     machine.require_memory(
         16 * models * len(design.labels)
@@ -91,15 +92,16 @@ def _check_sizes(design: Design, fitted: Mapping[Name, Fitted], models: int) -> 
 
 
 def _check_loss(design: Design, name: Name, model: Regression | Curve) -> None:
-    if model.size > MOST_PARAMETERS and not isinstance(model.loss, Linex | Expectile):
+    if model.size > MOST_PARAMETERS and solver_of(model.loss) is None:
         raise ValueError(
             f"Model {checks.shown(name)} has {model.size:,} coefficients, and this loss can fit at "
             f"most {MOST_PARAMETERS}. Use fewer lags, or least squares."
         )
-    if model.loss in ("log", "qlike"):
+    fit = loss_of(model.loss).fit
+    if fit and fit.targets:
         target = design.compiled([]).response()
-        highest, values = (1, "from 0 to 1") if model.loss == "log" else (np.inf, "of 0 or more")
-        for wrong in target[(target < 0) | (target > highest)][:1]:
+        least, most, values = fit.targets
+        for wrong in target[(target < least) | (target > most)][:1]:
             raise ValueError(
                 f"Model {checks.shown(name)} has loss={model.loss!r}, which needs a target with "
                 f"values {values}, and one is {wrong:g}. Recode the target, or use another loss."

@@ -2,18 +2,17 @@
 
 import contextlib
 import functools
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats
-from outsample._losses import loss_functions
-from outsample._losses.loss_functions import Expectile, Huber, Linex, LossLike
-from outsample._models import symbols
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import Formula, Loss, LossLike
+from outsample._losses.parametric import ParametricLoss
 from outsample._models.tapes import Tape, trace
 from outsample._reading.numbers import as_floats
 
@@ -34,40 +33,19 @@ class TracedLoss:
         return self.name
 
 
-FittingLoss: TypeAlias = str | Linex | Expectile | Huber | TracedLoss
+FittingLoss: TypeAlias = str | ParametricLoss | TracedLoss
 
 
-def _log_loss(y: Any, p: Any) -> Any:
-    losses = np.where(y, -y * np.log(p), 0) - np.where(y == 1, 0, (1 - y) * np.log1p(-p))
-    return losses + np.where((p < 0) | (p > 1), np.inf, 0)
-
-
-_NAMED: dict[str, Callable[[Any, Any], Any]] = {
-    "squared": lambda y, f: (y - f) ** 2,
-    "log": _log_loss,
-    # This is qlike but for terms without the forecast, and allows an actual value of zero.
-    "qlike": lambda y, f: np.log(f) + y / f,
-}
-
-
-def _formula(loss: FittingLoss) -> Callable[[Any, Any], Any]:
-    if isinstance(loss, Linex):
-        return lambda y, f: np.expm1(loss.a * (y - f)) - loss.a * (y - f)
-    if isinstance(loss, Expectile):
-        return lambda y, f: np.where(y < f, 1 - loss.level, loss.level) * (y - f) ** 2
-    if isinstance(loss, Huber):
-        return lambda y, f: symbols.huber(loss.delta, y - f)
-    return _NAMED[str(loss)]
-
-
-def _traced(function: Callable[[Any, Any], Any]) -> Tape:
+def _traced(function: Formula) -> Tape:
     hint = "It must take (actual, forecast), and treat each as one number."
     return trace(function, (None, None), "The fitting loss", hint)
 
 
 @functools.lru_cache(maxsize=64)
 def _built_in_tape(loss: FittingLoss) -> Tape:
-    return _traced(_formula(loss))
+    fit = loss_of(loss).fit
+    assert fit is not None
+    return _traced(fit.formula)
 
 
 def tape_of(loss: FittingLoss) -> Tape:
@@ -80,34 +58,54 @@ def _has_corner(loss: TracedLoss) -> bool:
     return bool(1e-110 < below + above - 2 * at < 1e-80)
 
 
-def checked_fitting_loss(loss: Any) -> FittingLoss:
-    if isinstance(loss, Linex | Expectile | Huber | TracedLoss):
-        return loss
-    if isinstance(loss, str):
-        with contextlib.suppress(ValueError):
-            name = str(loss_functions.checked_loss(loss))
-            if name in _NAMED or name == "brier":
-                return name if name in _NAMED else "squared"
-    elif callable(loss) and not isinstance(loss, type) and not loss_functions.is_built_in(loss):
-        traced = TracedLoss(_traced(loss), getattr(loss, "__name__", type(loss).__name__))
-        if _core.is_curved(traced.tape) and not _has_corner(traced):
-            return traced
-        raise ValueError(
-            "The fitting loss has a corner or no curvature, like the absolute loss, so Newton "
-            "steps cannot find its minimum. Round it off, as Huber(delta) does."
-        )
+def _traced_loss(function: Formula) -> TracedLoss:
+    traced = TracedLoss(_traced(function), getattr(function, "__name__", type(function).__name__))
+    if _core.is_curved(traced.tape) and not _has_corner(traced):
+        return traced
     raise ValueError(
-        f"loss is {checks.shown(loss)}, but a model can be fitted only by 'squared', 'log', "
+        "The fitting loss has a corner or no curvature, like the absolute loss, so Newton "
+        "steps cannot find its minimum. Round it off, as Huber(delta) does."
+    )
+
+
+def _with_same_minimum(given: Any) -> Loss:
+    loss = loss_of(given)
+    return loss_of(loss.fitted_as) if loss.fitted_as else loss
+
+
+def _cannot_fit(given: Any) -> ValueError:
+    return ValueError(
+        f"loss is {checks.shown(given)}, but a model can be fitted only by 'squared', 'log', "
         "'qlike', Linex(a), Expectile(level), Huber(delta), or a smooth function of (actual, "
         "forecast). Any loss can score it: pass that one to the test."
     )
 
 
+def checked_fitting_loss(given: Any) -> FittingLoss:
+    """Return the loss as a model keeps it."""
+    if isinstance(given, TracedLoss):
+        return given
+    try:
+        loss = _with_same_minimum(given)
+    except (TypeError, ValueError):
+        raise _cannot_fit(given) from None
+    if not loss.is_built_in:
+        return _traced_loss(given)
+    if loss.fit is None:
+        raise _cannot_fit(given)
+    return cast(FittingLoss, loss.given)
+
+
 def is_same_loss(fitting: FittingLoss, scoring: LossLike) -> bool:
     """Whether a test scores a model by the loss that it was fitted with."""
-    if isinstance(scoring, str):
-        return fitting == ("squared" if scoring == "brier" else scoring)
-    if isinstance(fitting, TracedLoss) and not loss_functions.is_built_in(scoring):
+    loss = _with_same_minimum(scoring)
+    if isinstance(fitting, TracedLoss) and callable(scoring) and not loss.is_built_in:
         with contextlib.suppress(TypeError):
             return fitting.tape == _traced(scoring)
-    return fitting == scoring
+    return fitting == loss.given
+
+
+def solver_of(fitting: FittingLoss) -> _core.Loss | None:
+    """Return the kernel by which the core fits a linear model, unless it needs the tape."""
+    loss = loss_of(fitting)
+    return loss.kernel if loss.fit and loss.fit.has_solver else None

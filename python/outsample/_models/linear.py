@@ -11,7 +11,8 @@ from typing import NamedTuple
 from outsample._base import checks, machine
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._models.fitting_losses import FittingLoss, checked_fitting_loss
 from outsample._models.terms import (
     Lags,
@@ -36,6 +37,10 @@ class Regression(NamedTuple):
     ridge: float = 0.0
     loss: FittingLoss = "squared"
     select: str | None = None
+
+    @property
+    def by_least_squares(self) -> bool:
+        return loss_of(self.loss).is_squared_error
 
     @property
     def size(self) -> int:
@@ -121,13 +126,14 @@ class Linear(Noun[Regression]):
             loss=checked_fitting_loss(loss),
             select=None if select is None else checks.choice("select", select, ("bic", "aic")),
         )
-        if model.loss == "log":
+        fit = loss_of(model.loss).fit
+        if fit and fit.needs_probabilities:
             raise ValueError(
-                "loss='log' scores probabilities, and a linear forecast need not be one. For a "
-                "logit use Nonlinear(lambda t, x: 1 / (1 + np.exp(-t[0] - t[1:] @ x)), lags, "
-                "start=..., loss='log')."
+                f"loss={model.loss!r} scores probabilities, and a linear forecast need not be one. "
+                "For a logit use Nonlinear(lambda t, x: 1 / (1 + np.exp(-t[0] - t[1:] @ x)), lags, "
+                f"start=..., loss={model.loss!r})."
             )
-        if model.select and (model.ridge or model.loss != "squared"):
+        if model.select and (model.ridge or not model.by_least_squares):
             raise ValueError(
                 f"select={select!r} compares least-squares fits, so it cannot go with a ridge or "
                 "another loss. Leave those out, or fix the lags."

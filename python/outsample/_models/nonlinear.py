@@ -10,7 +10,8 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.nouns import Noun, opened
 from outsample._base.types import Name
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._models.fitting_losses import FittingLoss, checked_fitting_loss
 from outsample._models.tapes import Tape, smooth_inputs, trace
 from outsample._models.terms import Lags, Term, lags_of, terms_of
@@ -27,6 +28,10 @@ class Curve(NamedTuple):
     tape: Tape  # of the parameters, and then the terms
     start: tuple[float, ...]
     loss: FittingLoss = "squared"
+
+    @property
+    def by_least_squares(self) -> bool:
+        return loss_of(self.loss).is_squared_error
 
     @property
     def size(self) -> int:
@@ -133,5 +138,5 @@ class Nonlinear(Noun[Curve]):
         return hash(self._record)
 
     def __repr__(self) -> str:
-        loss = "" if self.loss == "squared" else f", loss={self.loss!r}"
+        loss = "" if self._record.by_least_squares else f", loss={self.loss!r}"
         return f"Nonlinear(..., {self.lags!r}, start={self.start!r}{loss})"

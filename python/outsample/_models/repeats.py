@@ -51,7 +51,7 @@ def backtest(
     """Backtest least squares on complete, undated arrays. Give None for anything else."""
     values, regressions = source.values, {}
     for name, model in models.items():
-        if type(model) is not Regression or model.loss != "squared" or model.select:
+        if type(model) is not Regression or not model.by_least_squares or model.select:
             return None
         regressions[name] = model
     if (

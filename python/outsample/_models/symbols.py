@@ -176,7 +176,7 @@ def _log_of_sum(a: Any, b: Any) -> Any:
     return larger + np.log1p(np.exp(smaller - larger))
 
 
-def huber(delta: Any, error: Any) -> Any:
+def _huber(delta: Any, error: Any) -> Any:
     return _select(abs(error) > delta, delta * (abs(error) - delta / 2), error * error / 2)
 
 
@@ -229,6 +229,6 @@ _RULES: dict[str, Callable[..., Any]] = {
     "ndtr": lambda a: Symbol("erfc", -math.sqrt(0.5) * a) / 2,
     "xlogy": lambda a, b: _select(a, a * np.log(b), 0),
     "xlog1py": lambda a, b: _select(a, a * np.log1p(b), 0),
-    "huber": huber,
+    "huber": _huber,
     "pseudo_huber": lambda delta, a: a * a / (1 + np.hypot(a / delta, 1)),
 }

@@ -16,7 +16,7 @@ from outsample._compare import wording
 from outsample._compare.compare import compare
 from outsample._compare.report import Report
 from outsample._data.panels.panel import Panel
-from outsample._losses.loss_functions import Scaled
+from outsample._losses.choice import Scaled
 from outsample._reading.files.table import read_table
 from outsample.cli import _arguments, _output
 from outsample.cli._data import data_from, match

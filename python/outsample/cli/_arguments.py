@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from outsample._dates.date_text import looks_like_date
-from outsample._losses.loss_functions import LOSS_NAMES, Expectile, Linex, LossLike, Pinball
+from outsample._losses.loss import LossLike
+from outsample._losses.named import BY_NAME
+from outsample._losses.parametric import Expectile, Linex, Pinball
 
 _EXAMPLES = """examples:
   forecasts beside the actual values, four dates ahead:
@@ -21,7 +23,7 @@ _EXAMPLES = """examples:
     outsample compare model-output.csv --outcomes oracle-output.csv --missing drop
 """
 _PARAMETRIC = {"linex": Linex, "expectile": Expectile, "pinball": Pinball}
-_LOSSES = f"{', '.join(LOSS_NAMES)}, linex:A, expectile:LEVEL or pinball:LEVEL"
+_LOSSES = f"{', '.join(BY_NAME)}, linex:A, expectile:LEVEL or pinball:LEVEL"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -31,7 +33,7 @@ class _Parser(argparse.ArgumentParser):
 
 def named_loss(text: str) -> LossLike:
     name = text.strip().lower()
-    if name in LOSS_NAMES:
+    if name in BY_NAME:
         return name
     match = re.fullmatch(r"(linex|expectile|pinball)[:=(]([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\)?", name)
     if not match:

@@ -13,7 +13,8 @@ from outsample._data.losses import Losses
 from outsample._data.panels import reading
 from outsample._data.panels.panel import Panel
 from outsample._dates import dates
-from outsample._losses.loss_functions import QUANTILE_SCORES, LossLike, Pinball
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._reading import cases, frames, row_order, tables
 from outsample._reading.files.table import read_table, table_of
 from outsample._reading.panels import columns, layouts
@@ -184,7 +185,7 @@ def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts
         frame = frame.rename_axis("date")
     if options.losses or options.returns:
         return _one_series(frame, options)
-    of_quantiles = isinstance(loss, Pinball) or loss in QUANTILE_SCORES
+    of_quantiles = loss_of(loss).scores != "point"
     if asked or layouts.recognised(frame) or (of_quantiles and columns.has_quantiles(frame)):
         return _panel(frame, options)
     return _one_series(frame, options)

@@ -18,7 +18,7 @@ from outsample._data.panels.totals import Totals, checked_across
 from outsample._data.parts import chosen_names
 from outsample._dates import dates
 from outsample._dates.spans import checked_span
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._reading.panels import keys, layouts
 
 if TYPE_CHECKING:

@@ -15,8 +15,8 @@ from outsample._base.types import Flags, Floats
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.scoring import Rule, Scoring, unscaled
 from outsample._dates import dates
-from outsample._losses import loss_functions
-from outsample._losses.loss_functions import LossLike, Scaled, loss_name
+from outsample._losses.choice import Scaled, loss_of
+from outsample._losses.loss import LossLike
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.observed import read_observed
 from outsample._reading.tables import DROP_MISSING
@@ -61,7 +61,7 @@ def _naive_losses(cells: Cells, rule: Rule, scaled: Scaled) -> tuple[Floats, tup
         row = flaw[0]
         date = history.time.text(int(np.flatnonzero(usable)[row]) + lag)
         place = f"{date} in the history of series {owner.text(row)}"
-        raise loss_functions.undefined_loss(rule.loss, "naive", place, actual[row], naive[row])
+        raise rule.loss.undefined("naive", place, actual[row], naive[row])
     with np.errstate(invalid="ignore"):
         return sums[:, 0] / owner.counts(), history.notes
 
@@ -149,8 +149,7 @@ def _by_other_windows(plain: Scoring) -> Scoring:
 
 def scoring(cells: Cells, loss: LossLike) -> Scoring:
     """Decide which cells and columns a loss scores, and the weight of each cell."""
-    loss = loss_functions.checked_loss(loss)
     if not isinstance(loss, Scaled):
-        return unscaled(cells, loss)
-    plain = unscaled(cells, loss.loss)._replace(measure=loss_name(loss))
+        return unscaled(cells, loss_of(loss))
+    plain = unscaled(cells, loss_of(loss.loss))._replace(measure=loss_of(loss).name)
     return _by_other_windows(plain) if loss.history is None else _by_history(plain, loss)

@@ -13,8 +13,9 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
 from outsample._data.panels.cells import Cells
-from outsample._losses import loss_functions
-from outsample._losses.loss_functions import QUANTILE_SCORES, LossLike, Pinball, loss_name
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import Loss
+from outsample._losses.parametric import Pinball
 from outsample._reading.panels import columns
 from outsample._reading.panels.columns import Level
 from outsample._reading.panels.keys import Key
@@ -28,18 +29,18 @@ _MOST_ALIKE = 8  # earlier models with which one is compared in full
 Term: TypeAlias = tuple[Floats, _core.Loss | None]  # without a loss, the column holds the losses
 
 
-def _term(loss: LossLike, actual: Floats, column: Floats) -> Term:
-    if loss_functions.is_built_in(loss):
-        return column[:, None], loss_functions.compiled(loss)
+def _term(loss: Loss, actual: Floats, column: Floats) -> Term:
+    if loss.kernel is not None:
+        return column[:, None], loss.kernel
     pair = (values.astype(np.float64, copy=False) for values in (actual, column))
-    return loss_functions.call_loss(loss, *pair)[:, None], None
+    return loss.by_function(*pair)[:, None], None
 
 
 class Rule(NamedTuple):
     """A cell's loss is `weight` times the sum of `terms`, each of one of the model's columns."""
 
-    loss: LossLike
-    terms: Sequence[LossLike]
+    loss: Loss
+    terms: Sequence[Loss]
     levels: Mapping[Name, Sequence[Level]]  # of each model's column for each term
     weight: float = 1.0
     notes: tuple[str, ...] = ()
@@ -117,16 +118,14 @@ class Scoring(NamedTuple):
         )
         if flaw is not None:
             cell, name = flaw[0], self.cells.names[flaw[1]]
-            raise loss_functions.undefined_loss(
-                self.rule.loss, name, self.cells.place(cell), actual[cell], forecasts[name][0][cell]
+            raise self.rule.loss.undefined(
+                name, self.cells.place(cell), actual[cell], forecasts[name][0][cell]
             )
         with np.errstate(over="ignore"):
             totals = np.abs(sums[0]).sum(axis=0)
         if not np.isfinite(totals).all():
             raise ValueError(_core.VALUES_NOT_FINITE)
-        squares = self.rule.loss == "squared" or isinstance(
-            self.rule.loss, loss_functions.Expectile
-        )
+        squares = self.rule.loss.can_underflow
         for total, made in zip(totals, forecasts.values(), strict=True):
             if squares and total < _SMALLEST_SQUARE and (made[0] != actual).any():
                 raise ValueError(
@@ -161,7 +160,7 @@ def _lacks(cells: Cells, names: Sequence[Name], what: str, instead: str) -> Valu
     )
 
 
-def _quantile_score(cells: Cells, loss: str) -> Rule:
+def _quantile_score(cells: Cells, loss: Loss) -> Rule:
     """Both scores are twice the mean pinball loss (Bracher, Ray, Gneiting and Reich, 2021)."""
     offered = {name: {k for k in made if k is not None} for name, made in cells.models.items()}
     if lacking := [name for name, levels in offered.items() if not levels]:
@@ -181,16 +180,16 @@ def _quantile_score(cells: Cells, loss: str) -> Rule:
             f"The quantiles {checks.listed(unused)} are not scored, as some are missing from "
             f"{checks.listed(short)}."
         )
-    terms = [Pinball(level) for level in shared]
+    terms = [loss_of(Pinball(level)) for level in shared]
     return Rule(loss, terms, dict.fromkeys(offered, shared), 2 / len(shared), tuple(notes))
 
 
-def _rule(cells: Cells, loss: LossLike) -> Rule:
-    if isinstance(loss, str) and loss in QUANTILE_SCORES:
+def _rule(cells: Cells, loss: Loss) -> Rule:
+    if loss.scores == "quantiles":
         return _quantile_score(cells, loss)
     wanted: list[Level] = [None, 0.5]
     what, instead = "point forecast or median", Message("Use ", Setting("loss", "wis"))
-    if isinstance(loss, Pinball) and any(list(made) != [None] for made in cells.models.values()):
+    if loss.scores == "quantile" and any(list(made) != [None] for made in cells.models.values()):
         level = columns.checked_level(loss.level)
         wanted = [0.5, None] if level == 0.5 else [level]
         what, instead = f"{level:g} quantile", Message("Give ", Setting("loss"), " another level")
@@ -206,10 +205,10 @@ def _rule(cells: Cells, loss: LossLike) -> Rule:
     return Rule(loss, [loss], found)
 
 
-def unscaled(cells: Cells, loss: LossLike) -> Scoring:
+def unscaled(cells: Cells, loss: Loss) -> Scoring:
     """Decide which cells and columns a loss scores."""
     cells = cells.complete() if cells.missing == "drop" else cells  # or a Panel has checked them
     rule = _rule(cells, loss)
     if rule.quantiles():
         cells = cells.without_gaps(rule.levels)
-    return Scoring(replace(cells, notes=(*cells.notes, *rule.notes)), rule, loss_name(loss))
+    return Scoring(replace(cells, notes=(*cells.notes, *rule.notes)), rule, loss.name)

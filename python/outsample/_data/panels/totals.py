@@ -11,15 +11,14 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Name
-from outsample._data import evidence
 from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.panels.cells import Cells, choose_steps
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.scoring import Scoring
 from outsample._data.records import Breakdown, Scores
 from outsample._dates import dates
-from outsample._losses import loss_functions
-from outsample._losses.loss_functions import LossLike, Pinball, Scaled
+from outsample._losses.choice import Scaled
+from outsample._losses.loss import LossLike
 from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
 from outsample._reading.tables import Table
@@ -121,13 +120,12 @@ def rows_table(sums: Floats, key: Key, names: Sequence[Name]) -> Table:
 
 
 def _lacking(scored: Scoring, by_series: Floats) -> str:
-    if scored.lacking or not isinstance(loss := scored.rule.loss, Pinball):
+    check = scored.rule.loss.evidence_check
+    if scored.lacking or check is None:
         return scored.lacking
-    cells, leader = scored.cells, int(np.argmin(by_series.sum(axis=0)))
-    name = cells.names[leader]
-    quantiles = cells.models[name][scored.rule.levels[name][0]]
-    table = Table(quantiles[:, None], [name], range(len(quantiles)), len(quantiles))
-    return evidence.few_breaches(loss.level, cells.actual, table, by_series[:, [leader]])
+    cells = scored.cells
+    leader = cells.names[int(np.argmin(by_series.sum(axis=0)))]
+    return check(cells.actual, cells.models[leader][scored.rule.levels[leader][0]], leader)
 
 
 class Totals(NamedTuple):
@@ -166,7 +164,7 @@ class Totals(NamedTuple):
 
         beyond = np.searchsorted(time.places, origin.places + self.shape.steps[-1], "right")
         loss = scored.rule.loss
-        scalable = repr(loss) if loss_functions.is_built_in(loss) else "loss"
+        scalable = repr(loss.given) if loss.is_built_in else "loss"
         return Breakdown(
             by_series=table(self.by_series, cells.series),
             by_date=table(self.by_date, time),

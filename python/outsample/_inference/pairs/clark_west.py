@@ -26,13 +26,13 @@ def _nesting_warnings(run: Fits, smaller: int, larger: int) -> list[str]:
     if (
         isinstance(small, Regression)
         and isinstance(large, Regression)
-        and small.loss == "squared"
+        and small.by_least_squares
         and large.contains(small)
     ):
         return []
     fitted = run.models[next(iter(run.members(larger)))]  # nested models share their loss
     if run.contains(larger, smaller) or run.may_contain(larger, smaller):
-        if not isinstance(fitted, (Regression, Curve)) or fitted.loss == "squared":
+        if not isinstance(fitted, (Regression, Curve)) or fitted.by_least_squares:
             return []
         problem = "are not fitted by least squares. Use chao_corradi_swanson"
     elif run.contains(smaller, larger):

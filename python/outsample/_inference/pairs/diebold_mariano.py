@@ -15,7 +15,7 @@ from outsample._inference.gains import Gains
 from outsample._inference.hac import HAC, checked_hac, cosines, with_lags
 from outsample._inference.pairs.pair import ALTERNATIVES, Pair, pair_of
 from outsample._inference.result import Result
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._models.fits import Fits, source_of
 
 _CLEAR_AUTOCORRELATION = 18.47  # the 0.1% point of chi-squared(4)

@@ -18,7 +18,7 @@ from outsample._inference.hac import HAC, checked_hac, with_lags
 from outsample._inference.look.checks import OF_WEIGHT
 from outsample._inference.pairs.pair import ALTERNATIVES, pair_of
 from outsample._inference.result import Result, simulated
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 
 
 def _window_length(window: float, dates: int) -> int:

@@ -19,7 +19,7 @@ from outsample._inference.hac import HAC
 from outsample._inference.look.checks import OF_WEIGHT
 from outsample._inference.pairs.pair import pair_of
 from outsample._inference.result import Result, Words
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._reading import tables
 
 _MOST_COSINES = 200  # Hotelling's distribution is nearly chi-squared by then

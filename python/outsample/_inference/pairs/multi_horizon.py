@@ -23,7 +23,7 @@ from outsample._inference.look import checks as look
 from outsample._inference.look.lead import of_panel
 from outsample._inference.result import Result, Words, simulated
 from outsample._inference.smoothing import Smoothing
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._reading.numbers import as_floats, is_pandas
 
 _TEST = "multi_horizon"

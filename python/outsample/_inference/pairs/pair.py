@@ -18,7 +18,7 @@ from outsample._inference.hypotheses import better_than, expected
 from outsample._inference.look import checks as look
 from outsample._inference.look.lead import of_gains
 from outsample._inference.result import Words
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 from outsample._models.fits import Fits
 from outsample._reading.tables import Table
 

@@ -44,7 +44,7 @@ def nested_obstacle(run: Fits, position: int) -> str:
         model, name = run.models[member], checks.shown(run.table.names[member])
         if not isinstance(model, Regression):
             return f"{name} is not a linear model"
-        if model.loss != "squared":
+        if not model.by_least_squares:
             return f"{name} is not fitted by least squares"
     return ""
 

@@ -1,22 +1,19 @@
 """Corradi and Swanson's reality check for recursively estimated models."""
 
-import functools
-from collections.abc import Callable
-
 import numpy as np
 
 from outsample import _core
 from outsample._base import checks, machine, validity
 from outsample._base.draws import checked_draws
-from outsample._base.types import Floats, Name, Seed
+from outsample._base.types import Name, Seed
 from outsample._display.charts import RankingChart
 from outsample._inference import requirements
 from outsample._inference.adjusted import AdjustedResult
 from outsample._inference.hypotheses import search_words
 from outsample._inference.refitting import conditions
 from outsample._inference.refitting.maximum import Maximum
-from outsample._losses import loss_functions
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._models.backtest import Backtest
 
 _TEST = "recursive_reality_check"
@@ -70,12 +67,10 @@ def recursive_reality_check(
         )
         warnings.append(validity.warn(message))
 
-    evaluate: _core.Loss | Callable[[Floats, Floats], Floats] = functools.partial(
-        loss_functions.call_loss, loss
-    )
-    if loss_functions.is_built_in(loss):
-        evaluate = loss_functions.compiled(loss)
-    else:
+    chosen = loss_of(loss)
+    kernel = chosen.point_kernel()
+    evaluate = chosen.by_function if kernel is None else kernel
+    if kernel is None:
         draws = draws._replace(workers=1)  # a Python function would hold the GIL anyway
     with draws.job(_TEST) as job, np.errstate(all="ignore"):
         outcome = _core.recursive_reality_check(design.compiled(models), evaluate, length, job)

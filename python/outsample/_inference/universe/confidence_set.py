@@ -21,7 +21,7 @@ from outsample._inference.adjusted import AdjustedResult, Rivals
 from outsample._inference.look import checks as look
 from outsample._inference.result import Words, simulated
 from outsample._inference.smoothing import MOST_COSINES, Smoothing
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 
 OVERLAP_NOTE = Message(
     "With overlapping forecasts the published range set tends to be too small, unless the sample "

@@ -19,7 +19,8 @@ from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import Rivals
 from outsample._inference.gains import Gains, holm
 from outsample._inference.smoothing import Smoothing
-from outsample._losses.loss_functions import LossLike, evaluate
+from outsample._losses.choice import loss_of
+from outsample._losses.loss import LossLike
 from outsample._reading import tables
 
 Goal = Literal["spa", "step_m", "spa and its step-down"]
@@ -141,7 +142,7 @@ def beside_series(data: Scores | Predictions, series: Any, loss: LossLike) -> tu
     data, column = matched(data, series)
     if isinstance(data, Scores):
         return data, column.values[:, 0].astype(np.float64)
-    return data.scored(loss), evaluate(loss, data.actual, column)[:, 0]
+    return data.scored(loss), loss_of(loss).of_table(data.actual, column)[:, 0]
 
 
 def _floors(

@@ -15,7 +15,7 @@ from outsample._inference.look import checks as look
 from outsample._inference.result import Words
 from outsample._inference.universe.chunks import scan_chunks
 from outsample._inference.universe.scan import Recipe, Scan, scan_table
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 
 
 class Search:

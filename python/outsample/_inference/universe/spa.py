@@ -21,7 +21,7 @@ from outsample._inference.result import Result, simulated
 from outsample._inference.smoothing import Smoothing
 from outsample._inference.universe.scan import Recipe, checked_recipe
 from outsample._inference.universe.search import Search
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,7 +16,7 @@ from outsample._inference.hypotheses import benchmark_text
 from outsample._inference.result import simulated
 from outsample._inference.universe.scan import checked_recipe
 from outsample._inference.universe.search import Search
-from outsample._losses.loss_functions import LossLike
+from outsample._losses.loss import LossLike
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
