@@ -34,8 +34,8 @@ from outsample._models.fitting_losses import TracedLoss
 from outsample._models.linear import Average, Linear, Regression
 from outsample._models.nonlinear import Curve
 from outsample._reading.panels.keys import Key
-from outsample._reading.panels.layouts import Roles
 from outsample._reading.panels.timing import Timing
+from outsample._reading.roles import Roles
 from outsample._reading.tables import Table
 
 # Every private class that a pickle can hold. Never rename one, and give new fields defaults.

@@ -15,7 +15,7 @@ from outsample._data.losses import Losses
 from outsample._data.records import Predictions
 from outsample._dates import spans
 from outsample._losses.loss import LossLike
-from outsample._reading import frames, tables
+from outsample._reading import frames, model_columns, tables
 from outsample._reading.tables import Table
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ def _model_columns(frame: pd.DataFrame, models: Any, taken: Sequence[Name]) -> l
     """Return the named models, or else every column that is not `taken`, dates or a key."""
     known: list[Name] = list(frame.columns)
     if models is None:
-        names = frames.model_columns(frame, taken)
+        names = model_columns.usual_models(frame, taken)
     else:
         names = checks.name_list("models", models)
     for name in set(names).difference(known):

@@ -16,7 +16,7 @@ from outsample._data.records import Chunks, Scores
 from outsample._dates import spans
 from outsample._losses.loss import LossLike
 from outsample._reading import cases, frames, tables
-from outsample._reading.panels.layouts import checked_roles
+from outsample._reading.roles import checked_roles
 from outsample._reading.tables import Table
 
 

@@ -11,7 +11,7 @@ from outsample._base import checks, validity
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Labels, Name
 from outsample._dates import dates
-from outsample._reading import frames, row_order, tables
+from outsample._reading import frame_dates, frames, model_columns, row_order, tables
 from outsample._reading.numbers import as_column, as_floats, is_pandas
 from outsample._reading.tables import Table
 
@@ -59,7 +59,7 @@ def _as_frame(table: Any, argument: str) -> pd.DataFrame:
 
 def _label_columns(frame: pd.DataFrame) -> list[Name]:
     """Return the columns of text and of keys, and tell of a key that is among the models."""
-    keys = frames.never_models(frame)
+    keys = model_columns.never_models(frame)
     found: list[Name] = []
     for position, (name, dtype) in enumerate(frame.dtypes.items()):
         is_numeric = dtype.kind in "biuf"
@@ -164,9 +164,9 @@ def naming_columns(frame: pd.DataFrame) -> list[Name]:
         leading.append(column.name)
     if not leading or frame.index.dtype.kind not in "iu" or dates.is_time(frame.index):
         return []
-    if frame.duplicated(leading).any() or frames.date_columns(frame):
+    if frame.duplicated(leading).any() or frame_dates.date_columns(frame):
         return []
-    return leading if frames.own_dates(frame) is None else []
+    return leading if frame_dates.own_dates(frame) is None else []
 
 
 def joined_names(frame: pd.DataFrame, columns: list[Name]) -> pd.Index:

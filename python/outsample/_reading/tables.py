@@ -12,7 +12,7 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._dates import dates, zones
-from outsample._reading import frames, key_numbers, matching, row_order
+from outsample._reading import frame_dates, frames, key_numbers, matching, model_columns, row_order
 from outsample._reading.numbers import as_column, as_floats, is_pandas, stacked
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ def from_frame(
     columns: Sequence[Name] | None = None,
 ) -> Table:
     """Read `columns`, or all the models. Without `time`, the frame's own dates label the rows."""
-    own = frames.own_dates(frame) if time is None else frames.dates_in(frame, time)
+    own = frame_dates.own_dates(frame) if time is None else frame_dates.dates_in(frame, time)
     if own is None:
         index, place = frame.index, f"The index of {argument}"
         if columns is not None and index.dtype.kind in "iu" and not dates.is_time(index):
@@ -105,7 +105,9 @@ def from_frame(
         index = own.dates
         place = f"Column{'s' if len(own.names) > 1 else ''} {checks.listed(own.names)}"
     known: list[Name] = list(frame.columns.tolist())
-    names = frames.model_columns(frame, own.names if own else ()) if columns is None else columns
+    names = (
+        model_columns.usual_models(frame, own.names if own else ()) if columns is None else columns
+    )
     if (names := list(names)) != known:
         position = {name: i for i, name in enumerate(known)}
         frame = frame.iloc[:, [position[name] for name in names]]
@@ -119,7 +121,7 @@ def from_frame(
 def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | None:
     """Read a mapping of numeric NumPy columns, which needs no pandas; give None for any other."""
     columns = list(mapping.values())
-    middle, ragged = range(frames.EDGE, len(columns) - frames.EDGE), not columns
+    middle, ragged = range(frame_dates.EDGE, len(columns) - frame_dates.EDGE), not columns
     for position, (name, column) in enumerate(mapping.items()):
         if type(column) is not np.ndarray or column.ndim != 1 or column.dtype.kind not in "biuf":
             return None
@@ -145,7 +147,7 @@ def read(
     if result is None and frames.is_frame(table):
         frame, columns = frames.as_frame(table, argument), None
         if not of_models:
-            dated = frames.date_columns(frame)
+            dated = frame_dates.date_columns(frame)
             columns = [name for name in frame.columns if name not in dated]
         result = from_frame(frame, argument, columns=columns)
     elif result is None:

@@ -15,10 +15,10 @@ from outsample._data.panels.panel import Panel
 from outsample._dates import dates
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
-from outsample._reading import cases, frames, row_order, tables
+from outsample._reading import cases, frame_dates, lookup, model_columns, row_order, tables
 from outsample._reading.files.table import read_table, table_of
-from outsample._reading.panels import columns, layouts
-from outsample._reading.panels.layouts import Roles
+from outsample._reading.panels import advice, columns, layouts
+from outsample._reading.roles import Roles
 from outsample.cli._arguments import has_cases
 from outsample.cli._messages import tell
 
@@ -46,7 +46,7 @@ def match(option: str, text: str, names: Sequence[Name], kind: str = "column") -
 
 
 def _column(option: str, text: str | None, frame: pd.DataFrame) -> Name:
-    return None if text is None else match(option, text, layouts.all_names(frame))
+    return None if text is None else match(option, text, lookup.all_names(frame))
 
 
 def _chosen(options: argparse.Namespace, names: Sequence[Name], kind: str) -> list[Name]:
@@ -88,7 +88,7 @@ def _usual_models(
     frame: pd.DataFrame, named: Sequence[Name], actual: Name, time: Name, labels: Sequence[Name]
 ) -> list[Name]:
     """Return the named columns and all other models, and tell of the columns that are neither."""
-    others = frames.model_columns(frame, [actual, time, *named, *labels])
+    others = model_columns.usual_models(frame, [actual, time, *named, *labels])
     skipped = {
         name: "text or empty"
         for name in others
@@ -105,8 +105,8 @@ def _usual_models(
 def _tell_of_steps(frame: pd.DataFrame, actual: Name, time: Name, horizon: int | None) -> None:
     if horizon is None and len(frame):
         if time is None and not dates.holds_dates(frame.index):
-            time = next(iter(frames.date_columns(frame)), None)
-        for note in reading.unused_timing(frame, Roles(actual, time), 1):
+            time = next(iter(frame_dates.date_columns(frame)), None)
+        for note in advice.unused_timing(frame, Roles(actual, time), 1):
             tell(note)
 
 
@@ -114,7 +114,7 @@ def _table(frame: pd.DataFrame, time: Name, models: list[Name], naming: list[Nam
     """Read the models, without warning again of a column that the file's reader has warned of."""
     labels = cases.joined_names(frame, naming) if naming else frame.index
     is_named = labels.inferred_type == "string" and labels.is_unique
-    if time is not None or not is_named or frames.own_dates(frame) is not None:
+    if time is not None or not is_named or frame_dates.own_dates(frame) is not None:
         return tables.from_frame(frame, "the file", time, models)
     if len(naming) > 1:
         row_order.tell_if_unread(labels, "The file")
@@ -142,7 +142,7 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
         raise ValueError(
             "Say what the file holds: --actual COL for forecasts, or --losses, or --returns."
         )
-    models = _chosen(options, layouts.all_names(frame), "column")
+    models = _chosen(options, lookup.all_names(frame), "column")
     for name in {actual, time, frame.index.name}.intersection(models):
         raise ValueError(
             f"{checks.shown(name)} holds the actual values or the dates, so it cannot be a model."
@@ -167,7 +167,7 @@ def _cases(options: argparse.Namespace) -> Losses:
     if None in names:  # a column with no name is a stored index
         labels = frame.iloc[:, names.index(None)].tolist()
         frame = frame.iloc[:, [name is not None for name in names]].set_axis(labels)
-    models = _chosen(options, layouts.all_names(frame), "column") if options.models else None
+    models = _chosen(options, lookup.all_names(frame), "column") if options.models else None
     return _scores(cases.from_frame(frame, "The file", models), options)
 
 

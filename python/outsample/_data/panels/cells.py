@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,16 +14,14 @@ from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats, Name
 from outsample._dates import spans
-from outsample._reading.panels.columns import Level
+from outsample._reading.panels.columns import Level, Outputs
 from outsample._reading.panels.keys import Key
-from outsample._reading.panels.layouts import Roles
 from outsample._reading.panels.timing import Timing
+from outsample._reading.roles import Roles
 from outsample._reading.tables import DROP_MISSING
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Outputs: TypeAlias = Mapping[Level, Floats]  # a model's forecast of each cell, by level
 
 
 def first_flaw(column: Floats) -> int | None:

@@ -20,6 +20,7 @@ from outsample._dates import dates
 from outsample._dates.spans import checked_span
 from outsample._losses.loss import LossLike
 from outsample._reading.panels import keys, layouts
+from outsample._reading.roles import checked_roles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,7 +92,7 @@ class Panel(Noun[Cells]):
         else:
             horizon = None if horizon is None else checks.integer("horizon", horizon)
             when = {"time": time, "origin": origin, "step": step}
-            roles = layouts.checked_roles(
+            roles = checked_roles(
                 series, actual=actual, model=model, value=value, quantile=quantile, **when
             )
             cells = read_cells(

@@ -16,8 +16,8 @@ from outsample._data.records import Predictions
 from outsample._dates import dates
 from outsample._reading.panels import keys, layouts
 from outsample._reading.panels.keys import Key
-from outsample._reading.panels.layouts import Roles
 from outsample._reading.panels.timing import timing
+from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ from outsample._base import checks, validity
 from outsample._base.types import Name
 from outsample._dates import date_names, date_numbers, dates, split_dates, zones
 from outsample._dates.date_text import looks_like_date, parse_dates
-from outsample._reading import frames, key_numbers, row_order, tables
+from outsample._reading import frame_dates, key_numbers, row_order, tables
 from outsample._reading.files.reading import is_key
 
 if TYPE_CHECKING:
@@ -72,7 +72,7 @@ def _from_text(column: pd.Series, name: Name) -> pd.Index | None:
 def _read_times(frame: pd.DataFrame) -> list[Name]:
     """Convert the columns of dates and of period numbers in place, and return their names."""
     times: list[Name] = []
-    dated = frames.date_columns(frame)
+    dated = frame_dates.date_columns(frame)
     names, count = frame.columns.tolist(), frame.shape[1]
     for position, name in enumerate(names):
         if _EXAMINED <= position < count - _EXAMINED and name not in dated:
@@ -97,7 +97,7 @@ def _join_split_date(frame: pd.DataFrame, times: list[Name], apart: Collection[s
     name = dated[0] if dated else "date"
     if dated and (name is None or frame[name].hasnans):
         return times
-    whole = frames.dates_in(frame, name) if dated else split_dates.joined_date(frame)
+    whole = frame_dates.dates_in(frame, name) if dated else split_dates.joined_date(frame)
     if whole is None or len(whole.names) < 2:
         return times
     if {*map(date_names.key, apart)} & {*map(date_names.key, whole.names)}:

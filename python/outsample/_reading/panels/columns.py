@@ -5,13 +5,13 @@ from __future__ import annotations
 import decimal
 import numbers
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
-from outsample._base.types import Name
-from outsample._reading import frames
+from outsample._base.types import Floats, Name
+from outsample._reading import model_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,7 +97,9 @@ def companions(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
 
 
 def _reasons_to_leave_out(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
-    reasons = _unscorable(frame, names) | frames.never_models(frame.head(_SAMPLE_ROWS)[list(names)])
+    reasons = _unscorable(frame, names) | model_columns.never_models(
+        frame.head(_SAMPLE_ROWS)[list(names)]
+    )
     for name in names:
         if name not in reasons and str(name).strip().casefold() in _KEY_NAMES:
             reasons[name] = "a key"
@@ -130,7 +132,7 @@ def choices(frame: pd.DataFrame) -> list[Name]:
     return list(dict.fromkeys([*_by_model(frame.columns.tolist()), *frame.columns]))
 
 
-def model_columns(
+def grouped(
     frame: pd.DataFrame, taken: Collection[Name], chosen: Sequence[Name] | None
 ) -> ModelColumns:
     """Group the columns that are not `taken` by model. `chosen` names models, or single columns."""
@@ -158,3 +160,6 @@ def model_columns(
         if name not in known:
             raise checks.unknown_name("models", name, known, "column")
     return ModelColumns({name: known[name] for name in chosen}, {})
+
+
+Outputs: TypeAlias = Mapping[Level, Floats]  # a model's forecast of each cell, by level

@@ -2,41 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
 from outsample._dates import date_names, dates
-from outsample._dates.dates import shown_label
-from outsample._reading import frames
+from outsample._reading import frame_dates, frames
+from outsample._reading.lookup import find, row_text
+from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-class Roles(NamedTuple):
-    actual: Name = None
-    time: Name = None
-    origin: Name = None
-    step: Name = None
-    model: Name = None
-    value: Name = None
-    quantile: Name = None
-    series: tuple[Name, ...] = ()
-
-    def single(self) -> dict[str, Name]:
-        """Return the roles that one column fills, with its name."""
-        named = self._asdict().items()
-        return {role: name for role, name in named if role != "series" and name is not None}
-
-    @property
-    def has_steps(self) -> bool:
-        return self.step is not None or (self.origin is not None and self.time is not None)
-
-    def columns(self) -> list[Name]:
-        return [*self.single().values(), *self.series]
 
 
 class Layout(NamedTuple):
@@ -73,33 +51,10 @@ class Arrangement(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def all_names(frame: pd.DataFrame) -> list[Name]:
-    return [*frame.columns.tolist(), *(name for name in frame.index.names if name is not None)]
-
-
-def find(frame: pd.DataFrame, wanted: Iterable[Name]) -> Name:
-    """Return the first wanted column that the frame has, in any case, or None."""
-    names = all_names(frame)
-    loose = {str(name).strip().casefold(): name for name in reversed(names)}
-    for name in wanted:
-        if name is not None and (name in names or str(name).casefold() in loose):
-            return name if name in names else loose[str(name).casefold()]
-    return None
-
-
 def recognised(frame: pd.DataFrame) -> Layout | None:
     layouts = (HUB, CROSS_VALIDATION, PREDICTIONS, _OWN)
     matches = (one for one in layouts if all(find(frame, [m]) is not None for m in one.marks))
     return next(matches, None)
-
-
-def checked_roles(series: Any, **single: Any) -> Roles:
-    for role, name in single.items():
-        if not isinstance(name, Name):
-            raise TypeError(checks.refusal(role, name, "give the name of one column"))
-    several = isinstance(series, Iterable) and not isinstance(series, str)
-    names = checks.name_list("series", series) if several else [series]
-    return Roles(**single, series=tuple(name for name in names if name is not None))
 
 
 def _filled(frame: pd.DataFrame, given: Roles, layout: Layout) -> Roles:
@@ -156,7 +111,9 @@ def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]
         name = "date" if frame.index.name is None else frame.index.name
         if name not in frame.columns:
             return frame.rename_axis([name]), roles._replace(time=name)
-    found = [name for name in frames.date_columns(frame.head(1000)) if name not in roles.columns()]
+    found = [
+        name for name in frame_dates.date_columns(frame.head(1000)) if name not in roles.columns()
+    ]
     found = found or [
         name
         for name in frame.columns
@@ -174,15 +131,6 @@ def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]
             ", or both.",
         )
     )
-
-
-def _cell_text(cell: object) -> str:
-    return f"{cell:.8g}" if isinstance(cell, float) else shown_label(cell)
-
-
-def row_text(frame: pd.DataFrame, row: int) -> str:
-    cells = [f"{name}={_cell_text(frame[name].iloc[row])}" for name in frame.columns[:8]]
-    return ", ".join(cells if frame.shape[1] <= 8 else [*cells, "..."])
 
 
 def _require_sense(frame: pd.DataFrame, roles: Roles, has_outcomes: bool) -> None:

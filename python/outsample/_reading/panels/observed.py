@@ -13,11 +13,11 @@ from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name, Positions
 from outsample._dates import dates
 from outsample._dates.calendar import written_like
-from outsample._reading import frames
+from outsample._reading import frame_dates, frames, lookup
 from outsample._reading.numbers import as_column, is_pandas
-from outsample._reading.panels import keys, layouts
+from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
-from outsample._reading.panels.layouts import Roles
+from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,7 +83,7 @@ def _series_places(
     count = len(next(iter(members.values()), [None]))
     ours, theirs = np.zeros(count, np.int64), np.zeros(len(frame), np.int64)
     for name, labels in members.items():
-        own, column = keys.coded(labels), layouts.find(frame, [name])
+        own, column = keys.coded(labels), lookup.find(frame, [name])
         if column is None and own.size == 1:
             continue
         other = keys.coded(frames.column_of(frame, name if column is None else column, argument))
@@ -110,17 +110,17 @@ def _series_places(
 def _dates_of(frame: pd.DataFrame, argument: str, roles: Roles, is_series: bool) -> pd.Index:
     import pandas as pd
 
-    name = layouts.find(frame, [roles.origin if roles.time is None else roles.time, *_TIME_NAMES])
+    name = lookup.find(frame, [roles.origin if roles.time is None else roles.time, *_TIME_NAMES])
     if name is None and frame.index.nlevels == 1 and (is_series or dates.holds_dates(frame.index)):
         return frame.index
-    found = [name] if name is not None else frames.date_columns(frame.head(1000))
+    found = [name] if name is not None else frame_dates.date_columns(frame.head(1000))
     if len(found) != 1:
         wanted = roles.origin if roles.time is None else roles.time
         raise ValueError(
             Message(
                 Setting(argument),
                 f" has no column {checks.shown(wanted)}; its first row is "
-                f"{layouts.row_text(frame, 0)}. Give its dates that name.",
+                f"{lookup.row_text(frame, 0)}. Give its dates that name.",
             )
         )
     column: pd.Index = pd.Index(frames.column_of(frame, found[0], argument), name=found[0])
@@ -129,16 +129,16 @@ def _dates_of(frame: pd.DataFrame, argument: str, roles: Roles, is_series: bool)
 
 def _value_name(frame: pd.DataFrame, argument: str, given: Name, keyed: list[Name]) -> Name:
     others = [name for name in frame.columns if name not in keyed]
-    if given is not None and (name := layouts.find(frame, [given])) is not None:
+    if given is not None and (name := lookup.find(frame, [given])) is not None:
         return name
-    name = others[0] if len(others) == 1 else layouts.find(frame, _VALUE_NAMES)
+    name = others[0] if len(others) == 1 else lookup.find(frame, _VALUE_NAMES)
     # A panel's history may use the usual name where its outcomes had another.
     if name is None or (given is not None and argument == "outcomes"):
         wanted = "of actual values" if given is None else checks.shown(given)
         raise ValueError(
             Message(
                 Setting(argument),
-                f" has no column {wanted}; its first row is {layouts.row_text(frame, 0)}. ",
+                f" has no column {wanted}; its first row is {lookup.row_text(frame, 0)}. ",
                 *(Setting("actual"), " names that column."),
             )
         )
@@ -147,7 +147,7 @@ def _value_name(frame: pd.DataFrame, argument: str, given: Name, keyed: list[Nam
 
 def _plain_rows(frame: pd.DataFrame) -> pd.DataFrame:
     """A hub's oracle output also has rows of zeros and ones, for categories and thresholds."""
-    kind = layouts.find(frame, ["output_type"])
+    kind = lookup.find(frame, ["output_type"])
     return frame if kind is None else frame[~frame[kind].isin(["pmf", "cdf"]).to_numpy()]
 
 
@@ -170,13 +170,13 @@ def read_observed(
         raise ValueError(Message(Setting(argument), " has none of the panel's series."))
     if (undated := rows[time.codes[rows] < 0]).size:
         raise ValueError(
-            f"The {argument} has no date in the row {layouts.row_text(frame, undated[0])}. Fill it "
+            f"The {argument} has no date in the row {lookup.row_text(frame, undated[0])}. Fill it "
             "in, or remove the row."
         )
     time, series, values = keys.as_dates(time.take(rows)), series[rows], values[rows]
 
     cells, version = series * time.size + time.codes, np.zeros_like(time.codes)
-    if (as_of := layouts.find(frame, ["as_of"])) is not None:
+    if (as_of := lookup.find(frame, ["as_of"])) is not None:
         vintages = keys.coded(frames.column_of(frame, as_of, argument).iloc[rows])
         version = keys.as_dates(vintages).codes if vintages.codes.min() >= 0 else version
     order = np.lexsort((~np.isnan(values), version, cells))
@@ -188,7 +188,7 @@ def read_observed(
         raise ValueError(
             Message(
                 f"{place} has both {earlier[clashes[0]]:g} and {later[clashes[0]]:g} at "
-                f"{time.text(row)}; one row is {layouts.row_text(frame, rows[row])}. Remove one, "
+                f"{time.text(row)}; one row is {lookup.row_text(frame, rows[row])}. Remove one, "
                 "or name the column that tells them apart, in both tables, with ",
                 *(Setting("series"), "."),
             )

@@ -1,0 +1,100 @@
+"""Which of a frame's columns hold dates, and which of those label its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.types import Floats, Name
+from outsample._dates import date_names, date_numbers, dates, split_dates
+from outsample._dates.date_text import looks_like_date
+from outsample._dates.split_dates import Joined
+from outsample._reading import key_numbers, row_order
+from outsample._reading.frames import column_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+EDGE = 50  # among many columns of floats, only so many at either end could be keys
+_ROWS_EXAMINED = 100_000
+
+
+def examined(frame: pd.DataFrame) -> Iterator[tuple[int, pd.Series]]:
+    """Give the columns that could be anything but a model, with their positions."""
+    if frame.empty:
+        return
+    count, dtypes = frame.shape[1], frame.dtypes.tolist()
+    suspects = {position for position, dtype in enumerate(dtypes) if dtype.kind not in "biuf"}
+    edges = sorted({*range(count)[:EDGE], *range(count)[-EDGE:]} - suspects)
+    glance = frame.iloc[: key_numbers.ROWS_GLANCED_AT]
+    glance = glance if len(edges) == count else glance.take(edges, axis=1)
+    columns = zip(
+        glance.columns.tolist(), glance.to_numpy(np.float64, na_value=np.nan).T, strict=True
+    )
+    suspects |= {
+        p for p, column in zip(edges, columns, strict=True) if key_numbers.may_be_a_key(*column)
+    }
+    for position in sorted(suspects):
+        yield position, frame.iloc[:, position]
+
+
+def first_numbers(column: pd.Series) -> Floats:
+    return column.iloc[:_ROWS_EXAMINED].to_numpy(np.float64, na_value=np.nan)
+
+
+def holds_dates(column: pd.Series) -> bool:
+    first = next(iter(column.iloc[:1000].dropna()[:1]), None)
+    return looks_like_date(first.strip()) if isinstance(first, str) else dates.holds_dates(column)
+
+
+def date_columns(frame: pd.DataFrame) -> list[Name]:
+    """Return the columns of dates or period numbers, with the likeliest to label the rows first."""
+    found = []
+    for position, column in examined(frame):
+        name, numbers = column.name, column.dtype.kind in "biuf"
+        if numbers and (position > 0 and not date_names.hints_at_time(name)):
+            continue
+        if (
+            key_numbers.spells_dates(name, first_numbers(column))
+            if numbers
+            else holds_dates(column)
+        ):
+            found.append(
+                (numbers, column.hasnans, not date_names.is_time_name(name), position, name)
+            )
+    return [name for *_, name in sorted(found)]
+
+
+def dates_in(frame: pd.DataFrame, name: Name) -> Joined:
+    """Return a column's dates, with the time of day if they repeat and another column has it."""
+    import pandas as pd
+
+    index = pd.Index(column_of(frame, name, "time"), name=name)
+    index = row_order.as_dates(index, f"Column {checks.shown(name)}")
+    if index.is_unique:
+        return Joined(index, [name])
+    days = date_numbers.as_calendar(index) if index.dtype.kind in "iuf" else index
+    whole = split_dates.joined_date(frame, days, [name])
+    return whole if whole is not None and name in whole.names else Joined(index, [name])
+
+
+def own_dates(frame: pd.DataFrame) -> Joined | None:
+    """Return the dates of a time series' rows, if its columns hold them or help to."""
+    if dates.holds_dates(frame.index):
+        if frame.index.is_unique:
+            return None
+        return split_dates.joined_date(frame, row_order.as_dates(frame.index, "The index"))
+    candidates = date_columns(frame)
+    if candidates and frame[candidates[0]].dtype.kind not in "iuf":
+        return dates_in(frame, candidates[0])
+    for name in candidates:
+        if frame[name].is_unique:
+            return dates_in(frame, name)
+    if (whole := split_dates.joined_date(frame)) is not None:
+        return whole
+    # Years that repeat may just be a predictor, but other dates that repeat are a fault.
+    repeated = [name for name in candidates if frame[name].iloc[0] > date_numbers.LAST_YEAR]
+    return dates_in(frame, repeated[0]) if repeated else None

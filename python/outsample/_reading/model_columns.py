@@ -1,0 +1,57 @@
+"""Which columns are models. Tables, panels and the command line all decide it here."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+from outsample._base import checks, validity
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Name
+from outsample._dates import date_names
+from outsample._reading import column_names, key_numbers
+from outsample._reading.frame_dates import EDGE, examined, first_numbers, holds_dates, own_dates
+from outsample._reading.key_numbers import DATES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def never_models(frame: pd.DataFrame) -> dict[Name, str]:
+    """Return the columns that are dates, steps or keys, each with what it holds."""
+    found: dict[Name, str | None] = {}
+    for _, column in examined(frame):
+        if column.dtype.kind in "iuf":
+            found[column.name] = key_numbers.why_no_model(column.name, first_numbers(column))
+        elif column.dtype.kind == "m":
+            found[column.name] = "spans of time"
+        elif holds_dates(column):
+            found[column.name] = DATES
+        elif column_names.is_stored_index(column.name):
+            found[column.name] = "a stored index"
+    return {name: reason for name, reason in found.items() if reason is not None}
+
+
+def usual_models(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Name]:
+    """Return the columns that are models unless the user says otherwise, less those `taken`.
+
+    It warns of those that it leaves out, unless they are plainly dates or they label the rows.
+    """
+    others = {name: why for name, why in never_models(frame).items() if name not in taken}
+    unused = [name for name in frame.columns.tolist() if name not in taken]
+    doubtful = [name for name in others if others[name] != DATES or frame[name].dtype.kind in "iuf"]
+    parts = (name for name in unused if date_names.is_time_name(name) or date_names.date_part(name))
+    may_label = len(unused) < 2 * EDGE and next(parts, None) is not None
+    own = own_dates(frame) if may_label or DATES in map(others.get, doubtful) else None
+    labelling = [] if own is None else own.names
+    for name in doubtful:
+        if name not in labelling:
+            validity.tell(
+                Message(
+                    f"Column {checks.shown(name)} holds {others[name]}, so it is left out. If it "
+                    "is a model, rename it or list it in ",
+                    Setting("models", python="`models`"),
+                    ".",
+                )
+            )
+    return [name for name in unused if name not in others and name not in labelling]

@@ -1,0 +1,91 @@
+"""The rows of a long table that are used, with their keys coded."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.messages import Message
+from outsample._base.types import Flags, Floats, Name
+from outsample._dates import dates
+from outsample._reading import frames, lookup
+from outsample._reading.numbers import as_column
+from outsample._reading.panels import keys
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.layouts import Arrangement
+from outsample._reading.roles import Roles
+from outsample._reading.tables import DROP_MISSING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Rows(NamedTuple):
+    """The rows that are used, with their key columns coded."""
+
+    frame: pd.DataFrame
+    keys: Mapping[Name, Key]
+    notes: tuple[str, ...] = ()
+
+    def take(self, kept: Flags) -> Rows:
+        coded = {name: key.take(kept) for name, key in self.keys.items()}
+        return Rows(self.frame[kept], coded, self.notes)
+
+    def numbers(self, name: Name, argument: str) -> Floats:
+        column = frames.column_of(self.frame, name, argument)
+        return as_column(column, f"Column {checks.shown(name)}")
+
+
+def keyed_rows(frame: pd.DataFrame, roles: Roles, missing: str) -> Rows:
+    names = [*roles.series, roles.origin, roles.time, roles.step, roles.model]
+    coded = {n: keys.coded(frames.column_of(frame, n, "frame")) for n in names if n is not None}
+    rows = Rows(frame, coded)
+    if not (flawed := [name for name, key in coded.items() if key.codes.min() < 0]):
+        return rows
+    gaps = np.any([coded[name].codes < 0 for name in flawed], axis=0)
+    first = int(np.argmax(coded[flawed[0]].codes < 0))
+    example = lookup.row_text(frame, first)
+    if missing == "raise" or gaps.all():
+        way_out = Message("pass ", DROP_MISSING) if missing == "raise" else "leave that column out"
+        facts = f"Column {checks.shown(flawed[0])} is missing in row {frame.index[first]}"
+        raise ValueError(Message(f"{facts} ({example}). Fill it in, or ", way_out, "."))
+    note = (
+        f"{checks.counted(int(gaps.sum()), 'row')} with no {checks.listed(flawed)} had to "
+        f"be dropped, such as {example}."
+    )
+    return rows.take(~gaps)._replace(notes=(note,))
+
+
+def of_models(rows: Rows, model: Name, chosen: Sequence[Name]) -> Rows:
+    key = rows.keys[model]
+    known = key.labels.tolist()
+    for name in chosen:
+        if name not in known:
+            raise checks.unknown_name("models", name, known, "model")
+    return rows.take(key.labels.isin(chosen)[key.codes])
+
+
+def series_of(
+    rows: Rows, arrangement: Arrangement, named: bool
+) -> tuple[Key, dict[Name, pd.Index]]:
+    """Return the series in order of label, and each column's label of each."""
+    parts = {name: rows.keys[name] for name in arrangement.roles.series}
+    if not parts:
+        label = "series" if arrangement.roles.actual is None else arrangement.roles.actual
+        return Key.constant(label, len(rows.frame)), {}
+    parts = {name: key.relabelled(key.labels) for name, key in parts.items()}
+    if len(parts) == 1:
+        ((name, key),) = parts.items()
+        return key, {name: key.labels}
+    _, examples, codes = np.unique(
+        keys.packed(list(parts.values())), return_index=True, return_inverse=True
+    )
+    members = {name: key.labels[key.codes[examples]] for name, key in parts.items()}
+    telling = [name for name, key in parts.items() if named or key.size > 1] or list(parts)[:1]
+    if len(telling) == 1:
+        return Key.of(codes, members[telling[0]]), members
+    labels = zip(*(members[name].tolist() for name in telling), strict=True)
+    return Key.of(codes, dates.as_labels(list(labels))), members
