@@ -1,1 +1,1 @@
-"""From frames and dates to checked losses and forecasts."""
+"""The nouns that users hold, `Losses`, `Forecasts` and `Panel`, and their records."""

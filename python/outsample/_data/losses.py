@@ -10,7 +10,7 @@ from outsample._base import checks
 from outsample._base.types import Name
 from outsample._data import parts, sharpe
 from outsample._data.dated import DatedTable, require_dates
-from outsample._data.panels.reading import read_cells
+from outsample._data.panels.cells import read_cells
 from outsample._data.panels.totals import by_date
 from outsample._data.records import Chunks, Scores
 from outsample._dates import spans

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import decimal
+import numbers
+from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
 from outsample._base import checks, validity
@@ -12,9 +14,12 @@ from outsample._dates import date_names
 from outsample._reading import column_names, key_numbers
 from outsample._reading.frame_dates import EDGE, examined, first_numbers, holds_dates, own_dates
 from outsample._reading.key_numbers import DATES
+from outsample._reading.tools import registry
 
 if TYPE_CHECKING:
     import pandas as pd
+
+SAMPLE_ROWS = 1000
 
 
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:
@@ -55,3 +60,27 @@ def usual_models(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Name
                 )
             )
     return [name for name in unused if name not in others and name not in labelling]
+
+
+def _holds_numbers(column: pd.Series) -> bool:
+    present = column.head(SAMPLE_ROWS).dropna()
+    first = (column.dropna() if present.empty else present).head(1).tolist()
+    return bool(first) and isinstance(first[0], numbers.Real | decimal.Decimal)
+
+
+def without_numbers(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    return {name: "text or empty" for name in names if not _holds_numbers(frame[name])}
+
+
+def not_point_forecasts(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    """Return the columns that go with some model's forecasts, each with what it holds."""
+    bounds = {name: "bounds or quantiles" for name in names if registry.quantile_in(name)}
+    return bounds | registry.unscorable(frame, names)
+
+
+def left_out_note(reasons: dict[Name, str]) -> tuple[str, ...]:
+    groups: dict[str, list[Name]] = {}
+    for name, reason in reasons.items():
+        groups.setdefault(reason, []).append(name)
+    parts = "; ".join(f"{checks.listed(names)} ({reason})" for reason, names in groups.items())
+    return (f"These columns are not taken for models: {parts}.",) if groups else ()

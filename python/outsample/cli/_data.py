@@ -10,15 +10,16 @@ from outsample._base import checks
 from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
-from outsample._data.panels import reading
+from outsample._data.panels.cells import read_cells
 from outsample._data.panels.panel import Panel
 from outsample._dates import dates
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading import cases, frame_dates, lookup, model_columns, row_order, tables
 from outsample._reading.files.table import read_table, table_of
-from outsample._reading.panels import advice, columns, layouts
+from outsample._reading.panels import advice, columns, reading
 from outsample._reading.roles import Roles
+from outsample._reading.tools import registry
 from outsample.cli._arguments import has_cases
 from outsample.cli._messages import tell
 
@@ -75,13 +76,16 @@ def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
         models = _chosen(
             options, reading.model_choices(frame, roles, outcomes is not None), "model"
         )
-    horizon = None if options.horizon is None else checks.integer("horizon", options.horizon)
-    cells = reading.read_cells(
-        frame, roles, models=models, horizon=horizon, outcomes=outcomes, missing=options.missing
+    cells = read_cells(
+        frame,
+        roles,
+        models=models,
+        horizon=options.horizon,
+        steps=options.steps,
+        outcomes=outcomes,
+        missing=options.missing,
     )
-    if options.steps:
-        cells = cells.among(cells.when.step, "steps", options.steps)
-    return Panel(cells.with_horizon(horizon))
+    return Panel(cells)
 
 
 def _usual_models(
@@ -89,14 +93,10 @@ def _usual_models(
 ) -> list[Name]:
     """Return the named columns and all other models, and tell of the columns that are neither."""
     others = model_columns.usual_models(frame, [actual, time, *named, *labels])
-    skipped = {
-        name: "text or empty"
-        for name in others
-        if frame[name].dtype.kind not in "biuf" or frame[name].isna().all()
-    }
+    skipped = model_columns.without_numbers(frame, others)
     if actual is not None:
-        skipped |= columns.companions(frame, others)
-    for note in columns.left_out_note(skipped):
+        skipped |= model_columns.not_point_forecasts(frame, others)
+    for note in model_columns.left_out_note(skipped):
         tell(note)
     kept = {*named, *others}.difference(skipped)
     return [name for name in frame.columns if name in kept]
@@ -186,6 +186,6 @@ def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts
     if options.losses or options.returns:
         return _one_series(frame, options)
     of_quantiles = loss_of(loss).scores != "point"
-    if asked or layouts.recognised(frame) or (of_quantiles and columns.has_quantiles(frame)):
+    if asked or registry.writer_of(frame) or (of_quantiles and columns.has_quantiles(frame)):
         return _panel(frame, options)
     return _one_series(frame, options)

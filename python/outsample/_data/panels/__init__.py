@@ -1,1 +1,1 @@
-"""Forecasts by series, origin and step: from a long table to codes, and from codes to losses."""
+"""A panel's cells, and how a loss turns them into a table that tests take."""

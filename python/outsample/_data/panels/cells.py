@@ -14,14 +14,14 @@ from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats, Name
 from outsample._dates import spans
-from outsample._reading.panels.columns import Level, Outputs
+from outsample._reading.panels.columns import Level
 from outsample._reading.panels.keys import Key
-from outsample._reading.panels.timing import Timing
+from outsample._reading.panels.reading import LongTable, read_long_table
 from outsample._reading.roles import Roles
 from outsample._reading.tables import DROP_MISSING
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 
 def first_flaw(column: Floats) -> int | None:
@@ -34,18 +34,10 @@ def choose_steps(step: int) -> Setting:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Cells:
-    series: Key
-    when: Timing
-    actual: Floats  # like the forecasts, NaN where missing="drop" allowed a gap
-    models: Mapping[Name, Outputs]
-    roles: Roles  # the columns that they came from
-    members: Mapping[Name, pd.Index]  # each series column's label, by the series' place
+class Cells(LongTable):
     missing: str = "raise"
     reach: int = 0  # in periods, if the user says that errors overlap for longer than the steps
-    steps_assumed: bool = False  # if neither the table nor the user said how far ahead it looks
     dropped: int = 0  # cells that are no longer here
-    notes: tuple[str, ...] = ()
     is_part: bool = False  # whether `select` has left dates out
 
     @property
@@ -193,3 +185,34 @@ class Cells:
             ".",
         )
         return replace(self, notes=(*self.notes, validity.warn(message)))
+
+
+def read_cells(
+    table: Any,
+    roles: Roles,
+    *,
+    models: Any = None,
+    horizon: int | None = None,
+    steps: Sequence[int] | None = None,
+    outcomes: Any = None,
+    missing: str = "raise",
+    usual: bool = True,
+) -> Cells:
+    """Read a panel. Gaps stay in it, and do not matter outside the `steps` that are kept."""
+    checks.choice("missing", missing, ("raise", "drop"))
+    horizon = None if horizon is None else checks.integer("horizon", horizon)
+    if horizon is not None and horizon >= 2**31:
+        raise ValueError(checks.refusal("horizon", horizon, "that is too large for a step"))
+    read = read_long_table(
+        table,
+        roles,
+        models=models,
+        horizon=horizon,
+        outcomes=outcomes,
+        missing=missing,
+        usual=usual,
+    )
+    cells = Cells(**vars(read), missing=missing)
+    if steps:
+        cells = cells.among(cells.when.step, "steps", steps)
+    return cells.with_horizon(horizon)

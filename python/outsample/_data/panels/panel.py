@@ -10,8 +10,7 @@ from outsample._base.nouns import Noun
 from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
-from outsample._data.panels.cells import Cells
-from outsample._data.panels.reading import read_cells
+from outsample._data.panels.cells import Cells, read_cells
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.stacking import stacked_cells
 from outsample._data.panels.totals import Totals, checked_across
@@ -19,8 +18,9 @@ from outsample._data.parts import chosen_names
 from outsample._dates import dates
 from outsample._dates.spans import checked_span
 from outsample._losses.loss import LossLike
-from outsample._reading.panels import keys, layouts
+from outsample._reading.panels import keys
 from outsample._reading.roles import checked_roles
+from outsample._reading.tools import own
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,15 +90,13 @@ class Panel(Noun[Cells]):
         if isinstance(frame, Cells):
             self._record = frame
         else:
-            horizon = None if horizon is None else checks.integer("horizon", horizon)
             when = {"time": time, "origin": origin, "step": step}
             roles = checked_roles(
                 series, actual=actual, model=model, value=value, quantile=quantile, **when
             )
-            cells = read_cells(
+            self._record = read_cells(
                 frame, roles, models=models, horizon=horizon, outcomes=outcomes, missing=missing
             )
-            self._record = cells.with_horizon(horizon)
         self._complete = self._record.complete()
 
     def __reduce__(self) -> tuple[type[Panel], tuple[Cells]]:
@@ -212,14 +210,18 @@ class Panel(Noun[Cells]):
         import pandas as pd
 
         cells = self._complete
-        own = (cells.series, cells.when.origin, cells.when.time, cells.when.step)
-        names: list[Name] = list(layouts.OWN_COLUMNS)
-        values = [*(key.labels[key.codes] for key in own), cells.actual]
+        series, when = cells.series, cells.when
+        names: list[Name] = list(own.COLUMNS)
+        values: list[Any] = [
+            key.labels[key.codes] for key in (series, when.origin, when.time, when.step)
+        ]
+        values.append(cells.actual)
         for name, made in cells.models.items():
-            names += [name if level is None else f"{name}_ql{level:g}" for level in made]
+            names += [own.column_name(name, level) for level in made]
             values += made.values()
         frame = pd.DataFrame(dict(enumerate(values))).set_axis(dates.as_labels(names), axis=1)
-        return frame.iloc[keys.packed([*own[:2], own[3]]).argsort()].reset_index(drop=True)
+        order = keys.packed([series, when.origin, when.step]).argsort()
+        return frame.iloc[order].reset_index(drop=True)
 
     def __repr__(self) -> str:
         origins = self.origins

@@ -10,14 +10,14 @@ from outsample._base import checks
 from outsample._base.nouns import opened
 from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
-from outsample._data.panels.cells import Cells
-from outsample._data.panels.reading import read_cells
+from outsample._data.panels.cells import Cells, read_cells
 from outsample._data.records import Predictions
 from outsample._dates import dates
-from outsample._reading.panels import keys, layouts
+from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.timing import timing
 from outsample._reading.roles import Roles
+from outsample._reading.tools import own
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,11 +69,9 @@ def _rows(record: Predictions, series: int, names: Sequence[Name]) -> pd.DataFra
         )
     when = timing(Key.constant(series, count), None, time, None, record.horizon)
     origins, times = (key.labels[key.codes] for key in (when.origin, when.time))
-    own = (series, origins, times, record.horizon, record.actual)
+    fixed = (series, origins, times, record.horizon, record.actual)
     values = record.table.values[:, [record.position("forecasts", name) for name in names]]
-    return pd.DataFrame(
-        dict(zip(layouts.OWN_COLUMNS, own, strict=True)) | dict(enumerate(values.T))
-    )
+    return pd.DataFrame(dict(zip(own.COLUMNS, fixed, strict=True)) | dict(enumerate(values.T)))
 
 
 def stacked_cells(forecasts: Any) -> Cells:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from outsample._base import checks
@@ -10,19 +11,21 @@ from outsample._base.types import Name
 from outsample._dates import date_names, dates
 from outsample._dates.date_text import looks_like_date
 from outsample._reading import frames, lookup, model_columns
-from outsample._reading.panels import columns
+from outsample._reading.panels import keys
+from outsample._reading.panels.keys import Key
 from outsample._reading.panels.rows import Rows
 from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_STEP_NAMES = ("horizon", "step", "steps", "lead", "h")
 _ORIGIN_NAMES = ("cutoff", "origin", "vintage")
 
 
 def _likely_role(name: Name, example: object, roles: Roles) -> str:
     word = str(name).casefold()
-    if word in columns.STEP_NAMES:
+    if word in _STEP_NAMES:
         return "step"
     if word in ("quantile", "level", "q", "tau"):
         return "quantile"
@@ -34,7 +37,7 @@ def _likely_role(name: Name, example: object, roles: Roles) -> str:
     return "series"
 
 
-def repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueError:
+def _repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueError:
     frame = rows.frame
     repeated = ", ".join(f"{name}={key.text(first)}" for name, key in rows.keys.items())
     facts = f"The table has {repeated} more than once, in rows {frame.index[first]} and "
@@ -56,6 +59,11 @@ def repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueErro
             *(Setting("series"), ", ", Setting("origin"), " or ", Setting("step"), "."),
         )
     )
+
+
+def require_distinct(rows: Rows, roles: Roles, row_keys: Sequence[Key]) -> None:
+    if repeat := keys.first_repeat(row_keys):
+        raise _repeat_error(rows, roles, *repeat)
 
 
 def unused_timing(frame: pd.DataFrame, roles: Roles, horizon: int) -> list[str]:

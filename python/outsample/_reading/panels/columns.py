@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-import decimal
-import numbers
-import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -12,26 +9,16 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
 from outsample._reading import model_columns
+from outsample._reading.model_columns import left_out_note
+from outsample._reading.tools import registry
+from outsample._reading.tools.tool import Quantile
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Level: TypeAlias = float | None  # of a quantile, or None for a point forecast
 
-_NUMBER = r"\d+(?:\.\d+)?(?:e-\d+)?"
-# The suffixes of statsforecast, mlforecast, neuralforecast and TimeGPT.
-_BOUND = re.compile(rf"(.+)-(lo|hi)-({_NUMBER})")
-_QUANTILE = re.compile(rf"(.+)[-_]ql({_NUMBER})|(.+)_q({_NUMBER})_d{_NUMBER}")
-_PERCENTILE = re.compile(rf"(.+)-q-({_NUMBER})")
-_MEDIAN = re.compile(r"(.+)-median")
-_PARAMETER = re.compile(
-    r"(.+)-(?:loc|scale|df|logits|total_count|log_mu|beta_[lr]|(?:spline|quantile)_\w+_\d+"
-    r"|(?:mu|std|lambda|weight|probs|total_count)-\d+)"
-)
-_UNSTATED_BOUND = re.compile(r"(.+)_(?:lower|upper)")  # Prophet's
-STEP_NAMES = ("horizon", "step", "steps", "lead", "h")
 _KEY_NAMES = ("horizon", "cutoff", "origin", "quantile", "unique_id")
-_SAMPLE_ROWS = 1000
 
 
 class ModelColumns(NamedTuple):
@@ -44,86 +31,31 @@ def checked_level(level: float) -> float:
     return round(float(level), 7)
 
 
-def _quantile_of(name: Name) -> tuple[str, float] | None:
-    if not isinstance(name, str):
-        return None
-    if match := _BOUND.fullmatch(name):
-        model, level = match[1], 0.5 + float(match[3]) / (200 if match[2] == "hi" else -200)
-    elif match := _QUANTILE.fullmatch(name):
-        model, level = match[1] or match[3], float(match[2] or match[4])
-    elif match := _PERCENTILE.fullmatch(name):
-        model, level = match[1], float(match[2]) / 100
-    else:
-        return None
-    return (model, checked_level(level)) if 0 < level < 1 else None
-
-
 def has_quantiles(frame: pd.DataFrame) -> bool:
-    return any(map(_quantile_of, frame.columns))
-
-
-def _owner(pattern: re.Pattern[str], name: Name, owners: Collection[Name]) -> str | None:
-    match = pattern.fullmatch(name) if isinstance(name, str) else None
-    return match[1] if match and match[1] in owners else None
-
-
-def _holds_numbers(column: pd.Series) -> bool:
-    present = column.head(_SAMPLE_ROWS).dropna()
-    first = (column.dropna() if present.empty else present).head(1).tolist()
-    return bool(first) and isinstance(first[0], numbers.Real | decimal.Decimal)
-
-
-def _unscorable(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
-    """Return the columns that describe a model's forecasts, but in no way that can be scored."""
-    owners = {*frame.columns, *(found[0] for found in map(_quantile_of, frame.columns) if found)}
-    # Prophet's predict gives the trend and seasons beside yhat, each with bounds.
-    has_components = {"yhat", "additive_terms"} <= owners
-    reasons = {}
-    for name in names:
-        is_component = name != "yhat" and (f"{name}_lower" in owners or name in ("cap", "floor"))
-        if _owner(_UNSTATED_BOUND, name, owners):
-            reasons[name] = "bounds that state no level"
-        elif _owner(_PARAMETER, name, owners):
-            reasons[name] = "parameters of a distribution"
-        elif has_components and is_component:
-            reasons[name] = "components of yhat"
-    return reasons
-
-
-def companions(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
-    """Return the columns that are not point forecasts, each with what it holds."""
-    bounds = {name: "bounds or quantiles" for name in names if _quantile_of(name)}
-    return bounds | _unscorable(frame, names)
+    return any(map(registry.quantile_in, frame.columns))
 
 
 def _reasons_to_leave_out(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
-    reasons = _unscorable(frame, names) | model_columns.never_models(
-        frame.head(_SAMPLE_ROWS)[list(names)]
-    )
+    reasons = registry.unscorable(frame, names)
+    reasons |= model_columns.never_models(frame.head(model_columns.SAMPLE_ROWS)[list(names)])
     for name in names:
-        if name not in reasons and str(name).strip().casefold() in _KEY_NAMES:
-            reasons[name] = "a key"
-        elif name not in reasons and not _holds_numbers(frame[name]):
-            reasons[name] = "text or empty"
-    return reasons
-
-
-def left_out_note(reasons: dict[Name, str]) -> tuple[str, ...]:
-    groups: dict[str, list[Name]] = {}
-    for name, reason in reasons.items():
-        groups.setdefault(reason, []).append(name)
-    parts = "; ".join(f"{checks.listed(names)} ({reason})" for reason, names in groups.items())
-    return (f"These columns are not taken for models: {parts}.",) if groups else ()
+        if str(name).strip().casefold() in _KEY_NAMES:
+            reasons.setdefault(name, "a key")
+    return reasons | model_columns.without_numbers(frame, [n for n in names if n not in reasons])
 
 
 def _by_model(names: Sequence[Name]) -> dict[Name, dict[Level, Name]]:
-    quantiles = {name: found for name in names if (found := _quantile_of(name))}
-    owners = {model for model, _ in quantiles.values()}
+    quantiles = {name: found for name in names if (found := registry.quantile_in(name))}
+    # A name that ends so is a quantile only beside others of the same model.
+    medians: dict[Name, Quantile] = {
+        f"{found.model}-median": Quantile(found.model, 0.5) for found in quantiles.values()
+    }
     models: dict[Name, dict[Level, Name]] = {}
     for name in names:
-        median_of = _owner(_MEDIAN, name, owners)
-        model, level = quantiles.get(name) or ((median_of, 0.5) if median_of else (name, None))
-        models.setdefault(model, {}).setdefault(level, name)
+        if found := quantiles.get(name) or medians.get(name):
+            models.setdefault(found.model, {}).setdefault(checked_level(found.level), name)
+        else:
+            models.setdefault(name, {})[None] = name
     return models
 
 

@@ -18,6 +18,7 @@ from outsample._reading.numbers import as_column, is_pandas
 from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
 from outsample._reading.roles import Roles
+from outsample._reading.tools import hubverse
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -145,19 +146,13 @@ def _value_name(frame: pd.DataFrame, argument: str, given: Name, keyed: list[Nam
     return name
 
 
-def _plain_rows(frame: pd.DataFrame) -> pd.DataFrame:
-    """A hub's oracle output also has rows of zeros and ones, for categories and thresholds."""
-    kind = lookup.find(frame, ["output_type"])
-    return frame if kind is None else frame[~frame[kind].isin(["pmf", "cdf"]).to_numpy()]
-
-
 def read_observed(
     table: Any, argument: str, roles: Roles, members: Mapping[Name, pd.Index]
 ) -> Observed:
     """Read the rows of the panel's series. `members` holds their labels, column by column."""
     is_series = is_pandas(table, "Series")
     frame = table.to_frame(roles.actual or "actual") if is_series else table
-    frame = _plain_rows(frames.as_frame(frame, argument))
+    frame = hubverse.plain_outcomes(frames.as_frame(frame, argument))
     if frame.empty:
         raise ValueError(Message(Setting(argument), " has no rows of actual values."))
     time = keys.coded(_dates_of(frame, argument, roles, is_series))

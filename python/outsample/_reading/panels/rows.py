@@ -9,13 +9,13 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.messages import Message
-from outsample._base.types import Flags, Floats, Name
+from outsample._base.types import Flags, Floats, Name, Positions
 from outsample._dates import dates
 from outsample._reading import frames, lookup
 from outsample._reading.numbers import as_column
 from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
-from outsample._reading.panels.layouts import Arrangement
+from outsample._reading.panels.timing import Timing, timing
 from outsample._reading.roles import Roles
 from outsample._reading.tables import DROP_MISSING
 
@@ -68,13 +68,11 @@ def of_models(rows: Rows, model: Name, chosen: Sequence[Name]) -> Rows:
     return rows.take(key.labels.isin(chosen)[key.codes])
 
 
-def series_of(
-    rows: Rows, arrangement: Arrangement, named: bool
-) -> tuple[Key, dict[Name, pd.Index]]:
+def series_of(rows: Rows, roles: Roles, named: bool) -> tuple[Key, dict[Name, pd.Index]]:
     """Return the series in order of label, and each column's label of each."""
-    parts = {name: rows.keys[name] for name in arrangement.roles.series}
+    parts = {name: rows.keys[name] for name in roles.series}
     if not parts:
-        label = "series" if arrangement.roles.actual is None else arrangement.roles.actual
+        label = "series" if roles.actual is None else roles.actual
         return Key.constant(label, len(rows.frame)), {}
     parts = {name: key.relabelled(key.labels) for name, key in parts.items()}
     if len(parts) == 1:
@@ -89,3 +87,34 @@ def series_of(
         return Key.of(codes, members[telling[0]]), members
     labels = zip(*(members[name].tolist() for name in telling), strict=True)
     return Key.of(codes, dates.as_labels(list(labels))), members
+
+
+class CellKeys(NamedTuple):
+    """What tells one cell from another, as far as the table says."""
+
+    series: Key
+    origin: Key | None
+    time: Key | None
+    step: Key | None
+
+    @classmethod
+    def of(cls, rows: Rows, roles: Roles, series: Key) -> CellKeys:
+        origin, time = rows.keys.get(roles.origin), rows.keys.get(roles.time)
+        return cls(
+            series,
+            origin=None if origin is None else keys.as_dates(origin, beside=time),
+            time=None if time is None else keys.as_dates(time, beside=origin),
+            step=rows.keys.get(roles.step),
+        )
+
+    def present(self) -> list[Key]:
+        return [key for key in self if key is not None]
+
+    def take(self, rows: Positions) -> CellKeys:
+        origin, time, step = (
+            None if key is None else key.take(rows) for key in (self.origin, self.time, self.step)
+        )
+        return CellKeys(self.series.take(rows), origin, time, step)
+
+    def timing(self, horizon: int, observed: pd.Index | None = None) -> Timing:
+        return timing(self.series, self.origin, self.time, self.step, horizon, observed)

@@ -1,0 +1,167 @@
+"""From a user's long table to one cell for each series, origin and step."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Floats, Name, Positions
+from outsample._reading import frames, model_columns
+from outsample._reading.panels import advice, arranging, columns, keys, spreading
+from outsample._reading.panels.columns import ModelColumns, Outputs
+from outsample._reading.panels.keys import Key
+from outsample._reading.panels.observed import read_observed
+from outsample._reading.panels.rows import CellKeys, Rows, keyed_rows, of_models, series_of
+from outsample._reading.panels.timing import Timing
+from outsample._reading.roles import Roles
+from outsample._reading.tools.tool import Arrangement
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ACTUAL_BY_ORIGIN = Message(
+    "Each actual value is taken for the outcome of its row's forecast, which comes after the "
+    "origin. If they are the values at the origins, give them as ",
+    *(Setting("outcomes"), " instead."),
+)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LongTable:
+    """A table as it was read, with any gaps still in it."""
+
+    series: Key
+    when: Timing
+    actual: Floats  # like the forecasts, NaN where there is a gap
+    models: Mapping[Name, Outputs]
+    roles: Roles  # the columns that they came from
+    members: Mapping[Name, pd.Index]  # each series column's label, by the series' place
+    steps_assumed: bool = False  # if neither the table nor the user said how far ahead it looks
+    notes: tuple[str, ...] = ()
+
+
+class _Placed(NamedTuple):
+    """Each model's forecasts, cell by cell."""
+
+    keys: CellKeys
+    models: dict[Name, Outputs]
+    cell_of_row: Positions | None = None  # unless each row is a cell
+
+    def actual(self, rows: Rows, name: Name) -> Floats:
+        if self.cell_of_row is None:
+            return rows.numbers(name, "actual")
+        return spreading.one_per_cell(rows, name, self.cell_of_row, len(self.keys.series.codes))
+
+
+def _chosen_models(models: Any) -> list[Name] | None:
+    chosen = None if models is None else checks.name_list("models", models)
+    if chosen == []:
+        raise ValueError(Message(Setting("models"), " is empty. Name at least one."))
+    return chosen
+
+
+def _used_rows(arrangement: Arrangement, chosen: Sequence[Name] | None, missing: str) -> Rows:
+    frame, roles = arrangement.frame, arrangement.roles
+    if len(frame) >= 2**31:
+        raise ValueError("The table has over two billion rows. Compare a part of it at a time.")
+    rows = keyed_rows(frame, roles, missing)
+    return rows if roles.model is None or chosen is None else of_models(rows, roles.model, chosen)
+
+
+def _forecast_columns(rows: Rows, roles: Roles, chosen: Sequence[Name] | None) -> ModelColumns:
+    if roles.value is None:
+        return columns.grouped(rows.frame, roles.columns(), chosen)
+    return ModelColumns({roles.value: {None: roles.value}}, {})
+
+
+def _from_columns(rows: Rows, roles: Roles, cell_keys: CellKeys, sources: ModelColumns) -> _Placed:
+    advice.require_distinct(rows, roles, cell_keys.present())
+    models: dict[Name, Outputs] = {
+        model: {level: rows.numbers(name, "models") for level, name in parts.items()}
+        for model, parts in sources.models.items()
+    }
+    return _Placed(cell_keys, models)
+
+
+def _from_rows(rows: Rows, roles: Roles, cell_keys: CellKeys, sources: ModelColumns) -> _Placed:
+    """Place the forecasts of a table that has a row for each model or quantile of a cell."""
+    if roles.quantile is None:
+        levels = Key.constant(np.nan, len(rows.frame))
+    else:
+        levels = spreading.levels_of(rows, roles.quantile)
+    owners = [] if roles.model is None else [rows.keys[roles.model]]
+    advice.require_distinct(rows, roles, [*cell_keys.present(), *owners, levels])
+    cell_of_row, examples = keys.combinations(cell_keys.present())
+    models = spreading.spread(rows, roles, sources.models, levels, cell_of_row)
+    return _Placed(cell_keys.take(examples), models, cell_of_row)
+
+
+def _timing_notes(arrangement: Arrangement, rows: Rows, horizon: int | None) -> list[str]:
+    """Say what was assumed of a table that does not give its steps."""
+    if arrangement.roles.has_steps:
+        return []
+    if arrangement.if_no_steps and horizon is None:
+        return [arrangement.if_no_steps]
+    return advice.unused_timing(rows.frame, arrangement.roles, horizon or 1)
+
+
+def read_long_table(
+    table: Any,
+    given: Roles,
+    *,
+    models: Any,
+    horizon: int | None,
+    outcomes: Any,
+    missing: str,
+    usual: bool,
+) -> LongTable:
+    """Read a table. `horizon` is used only if it has no steps."""
+    chosen = _chosen_models(models)
+    frame = frames.as_frame(table, "frame")
+    arrangement = arranging.arranged(frame, given, outcomes is not None, usual)
+    roles, notes = arrangement.roles, list(arrangement.notes)
+
+    rows = _used_rows(arrangement, chosen, missing)
+    series, members = series_of(rows, roles, named=bool(given.series))
+    cell_keys = CellKeys.of(rows, roles, series)
+    sources = _forecast_columns(rows, roles, chosen)
+    in_columns = roles.model is None and roles.quantile is None
+    placed = (_from_columns if in_columns else _from_rows)(rows, roles, cell_keys, sources)
+    order = chosen if chosen and roles.model is not None else list(placed.models)
+
+    if outcomes is None:
+        when = placed.keys.timing(horizon or 1)
+        actual = placed.actual(rows, roles.actual)
+    else:
+        observed = read_observed(outcomes, "outcomes", roles._replace(actual=given.actual), members)
+        when = placed.keys.timing(horizon or 1, observed.time.labels)
+        actual = observed.at(placed.keys.series, when.time)
+        roles = roles._replace(actual=observed.name)
+        notes += observed.notes
+
+    notes += _timing_notes(arrangement._replace(roles=roles), rows, horizon)
+    if outcomes is None and roles.time is None and roles.step is None:
+        notes.append(_ACTUAL_BY_ORIGIN)
+    return LongTable(
+        series=placed.keys.series,
+        when=when,
+        actual=actual,
+        models={name: placed.models[name] for name in order},
+        roles=roles,
+        members=members,
+        steps_assumed=not roles.has_steps and horizon is None and roles.origin is None,
+        notes=(*notes, *rows.notes, *model_columns.left_out_note(sources.left_out)),
+    )
+
+
+def model_choices(frame: pd.DataFrame, given: Roles, has_outcomes: bool) -> list[Name]:
+    """Return every name by which a model of this table can be chosen."""
+    frame, roles, *_ = arranging.arranged(frame, given, has_outcomes, usual=True)
+    if roles.model is None:
+        return columns.choices(frame)
+    return list(keys.coded(frames.column_of(frame, roles.model, "model")).labels.tolist())

@@ -1,0 +1,1 @@
+"""What is known of other libraries' tables, with a module for each."""
