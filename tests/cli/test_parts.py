@@ -8,7 +8,7 @@ import pytest
 
 from outsample._base.messages import Message, Setting
 from outsample.cli import main
-from outsample.cli._messages import tell
+from outsample.cli._messages import print_message
 from tests.panel_samples import cross_validation
 
 MONTHS = pd.period_range("2019-01", periods=36, freq="M", name="date")
@@ -81,9 +81,9 @@ def test_a_long_table_is_cut_by_the_date_forecast(run):
 
 
 def test_remedies_are_spelled_as_options(capsys):
-    tell(Message(Setting("skip", ("2020-04", "2020-06"), python="select(...)")))
-    tell(Message(Setting("skip", [(17, 19), ("a 1", "a 2")])))
-    tell(Message(Setting("start", 2020, python="select(...)")))
+    print_message(Message(Setting("skip", ("2020-04", "2020-06"), python="select(...)")))
+    print_message(Message(Setting("skip", [(17, 19), ("a 1", "a 2")])))
+    print_message(Message(Setting("start", 2020, python="select(...)")))
     assert capsys.readouterr().err.replace("outsample: ", "").splitlines() == [
         "--skip 2020-04:2020-06",
         "--skip 17:19 --skip 'a 1:a 2'",

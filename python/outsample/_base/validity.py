@@ -40,7 +40,7 @@ def warn(text: str, kind: Kind = "warning", category: type[Warning] = ValidityWa
     return note
 
 
-def tell(text: str) -> None:
+def warn_of_reading(text: str) -> None:
     """Say how an input was read, such as what was left out. No test's theory is at stake."""
     _emit(text, UserWarning)
 

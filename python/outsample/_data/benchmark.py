@@ -60,9 +60,8 @@ def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictio
         return replace(data, table=table, dropped=dropped), column
     ratios = data.table if table is original else sharpe.influences(table)
     own = sharpe.twin(ratios.values, sharpe.influences(column).values[:, 0])
-    return replace(data, table=ratios, returns=table, dropped=dropped), column._replace(
-        values=own[:, None]
-    )
+    column = column._replace(values=own[:, None])
+    return replace(data, table=ratios, returns=table, dropped=dropped), column
 
 
 def _unused_name(series: Any, taken: list[Name]) -> Name:

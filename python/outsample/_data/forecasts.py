@@ -74,7 +74,8 @@ class Forecasts(DatedTable[Predictions]):
         whole, values = tables.beside(table, outcomes, "actual")
         horizon = checks.integer("horizon", horizon)
         name = outcomes.names if isinstance(actual, Table) else ["actual"]
-        rows = tables.complete_rows([Table(values, name, *whole[2:4]), whole], missing)
+        observed = Table(values, name, whole.labels, whole.given_rows)
+        rows = tables.complete_rows([observed, whole], missing)
         table = whole.take(rows)
         dropped = len(whole.labels) - len(table.labels)
         require_dates(len(table.labels), horizon, dropped)

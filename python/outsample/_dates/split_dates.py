@@ -84,8 +84,8 @@ def _within_year(parts: dict[str, _Part]) -> Joined | None:
         return Joined(found, [year.name, month.name, day.name])
     if day_of_year := parts.get("day of year"):
         ones = np.ones_like(year.numbers)
-        found = date_parts.days(year.numbers, ones, ones) + (day_of_year.numbers - 1).astype(
-            "m8[D]"
+        found = date_parts.later(
+            date_parts.days(year.numbers, ones, ones), day_of_year.numbers - 1, "D"
         )
         return Joined(found, [year.name, day_of_year.name])
     if week := parts.get("week"):

@@ -16,8 +16,15 @@ if TYPE_CHECKING:
 
 # Many zones share their rules, and of those these are the names that readers know.
 _USUAL = (
-    *("Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "America/Chicago"),
-    *("America/Denver", "America/Los_Angeles", "Australia/Sydney", "Pacific/Auckland"),
+    "Europe/Berlin",
+    "Europe/London",
+    "Europe/Athens",
+    "America/New_York",
+    "America/Chicago",
+    "America/Denver",
+    "America/Los_Angeles",
+    "Australia/Sydney",
+    "Pacific/Auckland",
 )
 _PROBES = 50
 

@@ -55,7 +55,8 @@ class Scaled:
                 Message(
                     Setting("season"),
                     " is the lag of the naive forecast on the history, so give ",
-                    *(Setting("history"), " too."),
+                    Setting("history"),
+                    " too.",
                 )
             )
 

@@ -19,7 +19,7 @@ from outsample._models import fitting, repeats
 from outsample._models.design import Request, read_source
 from outsample._models.estimator import Estimator, Learner
 from outsample._models.fits import Fits, Fitted
-from outsample._models.learning import Effort
+from outsample._models.learning import Parallelism
 from outsample._models.linear import Average, Linear
 from outsample._models.nonlinear import Nonlinear
 from outsample._reading.tables import Table
@@ -231,8 +231,8 @@ def backtest(
     design, notes = fitting.checked_design(source, request, fitted, len(models))
     if gap := gap_text(source.labels[design.start : design.stop]):
         notes.append(validity.warn(gap))
-    effort = Effort(threads, workers == -1, progress)
-    actual, values, doubts = fitting.forecasts(design, fitted, effort)
+    parallelism = Parallelism(threads, workers == -1, progress)
+    actual, values, doubts = fitting.forecasts(design, fitted, parallelism)
 
     if averages:
         position = {name: column for column, name in enumerate(models)}

@@ -16,7 +16,7 @@ from outsample._models.design import Design, Request, first_origin
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fitted
 from outsample._models.fitting_losses import solver_of
-from outsample._models.learning import Effort
+from outsample._models.learning import Parallelism
 from outsample._models.linear import Regression
 from outsample._models.nonlinear import MOST_PARAMETERS, Curve
 from outsample._models.terms import KNOWN, Term, term_name
@@ -176,7 +176,7 @@ def report(design: Design, doubts: Sequence[_Doubt]) -> list[str]:
 
 
 def forecasts(
-    design: Design, fitted: Mapping[Name, Fitted], effort: Effort
+    design: Design, fitted: Mapping[Name, Fitted], parallelism: Parallelism
 ) -> tuple[Floats, Floats, list[str]]:
     """Return the actual values, each model's forecasts, and notes on the fits."""
     together = {
@@ -185,15 +185,15 @@ def forecasts(
         if isinstance(model, Curve) or (isinstance(model, Regression) and not model.selects)
     }
     compiled = design.compiled(list(together.values()))
-    values, doubts = paths(design, compiled, together, effort.workers)
+    values, doubts = paths(design, compiled, together, parallelism.workers)
     actual = compiled.response()[-len(values) :]
     if len(together) < len(fitted):
         shared, values = iter(values.T), np.empty((len(actual), len(fitted)), order="F")
         for column, (name, model) in enumerate(fitted.items()):
             if isinstance(model, Learner):
-                values[:, column] = learning.forecasts(design, name, model, effort)
+                values[:, column] = learning.forecasts(design, name, model, parallelism)
             elif isinstance(model, Regression) and model.selects:
-                values[:, column], dropped = _selected(design, name, model, effort.workers)
+                values[:, column], dropped = _selected(design, name, model, parallelism.workers)
                 doubts += dropped
             else:
                 values[:, column] = next(shared)

@@ -22,7 +22,7 @@ _TRIAL_SECONDS, _WORTH_PROCESSES = 0.2, 3.0
 _BATCHES_PER_WORKER = 16
 
 
-class Effort(NamedTuple):
+class Parallelism(NamedTuple):
     workers: int
     automatic: bool  # whether the user left the number of workers open
     progress: bool | None
@@ -88,26 +88,28 @@ def _has_own_backend() -> bool:
     return joblib is not None and not isinstance(joblib.get_active_backend()[0], joblib.LokyBackend)
 
 
-def _batches(task: _Task, fits: list[_Fit], effort: Effort) -> Iterator[list[float]]:
+def _batches(task: _Task, fits: list[_Fit], parallelism: Parallelism) -> Iterator[list[float]]:
     """Yield the predictions in order, a few at a time."""
     done, started = 0, time.perf_counter()
-    stays = effort.workers == 1 or effort.automatic or len(fits) == 1
+    stays = parallelism.workers == 1 or parallelism.automatic or len(fits) == 1
     while stays and done < len(fits) and not (done == 0 and _has_own_backend()):
         yield task.predictions(fits[done])
         done, spent = done + 1, time.perf_counter() - started
         left = len(fits) - done
         slow = spent > _TRIAL_SECONDS and left > 1 and spent * left / done > _WORTH_PROCESSES
-        stays = effort.workers == 1 or not slow
+        stays = parallelism.workers == 1 or not slow
     if done == len(fits):
         return
     from joblib import effective_n_jobs
 
-    size = math.ceil((len(fits) - done) / (_BATCHES_PER_WORKER * effective_n_jobs(effort.workers)))
+    size = math.ceil(
+        (len(fits) - done) / (_BATCHES_PER_WORKER * effective_n_jobs(parallelism.workers))
+    )
     calls = ((fits[i : i + size],) for i in range(done, len(fits), size))
-    yield from jobs.in_order(task.batch, calls, effort.workers)
+    yield from jobs.in_order(task.batch, calls, parallelism.workers)
 
 
-def forecasts(design: Design, name: Name, model: Learner, effort: Effort) -> Floats:
+def forecasts(design: Design, name: Name, model: Learner, parallelism: Parallelism) -> Floats:
     x = np.empty((design.rows, len(model.terms)))
     for position, term in enumerate(model.terms):
         x[:, position] = design.column(term)
@@ -116,8 +118,8 @@ def forecasts(design: Design, name: Name, model: Learner, effort: Effort) -> Flo
     task = _Task(model.estimator, x, design.compiled([]).response() - offset, design.rows - count)
     values: list[float] = []
     try:
-        with Progress(f"backtest {name}", effort.progress) as bar:
-            for batch in _batches(task, _fits(design, model.refit_every), effort):
+        with Progress(f"backtest {name}", parallelism.progress) as bar:
+            for batch in _batches(task, _fits(design, model.refit_every), parallelism):
                 values += batch
                 bar(len(values) / count)
     except ValueError as error:

@@ -66,7 +66,7 @@ def _label_columns(frame: pd.DataFrame) -> list[Name]:
         if name not in keys and (is_numeric or not _names_rows(frame.iloc[:, position])):
             continue
         if is_numeric and position > len(found):
-            validity.tell(
+            validity.warn_of_reading(
                 f"Column {checks.shown(name)} holds {keys[name]}, so it is taken for a label. If "
                 "it is a model, rename it."
             )
@@ -184,5 +184,5 @@ def notes_if_undated(labels: Labels) -> tuple[str, ...]:
         return ()
     note = Note("warning", row_order.unread_labels("The table", labels[0]))
     if not row_order.may_be_dates(labels):  # if they may be, reading them has warned already
-        validity.tell(note)
+        validity.warn_of_reading(note)
     return (note,)

@@ -31,12 +31,10 @@ def examined(frame: pd.DataFrame) -> Iterator[tuple[int, pd.Series]]:
     edges = sorted({*range(count)[:EDGE], *range(count)[-EDGE:]} - suspects)
     glance = frame.iloc[: key_numbers.ROWS_GLANCED_AT]
     glance = glance if len(edges) == count else glance.take(edges, axis=1)
-    columns = zip(
-        glance.columns.tolist(), glance.to_numpy(np.float64, na_value=np.nan).T, strict=True
-    )
-    suspects |= {
-        p for p, column in zip(edges, columns, strict=True) if key_numbers.may_be_a_key(*column)
-    }
+    heads = glance.to_numpy(np.float64, na_value=np.nan).T
+    for position, name, head in zip(edges, glance.columns.tolist(), heads, strict=True):
+        if key_numbers.may_be_a_key(name, head):
+            suspects.add(position)
     for position in sorted(suspects):
         yield position, frame.iloc[:, position]
 
@@ -50,22 +48,22 @@ def holds_dates(column: pd.Series) -> bool:
     return looks_like_date(first.strip()) if isinstance(first, str) else dates.holds_dates(column)
 
 
+def _spells_dates(column: pd.Series, is_first: bool) -> bool:
+    if column.dtype.kind not in "biuf":
+        return holds_dates(column)
+    may_be_dates = is_first or date_names.hints_at_time(column.name)
+    return may_be_dates and key_numbers.spells_dates(column.name, first_numbers(column))
+
+
 def date_columns(frame: pd.DataFrame) -> list[Name]:
     """Return the columns of dates or period numbers, with the likeliest to label the rows first."""
-    found = []
-    for position, column in examined(frame):
-        name, numbers = column.name, column.dtype.kind in "biuf"
-        if numbers and (position > 0 and not date_names.hints_at_time(name)):
-            continue
-        if (
-            key_numbers.spells_dates(name, first_numbers(column))
-            if numbers
-            else holds_dates(column)
-        ):
-            found.append(
-                (numbers, column.hasnans, not date_names.is_time_name(name), position, name)
-            )
-    return [name for *_, name in sorted(found)]
+    found = [column for position, column in examined(frame) if _spells_dates(column, position == 0)]
+
+    def doubts(column: pd.Series) -> tuple[bool, bool, bool]:
+        is_numeric = column.dtype.kind in "biuf"
+        return is_numeric, column.hasnans, not date_names.is_time_name(column.name)
+
+    return [column.name for column in sorted(found, key=doubts)]
 
 
 def dates_in(frame: pd.DataFrame, name: Name) -> Joined:

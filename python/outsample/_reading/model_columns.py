@@ -51,7 +51,7 @@ def usual_models(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Name
     labelling = [] if own is None else own.names
     for name in doubtful:
         if name not in labelling:
-            validity.tell(
+            validity.warn_of_reading(
                 Message(
                     f"Column {checks.shown(name)} holds {others[name]}, so it is left out. If it "
                     "is a model, rename it or list it in ",

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from outsample._base import checks
 from outsample._base.types import Name
-
-if TYPE_CHECKING:
-    pass
 
 
 class Roles(NamedTuple):

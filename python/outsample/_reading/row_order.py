@@ -80,7 +80,7 @@ def as_time_series(index: pd.Index, place: str, series: Positions | None = None)
     if (zoned := zones.through_clock_change(index, series)) is None:
         return index
     local = zoned.unique().tz_localize(None)
-    validity.tell(
+    validity.warn_of_reading(
         f"{place} has {label_text(local, int(np.argmax(local.duplicated())))} twice. That is when "
         f"clocks went back in {zoned.tz}, so these are read as local times there."
     )
@@ -109,10 +109,10 @@ def unread_labels(place: str, example: object) -> Message:
     )
 
 
-def tell_if_unread(labels: pd.Index, place: str) -> None:
+def warn_if_unread(labels: pd.Index, place: str) -> None:
     """Warn about labels that may be dates but were not read as such, and so order nothing."""
     if may_be_dates(labels):
-        validity.tell(unread_labels(place, labels[0]))
+        validity.warn_of_reading(unread_labels(place, labels[0]))
 
 
 def date_order(index: pd.Index, place: str, numbers_are_time: bool = False) -> Positions | None:

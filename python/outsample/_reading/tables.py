@@ -57,11 +57,11 @@ def _in_date_order(
 ) -> Table:
     index = row_order.as_time_series(index, place)
     if index.dtype.kind == "O" and not dates.holds_dates(index):
-        row_order.tell_if_unread(index, place)
+        row_order.warn_if_unread(index, place)
     return Table(values, names, index, len(index)).take(row_order.date_order(index, place, is_time))
 
 
-def tell_of_unread_columns(frame: pd.DataFrame) -> None:
+def warn_of_unread_columns(frame: pd.DataFrame) -> None:
     """Warn about columns that may be the dates of a frame that seems to have none."""
     import pandas as pd
 
@@ -71,7 +71,7 @@ def tell_of_unread_columns(frame: pd.DataFrame) -> None:
     ]
     for position in np.flatnonzero(suspect):
         column = frame.iloc[:, int(position)]
-        row_order.tell_if_unread(pd.Index(column), f"Column {checks.shown(column.name)}")
+        row_order.warn_if_unread(pd.Index(column), f"Column {checks.shown(column.name)}")
 
 
 def numbers_of(frame: pd.DataFrame, argument: str) -> tuple[Floats, Sequence[Name]]:
@@ -100,7 +100,7 @@ def from_frame(
     if own is None:
         index, place = frame.index, f"The index of {argument}"
         if columns is not None and index.dtype.kind in "iu" and not dates.is_time(index):
-            tell_of_unread_columns(frame)
+            warn_of_unread_columns(frame)
     else:
         index = own.dates
         place = f"Column{'s' if len(own.names) > 1 else ''} {checks.listed(own.names)}"
@@ -197,9 +197,8 @@ def beside(table: Table, other: Table, argument: str) -> tuple[Table, Floats]:
             return table, other.values
         matching.require_same_numbering(table.numbering(), other.numbering(), argument)
         labels = matching.joined(zones.on_one_clock([table.labels, other.labels]), argument)
-        return Table(table.reindexed(labels), table.names, labels, len(labels)), other.reindexed(
-            labels
-        )
+        widened = Table(table.reindexed(labels), table.names, labels, len(labels))
+        return widened, other.reindexed(labels)
     if other.given_rows == table.given_rows and other.rows is None and table.rows is not None:
         return table, other.values[table.rows]
     if len(other.values) != len(table.values):

@@ -21,7 +21,7 @@ from outsample._reading.files.table import read_table
 from outsample.cli import _arguments, _output
 from outsample.cli._data import data_from, match
 from outsample.cli._demo import run_demo
-from outsample.cli._messages import for_command_line, show_warning, tell
+from outsample.cli._messages import for_command_line, print_message, show_warning
 
 
 def _report(options: argparse.Namespace) -> Report:
@@ -67,7 +67,7 @@ def _compare(options: argparse.Namespace) -> None:
     if options.format in ("csv", "latex"):
         notes = (*found.cautions, *found.remarks, wording.tests_line(found))
         for note in (wording.verdict(found), *notes):
-            tell(note)
+            print_message(note)
     sys.stdout.write(_output.formatted(Report(found), options.format))
 
 
@@ -92,16 +92,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except OSError as error:
-        tell(f"{error.filename or 'output'}: {error.strerror or error}.")
+        print_message(f"{error.filename or 'output'}: {error.strerror or error}.")
         return 2
     except (ValueError, TypeError, ImportError) as error:
-        tell(message_of(error))
+        print_message(message_of(error))
         return 2
     except MemoryError:
-        tell("There is not enough memory. Use fewer --models or --resamples, or a smaller file.")
+        print_message(
+            "There is not enough memory. Use fewer --models or --resamples, or a smaller file."
+        )
         return 2
     except Exception as error:
-        tell(f"This failed unexpectedly, with {type(error).__name__}: {error}")
+        print_message(f"This failed unexpectedly, with {type(error).__name__}: {error}")
         return 2
     except KeyboardInterrupt:
         return 130

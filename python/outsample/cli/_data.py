@@ -21,7 +21,7 @@ from outsample._reading.panels import advice, columns, reading
 from outsample._reading.roles import Roles
 from outsample._reading.tools import registry
 from outsample.cli._arguments import has_cases
-from outsample.cli._messages import tell
+from outsample.cli._messages import print_message
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,17 +97,19 @@ def _usual_models(
     if actual is not None:
         skipped |= model_columns.not_point_forecasts(frame, others)
     for note in model_columns.left_out_note(skipped):
-        tell(note)
+        print_message(note)
     kept = {*named, *others}.difference(skipped)
     return [name for name in frame.columns if name in kept]
 
 
-def _tell_of_steps(frame: pd.DataFrame, actual: Name, time: Name, horizon: int | None) -> None:
+def _print_assumed_steps(
+    frame: pd.DataFrame, actual: Name, time: Name, horizon: int | None
+) -> None:
     if horizon is None and len(frame):
         if time is None and not dates.holds_dates(frame.index):
             time = next(iter(frame_dates.date_columns(frame)), None)
         for note in advice.unused_timing(frame, Roles(actual, time), 1):
-            tell(note)
+            print_message(note)
 
 
 def _table(frame: pd.DataFrame, time: Name, models: list[Name], naming: list[Name]) -> tables.Table:
@@ -117,7 +119,7 @@ def _table(frame: pd.DataFrame, time: Name, models: list[Name], naming: list[Nam
     if time is not None or not is_named or frame_dates.own_dates(frame) is not None:
         return tables.from_frame(frame, "the file", time, models)
     if len(naming) > 1:
-        row_order.tell_if_unread(labels, "The file")
+        row_order.warn_if_unread(labels, "The file")
     values, names = tables.numbers_of(frame[models], "the file")
     return tables.Table(values, names, labels, len(labels))
 
@@ -154,7 +156,7 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
         raise ValueError("The file has no columns of models. Name them with --models.")
     if actual is not None:
         horizon, missing = 1 if options.horizon is None else options.horizon, options.missing
-        _tell_of_steps(frame, actual, time, options.horizon)
+        _print_assumed_steps(frame, actual, time, options.horizon)
         return Forecasts.from_frame(
             frame, actual=actual, models=models, time=time, horizon=horizon, missing=missing
         )

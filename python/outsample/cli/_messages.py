@@ -57,9 +57,11 @@ def for_command_line(found: Findings) -> Findings:
     )
 
 
-def tell(message: str) -> None:
+def print_message(message: str) -> None:
     print(f"outsample: {worded(message, _spelled)}", file=sys.stderr)
 
 
 def show_warning(message: Warning | str, *place: object, **more: object) -> None:
-    tell(Message("warning: ", message if isinstance(message, str) else message_of(message)))
+    print_message(
+        Message("warning: ", message if isinstance(message, str) else message_of(message))
+    )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -19,9 +19,6 @@ from outsample._reading.panels.keys import Key
 from outsample._reading.panels.reading import LongTable, read_long_table
 from outsample._reading.roles import Roles
 from outsample._reading.tables import DROP_MISSING
-
-if TYPE_CHECKING:
-    pass
 
 
 def first_flaw(column: Floats) -> int | None:
@@ -112,7 +109,8 @@ class Cells(LongTable):
             raise ValueError(
                 Message(
                     f"None of the {len(kept):,} cells is complete: {culprits}. Choose fewer with ",
-                    *(Setting("models"), "."),
+                    Setting("models"),
+                    ".",
                 )
             )
         lost = len(kept) - int(np.count_nonzero(kept))

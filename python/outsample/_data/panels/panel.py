@@ -90,9 +90,15 @@ class Panel(Noun[Cells]):
         if isinstance(frame, Cells):
             self._record = frame
         else:
-            when = {"time": time, "origin": origin, "step": step}
             roles = checked_roles(
-                series, actual=actual, model=model, value=value, quantile=quantile, **when
+                series,
+                actual=actual,
+                model=model,
+                value=value,
+                quantile=quantile,
+                time=time,
+                origin=origin,
+                step=step,
             )
             self._record = read_cells(
                 frame, roles, models=models, horizon=horizon, outcomes=outcomes, missing=missing

@@ -155,7 +155,9 @@ def _lacks(cells: Cells, names: Sequence[Name], what: str, instead: str) -> Valu
     return ValueError(
         Message(
             f"There is no {what} of {checks.listed(names)}; {checks.shown(names[0])} has {has}. ",
-            *(instead, fewer if len(names) < len(cells.models) else "", "."),
+            instead,
+            fewer if len(names) < len(cells.models) else "",
+            ".",
         )
     )
 
@@ -170,7 +172,9 @@ def _quantile_score(cells: Cells, loss: Loss) -> Rule:
         raise ValueError(
             Message(
                 f"The models share none of their quantiles, {checks.listed(every)}. Choose some ",
-                *("that do with ", Setting("models"), "."),
+                "that do with ",
+                Setting("models"),
+                ".",
             )
         )
     notes = []
@@ -199,7 +203,8 @@ def _rule(cells: Cells, loss: Loss) -> Rule:
     if wanted[0] is None and (medians := [name for name in found if found[name] == [0.5]]):
         note = Message(
             f"With no point forecasts of {checks.listed(medians)}, the medians are scored. ",
-            *(Setting("loss", "wis"), " scores all the quantiles."),
+            Setting("loss", "wis"),
+            " scores all the quantiles.",
         )
         return Rule(loss, [loss], found, notes=(note,))
     return Rule(loss, [loss], found)

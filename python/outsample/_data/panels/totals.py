@@ -90,7 +90,8 @@ class Shape(NamedTuple):
             other: Across = "series" if across == "time" else "time"
             return Message(
                 f"{facts}, and a test across {across} needs at least {FEWEST_WINDOWS}. Test ",
-                *(Setting("across", other), " instead."),
+                Setting("across", other),
+                " instead.",
             )
         remedy: str = "More origins or more series would help."
         if self.overlap > 1 and len(self.steps) > 1 and self.origins >= FEWEST_WINDOWS:
@@ -204,7 +205,8 @@ def _one_row(shape: Shape, across: Across) -> Message:
     only, other = ("origin", "series") if across == "time" else ("series", "time")
     return Message(
         f"The panel has only one {only}, so nothing can be tested across {across}. Use ",
-        *(Setting("across", other, f"panel.losses(across={other!r})"), "."),
+        Setting("across", other, f"panel.losses(across={other!r})"),
+        ".",
     )
 
 
@@ -257,7 +259,8 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
             Message(
                 f"Only {kept} of the {origin.size:,} origins have every step, and a test needs "
                 "many. Choose steps that were forecast together, as with ",
-                *(choose_steps(int(step.places[0])), "."),
+                choose_steps(int(step.places[0])),
+                ".",
             )
         )
     notes = list(cells.notes)

@@ -23,7 +23,11 @@ from outsample._inference.refitting.nested_models import (
     has_slow_series,
     is_persistent,
 )
-from outsample._inference.refitting.nested_outside import Making, checked_making, refuse_making
+from outsample._inference.refitting.nested_outside import (
+    Estimation,
+    checked_estimation,
+    refuse_estimation,
+)
 from outsample._inference.result import Words
 from outsample._models.fits import Fits
 from outsample._reading.tables import is_series
@@ -116,7 +120,7 @@ def _refitted(
 
 
 def _from_errors(
-    data: Predictions, benchmark: int, model: int, form: _Form, making: Making, draws: Draws
+    data: Predictions, benchmark: int, model: int, form: _Form, estimation: Estimation, draws: Draws
 ) -> _core.NestedOutcome:
     if form.in_sample or form.scale == "hac":
         asked = Setting("statistic", form.statistic) if form.in_sample else Setting("scale", "hac")
@@ -136,7 +140,14 @@ def _from_errors(
     small, large = (data.actual / 2 - values[:, column] / 2 for column in (benchmark, model))
     with draws.job("nested_test") as job:
         return _core.nested_test_of_errors(
-            small, large, form.statistic, hac, making.scheme, making.train, making.extra, job
+            small,
+            large,
+            form.statistic,
+            hac,
+            estimation.scheme,
+            estimation.train,
+            estimation.extra,
+            job,
         )
 
 
@@ -238,7 +249,7 @@ def nested_test(
     _check_form(form, len(larger))
     draws = checked_draws(n_resamples, rng, workers, progress)
     if isinstance(run, Fits):
-        refuse_making(train=train, scheme=scheme, extra=extra)
+        refuse_estimation(train=train, scheme=scheme, extra=extra)
         family = checked_family(run, smaller, larger)
         persistent = is_persistent(run.design, family.models)
         if method == "residual-block" and block_length is None:
@@ -246,9 +257,9 @@ def nested_test(
         outcome = _refitted(run, family, form, persistent, draws)
         train, scheme = run.design.window, run.design.scheme
     else:
-        making, persistent = checked_making(method, train, scheme, extra), False
-        outcome = _from_errors(run, smaller, larger[0], form, making, draws)
-        train, scheme = making.train, making.scheme
+        estimation, persistent = checked_estimation(method, train, scheme, extra), False
+        outcome = _from_errors(run, smaller, larger[0], form, estimation, draws)
+        train, scheme = estimation.train, estimation.scheme
 
     details: dict[str, object] = {
         "statistic": statistic,

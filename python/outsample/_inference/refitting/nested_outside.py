@@ -11,13 +11,13 @@ _NEEDED = (
 )
 
 
-class Making(NamedTuple):
+class Estimation(NamedTuple):
     train: int
     scheme: str
     extra: int
 
 
-def refuse_making(**given: object) -> None:
+def refuse_estimation(**given: object) -> None:
     for argument, value in given.items():
         if value is not None:
             raise ValueError(
@@ -25,7 +25,9 @@ def refuse_making(**given: object) -> None:
             )
 
 
-def checked_making(method: str, train: int | None, scheme: str | None, extra: int | None) -> Making:
+def checked_estimation(
+    method: str, train: int | None, scheme: str | None, extra: int | None
+) -> Estimation:
     limit_law = Setting("method", "asymptotic-iid")
     if train is None or scheme is None or extra is None:
         raise TypeError(
@@ -45,13 +47,15 @@ def checked_making(method: str, train: int | None, scheme: str | None, extra: in
                 ", or make them with oos.backtest.",
             )
         )
-    making = Making(
+    estimation = Estimation(
         checks.integer("train", train),
         checks.choice("scheme", scheme, ("recursive", "rolling", "fixed")),
         checks.integer("extra", extra),
     )
-    if making.extra > making.train:
-        way_out = f"a fit on train={making.train:,} observations cannot have so many predictors"
+    if estimation.extra > estimation.train:
+        way_out = f"a fit on train={estimation.train:,} observations cannot have so many predictors"
         raise ValueError(checks.refusal("extra", extra, way_out))
-    machine.require_memory(64 * making.extra, f"{making.extra:,} extra predictors", "Use fewer.")
-    return making
+    machine.require_memory(
+        64 * estimation.extra, f"{estimation.extra:,} extra predictors", "Use fewer."
+    )
+    return estimation

@@ -79,7 +79,7 @@ def _text_column(name: Name, column: Coded) -> pd.Index:
     return pd.Index([text or None for text in column.texts]).take(column.codes)
 
 
-def typed_columns(grid: grids.Grid, layout: Layout) -> Typed:
+def typed_columns(grid: grids.CellGrid, layout: Layout) -> Typed:
     import pandas as pd
 
     reading = settled_reading(grid, layout)

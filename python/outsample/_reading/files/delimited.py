@@ -17,7 +17,7 @@ from outsample._base import machine
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Positions
 from outsample._dates.date_text import Coded
-from outsample._reading.files.grids import DATES, NUMBERS, TEXT, Cells
+from outsample._reading.files.grids import DATES, NUMBERS, TEXT, CellBlock
 
 BLOCK_BYTES = 1 << 20
 _SNIFFED_BYTES = 1 << 18
@@ -146,7 +146,7 @@ class TextGrid:
             row[column] = cells.odd.texts[code]
         return row
 
-    def read(self, rows: range, roles: str, decimal: str) -> Cells:
+    def read(self, rows: range, roles: str, decimal: str) -> CellBlock:
         numbered, worded = roles.count(NUMBERS), roles.count(TEXT) + 2 * roles.count(DATES)
         machine.require_memory(
             len(rows) * (8 * numbered + 4 * worded),
@@ -172,4 +172,4 @@ class TextGrid:
         texts = [Coded(list(map(_decoded, reader.texts(i))), codes[i]) for i in range(worded)]
         odd_rows, odd_columns, odd_codes = reader.odd_cells().reshape(-1, 3).T
         odd = Coded(list(map(_decoded, reader.odd_texts())), odd_codes)
-        return Cells(numbers, texts, filled, odd_rows, odd_columns, odd)
+        return CellBlock(numbers, texts, filled, odd_rows, odd_columns, odd)

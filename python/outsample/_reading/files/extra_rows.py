@@ -57,7 +57,7 @@ def sums_up(numbers: Floats, kept: Flags, row: int) -> bool:
 
 
 class _Judge:
-    def __init__(self, grid: grids.Grid, layout: Layout, body: Body) -> None:
+    def __init__(self, grid: grids.CellGrid, layout: Layout, body: Body) -> None:
         self.grid, self.layout, self.body = grid, layout, body
         self.good = body.filled & ~body.misfits
         self.first = int(self.good.argmax()) if self.good.any() else -1
@@ -140,7 +140,7 @@ class _Judge:
 
 
 def judged(
-    grid: grids.Grid, layout: Layout, body: Body, error_at: Callable[[int], ValueError]
+    grid: grids.CellGrid, layout: Layout, body: Body, error_at: Callable[[int], ValueError]
 ) -> Verdict:
     """Decide which rows are the table. A row that fits no known kind raises `error_at(row)`."""
     judge = _Judge(grid, layout, body)

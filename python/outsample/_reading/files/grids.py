@@ -16,7 +16,7 @@ from outsample._reading.files.number_text import Cell, plain_number
 NUMBERS, TEXT, DATES, NOTHING = "n", "t", "d", " "
 
 
-class Cells(NamedTuple):
+class CellBlock(NamedTuple):
     """Some rows of a grid, read by the roles of their columns."""
 
     numbers: Floats  # columns x rows, with NaN where a cell is empty or odd
@@ -28,7 +28,7 @@ class Cells(NamedTuple):
     odd: Coded
 
 
-class Grid(Protocol):
+class CellGrid(Protocol):
     delimiter: str
 
     def __len__(self) -> int: ...
@@ -38,7 +38,7 @@ class Grid(Protocol):
 
     def row(self, number: int) -> Sequence[Cell]: ...
 
-    def read(self, rows: range, roles: str, decimal: str) -> Cells: ...
+    def read(self, rows: range, roles: str, decimal: str) -> CellBlock: ...
 
 
 def rows_where(column: Coded, by_text: list[bool]) -> Flags:
@@ -74,7 +74,7 @@ class ListGrid:
     def row(self, number: int) -> Sequence[Cell]:
         return self._rows[number]
 
-    def read(self, rows: range, roles: str, decimal: str) -> Cells:
+    def read(self, rows: range, roles: str, decimal: str) -> CellBlock:
         lines = self._rows[rows.start : rows.stop]
         numbers: list[list[float]] = []
         texts: list[Coded] = []
@@ -97,7 +97,7 @@ class ListGrid:
                 if cell != "" and math.isnan(values[row])
             ]
         odd.sort()
-        return Cells(
+        return CellBlock(
             np.array(numbers, np.float64).reshape(len(numbers), len(lines)),
             texts,
             np.array([any(cell != "" for cell in line) for line in lines], bool),

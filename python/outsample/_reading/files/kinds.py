@@ -34,7 +34,7 @@ def kind_of(cell: Cell) -> int:
     return DATE if looks_like_date(cell) else TEXT
 
 
-def head_of(grid: grids.Grid) -> Head:
+def head_of(grid: grids.CellGrid) -> Head:
     least, most = _HEAD_ROWS
     rows = min(len(grid), most, max(least, _HEAD_CELLS // max(1, grid.width(least))))
     cells = grid.read(range(rows), grids.NUMBERS * grid.width(rows), EITHER_MARK)

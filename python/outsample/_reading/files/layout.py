@@ -46,11 +46,24 @@ class Layout(NamedTuple):
     notes: list[str]
 
 
+class _Merit(NamedTuple):
+    """How much a row is like a header. Each field matters only if those before it are tied."""
+
+    names_every_number: bool
+    is_distinct: bool
+    has_only_words: bool
+    is_no_caption: bool
+    names_time: bool
+    filled_cells: int
+    is_terse: bool
+    place: int  # the first row that names the time, or else the one nearest to the data
+
+
 def is_caption(label: str) -> bool:
     return bool(_CAPTION.fullmatch(label))
 
 
-def row_texts(grid: grids.Grid, row: int, width: int = 0) -> list[str]:
+def row_texts(grid: grids.CellGrid, row: int, width: int = 0) -> list[str]:
     texts = [" ".join(grids.cell_text(cell).split()) for cell in grid.row(row)]
     return texts + [""] * (width - len(texts))
 
@@ -69,9 +82,8 @@ def _first_table(cells: Kinds) -> Positions:
     for stretch in stretches[:-1]:
         data = cells[stretch][(cells[stretch] == NUMBER).any(axis=1)]
         are_settings = ((data != EMPTY).sum(axis=1) <= 2).all() and (data == TEXT).any(axis=1).all()
-        has_header = (cells[stretch] == TEXT).sum(axis=1).max() > (data == TEXT).sum(axis=1).max(
-            initial=0
-        )
+        words_among_data = (data == TEXT).sum(axis=1).max(initial=0)
+        has_header = (cells[stretch] == TEXT).sum(axis=1).max() > words_among_data
         if len(data) >= 3 and (has_header or not are_settings):
             return stretch
     return stretches[-1] if (cells[stretches[-1]] == NUMBER).any(axis=1).sum() >= 3 else rows
@@ -101,7 +113,7 @@ def _describes_columns(texts: list[str], first: int) -> bool:
 
 
 def _header_row(
-    grid: grids.Grid, cells: Kinds, above: Positions, columns: Kinds, first: int
+    grid: grids.CellGrid, cells: Kinds, above: Positions, columns: Kinds, first: int
 ) -> int:
     """Return the row that best names the columns, of those above the data, or -1 if none does."""
     dated = ((cells[above] == DATE) & (columns == DATE)).any(axis=1)
@@ -111,18 +123,20 @@ def _header_row(
     # A row with words wins if it is nearly the fullest; otherwise the header is bare numbers.
     worded = (cells[above] == TEXT).any(axis=1) & (counts >= max(2, counts.max() - 1))
 
-    def merit(row: int) -> tuple[int, ...]:
+    def merit(row: int) -> _Merit:
         texts = row_texts(grid, row, len(columns))
         names_time = any(map(date_names.is_time_name, texts[: first + 5]))
-        return (
-            bool((cells[row, first + 1 :] != EMPTY)[columns[first + 1 :] == NUMBER].all()),
-            _are_distinct(texts),
-            not np.isin(cells[row], (NUMBER, DATE)).any(),
-            not _describes_columns(texts, first),
-            names_time,
-            int(np.count_nonzero(cells[row] >= NUMBER)),
-            sum(text.count(" ") for text in texts) < 2 * sum(map(bool, texts)),
-            -row if names_time else row,
+        over_numbers = cells[row, first + 1 :][columns[first + 1 :] == NUMBER]
+        spaces = sum(text.count(" ") for text in texts)
+        return _Merit(
+            names_every_number=bool((over_numbers != EMPTY).all()),
+            is_distinct=_are_distinct(texts),
+            has_only_words=not np.isin(cells[row], (NUMBER, DATE)).any(),
+            is_no_caption=not _describes_columns(texts, first),
+            names_time=names_time,
+            filled_cells=int(np.count_nonzero(cells[row] >= NUMBER)),
+            is_terse=spaces < 2 * sum(map(bool, texts)),
+            place=-row if names_time else row,
         )
 
     candidates = above[worded if worded.any() else counts == counts.max()].tolist()
@@ -130,7 +144,7 @@ def _header_row(
 
 
 def _with_second_level(
-    grid: grids.Grid, header: int, above: Positions, width: int
+    grid: grids.CellGrid, header: int, above: Positions, width: int
 ) -> dict[int, list[str]]:
     """Return the header, and a row beside it if only the two together tell the columns apart."""
     own = row_texts(grid, header, width)
@@ -145,7 +159,12 @@ def _with_second_level(
 
 
 def _headings(
-    grid: grids.Grid, head: kinds.Head, header: int, above: Positions, sample: Positions, first: int
+    grid: grids.CellGrid,
+    head: kinds.Head,
+    header: int,
+    above: Positions,
+    sample: Positions,
+    first: int,
 ) -> tuple[list[str], range]:
     """Return each column's heading, and the rows that they come from."""
     levels = _with_second_level(grid, header, above, head.kinds.shape[1])
@@ -174,7 +193,7 @@ def _headings(
     return headings, range(min(levels), stop)
 
 
-def sample_cells(grid: grids.Grid, layout: Layout) -> Iterator[Cell]:
+def sample_cells(grid: grids.CellGrid, layout: Layout) -> Iterator[Cell]:
     """Give a few thousand of the cells that should be numbers."""
     columns = [column for column in layout.names if layout.kinds[column] == NUMBER][:200]
     rows = (
@@ -183,7 +202,7 @@ def sample_cells(grid: grids.Grid, layout: Layout) -> Iterator[Cell]:
     return (row[column] for row in rows for column in columns if column < len(row))
 
 
-def find_layout(grid: grids.Grid) -> Layout:
+def find_layout(grid: grids.CellGrid) -> Layout:
     head = kinds.head_of(grid)
     rows = _first_table(head.kinds)
     numeric = rows[(head.kinds[rows] == NUMBER).any(axis=1)]

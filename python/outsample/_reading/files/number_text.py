@@ -52,6 +52,7 @@ _TRUTHS = dict.fromkeys(("true", "wahr", "vrai", "verdadero"), 1.0)
 _TRUTHS |= dict.fromkeys(("false", "falsch", "faux", "falso"), 0.0)
 _PLAIN_NUMBER = re.compile(r"[+-]?(?=[.,]?\d)\d*([.,]?)\d*(?:e[+-]?\d{1,4})?", re.I | re.A)
 _LONGEST_PLAIN = 60
+_INFINITIES = ("inf", "infinity")
 
 
 def is_missing(cell: Cell) -> bool:
@@ -86,17 +87,14 @@ def parse_number(cell: str, decimal: str) -> float | None:
         text, sign = text[:-1], -1
     if text.endswith("%"):
         text, divisor = text[:-1].rstrip(), 100
-    if not _PATTERNS[decimal].fullmatch(text) and text.lstrip("+-").lower() not in (
-        "inf",
-        "infinity",
-    ):
+    if not _PATTERNS[decimal].fullmatch(text) and text.lstrip("+-").lower() not in _INFINITIES:
         return None
     return sign * float(text.translate(_PLAIN[decimal])) / divisor
 
 
 def is_number(text: str) -> bool:
     if text[:1].isalpha():
-        return is_truth(text) or text.casefold() in ("inf", "infinity")
+        return is_truth(text) or text.casefold() in _INFINITIES
     if ":" in text or is_missing(text):
         return False
     return any(parse_number(text, mark) is not None for mark in ".,")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,6 @@ from outsample._dates import date_names
 from outsample._reading.files import grids, kinds, number_text
 from outsample._reading.files.grids import DATES, NOTHING, NUMBERS, TEXT
 from outsample._reading.files.layout import Layout, row_texts, sample_cells
-
-if TYPE_CHECKING:
-    pass
 
 _ROLES = {kinds.MISSING: NUMBERS, kinds.NUMBER: NUMBERS, kinds.DATE: DATES, kinds.TEXT: TEXT}
 _IDENTIFIERS = date_names.words("id series unique_id location fips")
@@ -30,7 +26,7 @@ def is_key(name: Name) -> bool:
     return bool(_KEY.fullmatch(date_names.key(name)))
 
 
-def _first_roles(grid: grids.Grid, layout: Layout) -> str:
+def _first_roles(grid: grids.CellGrid, layout: Layout) -> str:
     roles = [NOTHING] * (max(layout.names) + 1)
     for column, name in layout.names.items():
         roles[column] = _ROLES[layout.kinds[column]]
@@ -46,7 +42,7 @@ def _first_roles(grid: grids.Grid, layout: Layout) -> str:
 class Reading:
     """The rows under the header, read once by some roles and one decimal mark."""
 
-    def __init__(self, grid: grids.Grid, layout: Layout, roles: str, decimal: str) -> None:
+    def __init__(self, grid: grids.CellGrid, layout: Layout, roles: str, decimal: str) -> None:
         self.grid, self.layout, self.roles, self.decimal = grid, layout, roles, decimal
         self.cells = grid.read(range(layout.start, len(grid)), roles, decimal)
         letters = np.array(list(roles + NOTHING))
@@ -119,7 +115,7 @@ class Reading:
         )
 
 
-def settled_reading(grid: grids.Grid, layout: Layout) -> Reading:
+def settled_reading(grid: grids.CellGrid, layout: Layout) -> Reading:
     """Read by what the first rows suggest, and again if the rest prove that wrong."""
     clear = number_text.clear_decimal_mark(sample_cells(grid, layout))
     mark = clear or number_text.usual_decimal_mark(grid.delimiter)

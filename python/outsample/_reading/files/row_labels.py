@@ -173,7 +173,9 @@ def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.Data
         index = row_order.as_time_series(pd.Index(frame[name]), _place(name))
         if index.is_unique:
             if are_words:
-                validity.tell("The first column has no name and holds no dates, so it is left out.")
+                validity.warn_of_reading(
+                    "The first column has no name and holds no dates, so it is left out."
+                )
             _require_an_order(index, name)
             del frame[name]
             return _indexed(frame, index.rename(name), True)
@@ -181,9 +183,9 @@ def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.Data
     if stored is not None and (are_words or (not candidates and stored.dtype.kind == "f")):
         frame = _indexed(frame, stored, False)
         if not candidates:
-            row_order.tell_if_unread(stored, _place(None))
+            row_order.warn_if_unread(stored, _place(None))
     elif not candidates:
-        tables.tell_of_unread_columns(frame)
+        tables.warn_of_unread_columns(frame)
     return frame
 
 

@@ -121,7 +121,7 @@ def table_of(
             more = f"{len(notes) - _MOST_NOTES + 2:,} more rows are left out."
             notes = [*notes[: _MOST_NOTES - 4], more, *notes[-2:]]
         for note in notes:
-            validity.tell(Message(f"{os.fspath(path)}: ", note))
+            validity.warn_of_reading(Message(f"{os.fspath(path)}: ", note))
         return row_labels.with_time_index(frame, apart) if dated else frame
     except ValueError as error:
         raise ValueError(Message(f"{os.fspath(path)}: ", message_of(error))) from None

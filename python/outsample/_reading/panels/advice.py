@@ -56,7 +56,12 @@ def _repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueErr
     return ValueError(
         Message(
             f"{facts}Remove one, or add the column that tells them apart and name it with ",
-            *(Setting("series"), ", ", Setting("origin"), " or ", Setting("step"), "."),
+            Setting("series"),
+            ", ",
+            Setting("origin"),
+            " or ",
+            Setting("step"),
+            ".",
         )
     )
 

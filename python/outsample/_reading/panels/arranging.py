@@ -44,7 +44,9 @@ def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]
     raise ValueError(
         Message(
             f"{facts}; the first row is {row_text(frame, 0)}. Name the date forecast with ",
-            *(Setting("time"), ", the date on which it was made with ", Setting("origin")),
+            Setting("time"),
+            ", the date on which it was made with ",
+            Setting("origin"),
             ", or both.",
         )
     )
@@ -54,9 +56,12 @@ def _require_sense(frame: pd.DataFrame, roles: Roles, has_outcomes: bool) -> Non
     if roles.actual is None and not has_outcomes:
         raise ValueError(
             Message(
-                f"No column of actual values was found; the first row is {row_text(frame, 0)}. ",
-                *("Name it with ", Setting("actual"), ", or give a table of them as "),
-                *(Setting("outcomes"), "."),
+                f"No column of actual values was found; the first row is {row_text(frame, 0)}. "
+                "Name it with ",
+                Setting("actual"),
+                ", or give a table of them as ",
+                Setting("outcomes"),
+                ".",
             )
         )
     if roles.model is not None and roles.value is None:
@@ -76,7 +81,10 @@ def _require_sense(frame: pd.DataFrame, roles: Roles, has_outcomes: bool) -> Non
             raise ValueError(
                 Message(
                     f"Column {checks.shown(name)} is both ",
-                    *(Setting(used[name]), " and ", Setting(role), ". Give each its own column."),
+                    Setting(used[name]),
+                    " and ",
+                    Setting(role),
+                    ". Give each its own column.",
                 )
             )
 

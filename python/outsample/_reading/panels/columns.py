@@ -1,4 +1,4 @@
-"""Which columns of a wide table are models, which are their quantiles, and which are neither."""
+"""A panel's columns of forecasts, grouped by model and quantile."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Level: TypeAlias = float | None  # of a quantile, or None for a point forecast
+Outputs: TypeAlias = Mapping[Level, Floats]  # a model's forecast of each cell, by level
 
 _KEY_NAMES = ("horizon", "cutoff", "origin", "quantile", "unique_id")
 
@@ -77,7 +78,9 @@ def grouped(
                 Message(
                     "There are no columns of forecasts. ",
                     *(f"{note} " for note in left_out_note(reasons)),
-                    *("Name at least one with ", Setting("models"), "."),
+                    "Name at least one with ",
+                    Setting("models"),
+                    ".",
                 )
             )
         return ModelColumns(models, reasons)
@@ -92,6 +95,3 @@ def grouped(
         if name not in known:
             raise checks.unknown_name("models", name, known, "column")
     return ModelColumns({name: known[name] for name in chosen}, {})
-
-
-Outputs: TypeAlias = Mapping[Level, Floats]  # a model's forecast of each cell, by level

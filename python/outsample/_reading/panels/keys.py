@@ -185,7 +185,10 @@ def as_steps(key: Key) -> Key:
                     f"Column {checks.shown(key.labels.name)} has {shown_label(label)}, but ",
                     Setting("step"),
                     " must count whole periods. Name the dates with ",
-                    *(Setting("origin"), " and ", Setting("time"), " instead."),
+                    Setting("origin"),
+                    " and ",
+                    Setting("time"),
+                    " instead.",
                 )
             )
         steps.append(int(label))

@@ -140,7 +140,8 @@ def _value_name(frame: pd.DataFrame, argument: str, given: Name, keyed: list[Nam
             Message(
                 Setting(argument),
                 f" has no column {wanted}; its first row is {lookup.row_text(frame, 0)}. ",
-                *(Setting("actual"), " names that column."),
+                Setting("actual"),
+                " names that column.",
             )
         )
     return name
@@ -185,7 +186,8 @@ def read_observed(
                 f"{place} has both {earlier[clashes[0]]:g} and {later[clashes[0]]:g} at "
                 f"{time.text(row)}; one row is {lookup.row_text(frame, rows[row])}. Remove one, "
                 "or name the column that tells them apart, in both tables, with ",
-                *(Setting("series"), "."),
+                Setting("series"),
+                ".",
             )
         )
     notes: tuple[str, ...] = ()

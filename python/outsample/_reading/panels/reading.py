@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 _ACTUAL_BY_ORIGIN = Message(
     "Each actual value is taken for the outcome of its row's forecast, which comes after the "
     "origin. If they are the values at the origins, give them as ",
-    *(Setting("outcomes"), " instead."),
+    Setting("outcomes"),
+    " instead.",
 )
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,9 +16,6 @@ from outsample._reading.panels.columns import Level, Outputs
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.rows import Rows
 from outsample._reading.roles import Roles
-
-if TYPE_CHECKING:
-    pass
 
 _POINT_LEVELS = ("", "na", "none", "point", "mean")
 
@@ -40,7 +36,8 @@ def levels_of(rows: Rows, name: Name) -> Key:
                 Message(
                     f"Column {checks.shown(name)} has {checks.shown(label)} in the row "
                     f"{lookup.row_text(rows.frame, row)}, but ",
-                    *(Setting("quantile"), " must name levels between 0 and 1, like 0.9."),
+                    Setting("quantile"),
+                    " must name levels between 0 and 1, like 0.9.",
                 )
             )
         levels.append(columns.checked_level(level))
@@ -89,7 +86,8 @@ def one_per_cell(rows: Rows, name: Name, cells: Positions, count: int) -> Floats
                 f"Column {checks.shown(name)} has {given[row]:.15g} in the row "
                 f"{lookup.row_text(rows.frame, row)}, and {actual[cells[row]]:.15g} in another "
                 "row of that cell. Correct one, or name the column that tells them apart with ",
-                *(Setting("series"), "."),
+                Setting("series"),
+                ".",
             )
         )
     return actual

@@ -105,7 +105,9 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
             Message(
                 f"No date in {checks.shown(time.labels.name)} is after its origin in "
                 f"{checks.shown(origin.labels.name)}, as {time.text(row)} and {origin.text(row)}. ",
-                *(Setting("time"), " is the date forecast, and ", Setting("origin")),
+                Setting("time"),
+                " is the date forecast, and ",
+                Setting("origin"),
                 " is when the forecast was made: swap them.",
             )
         )
@@ -143,7 +145,10 @@ def _shifted(key: Key, periods: Positions, calendar: Calendar) -> Key:
             Message(
                 f"A step of {np.abs(periods).max():,} from the dates in "
                 f"{checks.shown(key.labels.name)} leaves the calendar. Check ",
-                *(Setting("step"), " or ", Setting("horizon"), ", which count periods."),
+                Setting("step"),
+                " or ",
+                Setting("horizon"),
+                ", which count periods.",
             )
         ) from None
 
