@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from outsample._base.types import Floats
+from outsample._base.types import Floats, Positions
 from outsample._dates import date_parts
 
 if TYPE_CHECKING:
@@ -32,18 +32,41 @@ def _are_whole(values: Floats, tolerance: float = 0) -> bool:
     return bool(np.abs(values - np.rint(values)).max() <= tolerance)
 
 
-def _from_digits(values: Floats, sure: bool) -> pd.Index | None:
-    whole = values.astype(np.int64)
-    if _has_years(values, 2) and (whole % 100).min() >= 1:
-        years, parts = np.divmod(whole, 100)
-        if parts.max() <= 12:
-            return date_parts.periods(years, parts, 12)
-        return date_parts.weeks(years, parts) if parts.max() <= 53 else None
-    if sure and _has_years(values, 1) and _within(values % 10, 1, 5):
-        return date_parts.periods(*np.divmod(whole, 10), 4)
-    for digits in (0, 2, 4, 6):  # of the hour, the minute and the second
-        if _has_years(values, 4 + digits):
-            day, clock = np.divmod(whole * 10 ** (6 - digits), 10**6)
+class YearAndPart(NamedTuple):
+    years: Positions
+    parts: Positions  # quarters, months or weeks, counted from 1
+    digits: int  # that a part takes
+
+
+def year_and_part(values: Floats) -> YearAndPart | None:
+    """Split numbers like 20014, 200112, 2001.4 and 2001.12, or give None for any others."""
+    has_point = _has_years(values, 0)
+    for digits in (1, 2):
+        spelled = values * 10**digits if has_point else values
+        if _has_years(spelled, digits) and _are_whole(spelled, 1e-6):
+            years, parts = np.divmod(np.rint(spelled).astype(np.int64), 10**digits)
+            return YearAndPart(years, parts, digits) if parts.min() >= 1 else None
+    return None
+
+
+def _from_year_and_part(values: Floats, sure: bool) -> pd.Index | None:
+    if (split := year_and_part(values)) is None:
+        return None
+    years, parts, digits = split
+    has_point = _has_years(values, 0)
+    if digits == 1:
+        are_quarters = parts.max() <= 4 and (has_point or sure)
+        return date_parts.periods(years, parts, 4) if are_quarters else None
+    if parts.max() <= 12:
+        return date_parts.periods(years, parts, 12)
+    return date_parts.weeks(years, parts) if parts.max() <= 53 and not has_point else None
+
+
+def days_in_digits(values: Floats) -> pd.DatetimeIndex | None:
+    """Read numbers like 20010131, which may go on to the hour, the minute and the second."""
+    for digits in (0, 2, 4, 6):
+        if _has_years(values, 4 + digits) and _are_whole(values):
+            day, clock = np.divmod(values.astype(np.int64) * 10 ** (6 - digits), 10**6)
             hours, minutes, seconds = clock // 10_000, clock // 100 % 100, clock % 100
             found = date_parts.days(day // 10_000, day // 100 % 100, day % 100)
             if not found.hasnans and hours.max() <= 24 and max(minutes.max(), seconds.max()) < 60:
@@ -56,10 +79,6 @@ def _from_decimal_years(values: Floats) -> pd.Index | None:
 
     years = np.floor(values + 1e-6).astype(np.int64)
     share = values - years
-    # After the point comes the number of a quarter or a month, or else a share of the year.
-    for scale, per_year in ((10, 4), (100, 12)):
-        if _are_whole(share * scale, 1e-6) and _within(share * scale, 0.5, per_year + 0.5):
-            return date_parts.periods(years, np.rint(share * scale).astype(np.int64), per_year)
     distinct = len(np.unique(values))
     for per_year in (1, 2, 4, 12):
         for middle in (0.0, 0.5):
@@ -96,12 +115,23 @@ def as_calendar(numbers: pd.Index, *, sure: bool = False) -> pd.Index | None:
     values = numbers.to_numpy(np.float64, na_value=np.nan)
     if not _within(values, FIRST_YEAR, 2.0**63):
         return None
-    if _has_years(values, 0):
-        found = None if _are_whole(values) else _from_decimal_years(values)
-    else:
-        found = _from_digits(values, sure) if _are_whole(values) else None
-        found = _from_counts(values, sure) if found is None else found
+    found = _from_year_and_part(values, sure)
+    if found is None and _has_years(values, 0) and not _are_whole(values):
+        found = _from_decimal_years(values)
+    if found is None:
+        found = days_in_digits(values)
+    if found is None:
+        found = _from_counts(values, sure)
     return None if found is None or found.hasnans else found.rename(numbers.name)
+
+
+def as_years(numbers: pd.Index) -> pd.Index | None:
+    """Return whole years as periods, or None for any other numbers."""
+    values = numbers.to_numpy(np.float64)
+    if not (len(values) and _has_years(values, 0) and _are_whole(values)):
+        return None
+    years = values.astype(np.int64)
+    return date_parts.periods(years, np.ones_like(years), 1).rename(numbers.name)
 
 
 def keep_time(values: Floats) -> bool:

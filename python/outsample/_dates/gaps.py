@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from outsample._base import checks
 from outsample._base.types import Flags, Floats, Labels
-from outsample._dates import dates
+from outsample._dates import date_numbers, dates
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,22 +66,15 @@ def _calendar_gaps(index: pd.DatetimeIndex) -> Flags:
 
 
 def _number_gaps(numbers: Floats) -> Flags:
-    """Numbers count periods, unless they spell a date, as 20014, 200112 and 2001.4 do."""
-    import pandas as pd
-
-    for spelled, scale in ((numbers, 10), (numbers, 100), (10 * numbers, 10), (100 * numbers, 100)):
-        years, parts = np.divmod(spelled.round(), scale)
-        whole = np.abs(spelled - spelled.round()).max() < 1e-6
-        if whole and 1800 <= years[0] < years[-1] <= 2200 and parts.min() == 1:
-            # A year's 53rd week counts as a step of zero.
-            periods = min(parts.max(), 52)
-            if periods in (2, 4, 12, 52):
-                return _long_steps(np.diff(years * periods + parts))
-    if numbers[0] >= 18000101 and numbers[-1] <= 22001231:
-        days = pd.to_datetime(numbers.astype(int).astype(str), format="%Y%m%d", errors="coerce")
-        if not days.hasnans:
-            return _calendar_gaps(days)
-    return _long_steps(np.diff(numbers))
+    """Numbers count periods, unless they spell a date."""
+    split = date_numbers.year_and_part(numbers)
+    if split is not None and split.parts.min() == 1 and split.years[0] < split.years[-1]:
+        # The data show how many parts a year has. A 53rd week counts as a step of zero.
+        periods = min(split.parts.max(), 52)
+        if periods in (2, 4, 12, 52):
+            return _long_steps(np.diff(split.years * periods + split.parts).astype(np.float64))
+    days = date_numbers.days_in_digits(numbers)
+    return _long_steps(np.diff(numbers)) if days is None else _calendar_gaps(days)
 
 
 def _gaps(index: pd.Index) -> Flags:

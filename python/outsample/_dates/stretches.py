@@ -48,13 +48,8 @@ def _as_calendar(labels: pd.Index) -> pd.Index | None:
     if isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex):
         return labels
     if labels.dtype.kind in "iuf":
-        if (spelled := date_numbers.as_calendar(labels)) is not None:
-            return spelled
-        years = labels.to_numpy()
-        within = (years >= date_numbers.FIRST_YEAR) & (years <= date_numbers.LAST_YEAR)
-        if (within & (years % 1 == 0)).all():
-            return pd.PeriodIndex(years.astype(int).astype(str), freq="Y")
-        return None
+        spelled = date_numbers.as_calendar(labels)
+        return date_numbers.as_years(labels) if spelled is None else spelled
     if not dates.holds_dates(labels):
         return None
     if isinstance(labels[0], pd.Period):

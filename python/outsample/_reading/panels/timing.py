@@ -10,9 +10,8 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Positions
-from outsample._dates import dates
+from outsample._dates import date_numbers, dates
 from outsample._dates.calendar import Calendar, written_like
-from outsample._dates.date_numbers import FIRST_YEAR, LAST_YEAR
 from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
 
@@ -71,14 +70,10 @@ def _steps_in_own_dates(series: Key, origin: Key, time: Key) -> Key:
 
 
 def _years_as_periods(key: Key, beside: Key) -> Key:
-    import pandas as pd
-
-    labels = key.labels
-    if labels.dtype.kind != "i" or not dates.holds_dates(beside.labels):
+    if key.labels.dtype.kind != "i" or not dates.holds_dates(beside.labels):
         return key
-    if labels[0] < FIRST_YEAR or labels[-1] > LAST_YEAR:
-        return key
-    return key._replace(labels=pd.PeriodIndex(labels.astype(str), freq="Y", name=labels.name))
+    years = date_numbers.as_years(key.labels)
+    return key if years is None else key._replace(labels=years)
 
 
 def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> Timing:
