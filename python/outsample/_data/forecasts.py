@@ -117,7 +117,8 @@ class Forecasts(DatedTable[Predictions]):
         if time is not None:
             frames.column_of(frame, time, "time")
         names = _model_columns(frame, models, (actual, time))
-        whole = tables.from_frame(frame, "frame", time, [actual, *names])
+        named = {actual} if models is None else {actual, *names}
+        whole = tables.from_frame(frame, "frame", time, [actual, *names], named)
         return Forecasts(
             whole._replace(values=whole.values[:, :1], names=[actual]),
             whole._replace(values=whole.values[:, 1:], names=names),

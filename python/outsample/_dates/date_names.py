@@ -35,6 +35,9 @@ _LAST_DATE_WORD = re.compile(
 _DATE_WORD = re.compile(
     r"date|time|stamp|epoch|unix|year|month|quarter|week|period|yyyy|yr|cutoff|julian|^m?jd$"
 )
+# "Monthly" or "per day" says how often something is measured, and so names that thing.
+_HOW_OFTEN = re.compile(r"(year|quarter|month|week)ly|(^|_)per_[a-z]+")
+_NAME_OF_A_MOMENT = re.compile(r"when|(.*_)?(ts|at)|.*(day|tag|jour)")
 
 
 @functools.lru_cache(maxsize=1024)
@@ -55,6 +58,12 @@ def is_only_a_time(name: object) -> bool:
 def hints_at_time(name: object) -> bool:
     """Whether a name could be that of dates, like "trade date", but also like "year ago"."""
     return is_time_name(name) or bool(_DATE_WORD.search(key(name)))
+
+
+def may_count_time(name: object) -> bool:
+    """Whether a name leaves room for day counts or Unix time, which look like any other numbers."""
+    word = _HOW_OFTEN.sub("", key(name))
+    return is_time_name(name) or bool(_DATE_WORD.search(word) or _NAME_OF_A_MOMENT.fullmatch(word))
 
 
 def ends_in_time(name: object) -> bool:

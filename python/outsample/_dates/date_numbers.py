@@ -104,11 +104,12 @@ def _from_counts(values: Floats, sure: bool) -> pd.Index | None:
     return None
 
 
-def as_calendar(numbers: pd.Index, *, sure: bool = False) -> pd.Index | None:
+def as_calendar(numbers: pd.Index, *, sure: bool = False, counts: bool = True) -> pd.Index | None:
     """Return the dates that the numbers spell, or None if they spell none or are whole years.
 
     `sure` says that they are dates and not counts of periods, which allows the spellings of five
-    digits: 20101 for a quarter, and a spreadsheet's days.
+    digits: 20101 for a quarter, and a spreadsheet's days. Without `counts`, the digits must show
+    the year, as those of day counts and Unix time do not.
     """
     if numbers.dtype.kind not in "iuf" or not len(numbers):
         return None
@@ -120,7 +121,7 @@ def as_calendar(numbers: pd.Index, *, sure: bool = False) -> pd.Index | None:
         found = _from_decimal_years(values)
     if found is None:
         found = days_in_digits(values)
-    if found is None:
+    if found is None and counts:
         found = _from_counts(values, sure)
     return None if found is None or found.hasnans else found.rename(numbers.name)
 
@@ -134,8 +135,12 @@ def as_years(numbers: pd.Index) -> pd.Index | None:
     return date_parts.periods(years, np.ones_like(years), 1).rename(numbers.name)
 
 
-def keep_time(values: Floats) -> bool:
-    """Whether numbers run through a calendar so steadily that they can be nothing but dates."""
+def keep_time(values: Floats, *, counts: bool) -> bool:
+    """Whether numbers run steadily through a calendar.
+
+    Any trend of the right size does so as day counts or Unix time, so allow those `counts` only if
+    something other than the values speaks for them.
+    """
     import pandas as pd
 
     values = np.unique(values)
@@ -143,7 +148,7 @@ def keep_time(values: Floats) -> bool:
         return False
     if _has_years(values, 0) and _are_whole(values):
         return bool((np.diff(values) == 1).all())
-    found = as_calendar(pd.Index(values), sure=True)
+    found = as_calendar(pd.Index(values), sure=True, counts=counts)
     if found is None:
         return False
     stamps = found.to_timestamp() if isinstance(found, pd.PeriodIndex) else found

@@ -26,7 +26,7 @@ def read_source(data: Any, needed: Iterable[Name]) -> Table:
         frame = frames.as_frame(data, "data")
         wanted = set(needed)
         columns = [n for n, dtype in frame.dtypes.items() if dtype.kind in "biuf" or n in wanted]
-        table = tables.from_frame(frame, "data", columns=columns)
+        table = tables.from_frame(frame, "data", columns=columns, named=wanted)
         return table._replace(values=np.array(table.values, np.float64, order="F"))
     if table.values.dtype == np.float64:
         return table

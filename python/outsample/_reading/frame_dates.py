@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from outsample._base import checks
+from outsample._base import checks, validity
 from outsample._base.types import Floats, Name
 from outsample._dates import date_names, date_numbers, dates, split_dates
 from outsample._dates.date_text import looks_like_date
@@ -79,8 +79,7 @@ def dates_in(frame: pd.DataFrame, name: Name) -> Joined:
     return whole if whole is not None and name in whole.names else Joined(index, [name])
 
 
-def own_dates(frame: pd.DataFrame) -> Joined | None:
-    """Return the dates of a time series' rows, if its columns hold them or help to."""
+def _likeliest_dates(frame: pd.DataFrame) -> Joined | None:
     if dates.holds_dates(frame.index):
         if frame.index.is_unique:
             return None
@@ -96,3 +95,45 @@ def own_dates(frame: pd.DataFrame) -> Joined | None:
     # Years that repeat may just be a predictor, but other dates that repeat are a fault.
     repeated = [name for name in candidates if frame[name].iloc[0] > date_numbers.LAST_YEAR]
     return dates_in(frame, repeated[0]) if repeated else None
+
+
+def _is_named_for_time(name: Name) -> bool:
+    return date_names.is_time_name(name) or date_names.date_part(name) is not None
+
+
+def own_dates(frame: pd.DataFrame, values: Collection[Name] = ()) -> Joined | None:
+    """Return the dates of a time series' rows, if its columns hold them or help to.
+
+    The user has named the columns in `values` as models, targets or predictors, so they never
+    order the rows. A "year" that serves as a trend may still label rows that are in its order.
+    """
+    own = _likeliest_dates(frame)
+    if own is None:
+        return None
+    named = [name for name in own.names if name in values and frame[name].dtype.kind in "biuf"]
+    if not named:
+        return own
+    are_times = all(map(_is_named_for_time, named))
+    if are_times and own.dates.is_monotonic_increasing and own.dates.is_unique:
+        return own
+    others = own_dates(frame.drop(columns=named), values)
+    if are_times and others is None and own.dates.is_unique:
+        validity.warn_of_reading(
+            f"Column {checks.shown(named[0])} is used for its values, so it does not order the "
+            "rows, which stay as given. If it also dates them, sort the table oldest first."
+        )
+    return others
+
+
+def warn_if_dates_are_unnamed(frame: pd.DataFrame, values: Collection[Name] = ()) -> None:
+    """Point out a first column that may be the dates of a table that seems to have none."""
+    if frame.empty or frame.columns[0] in values:
+        return
+    column = frame.iloc[:, 0]
+    if column.dtype.kind not in "iuf" or not column.iloc[0] >= date_numbers.FIRST_YEAR:
+        return
+    if key_numbers.may_be_unnamed_dates(first_numbers(column)):
+        validity.warn_of_reading(
+            f"Column {checks.shown(column.name)} is read as plain numbers, and the rows stay as "
+            "given. If it holds a spreadsheet's dates or Unix time, rename it 'date'."
+        )

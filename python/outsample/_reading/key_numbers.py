@@ -10,6 +10,7 @@ from outsample._reading import column_names
 
 DATES = "dates"
 ROWS_GLANCED_AT = 8
+_FORTNIGHT, _YEAR, _BEYOND_DAY_COUNTS = 14, 366, 100_000
 
 
 def may_be_a_key(name: Name, values: Floats) -> bool:
@@ -50,6 +51,25 @@ def _count_days(values: Floats) -> bool:
     )
 
 
+def runs_like_dates(name: Name, values: Floats) -> bool:
+    """Whether steady numbers are dates: by their digits, or by a name that they confirm."""
+    labels_rows = name is None or column_names.is_stored_index(name)
+    return date_numbers.keep_time(values, counts=labels_rows or date_names.may_count_time(name))
+
+
+def may_be_unnamed_dates(values: Floats) -> bool:
+    """Whether numbers that are read as they are would pass for day counts or Unix time."""
+    steps = np.diff(values)
+    if not (_are_whole(values) and ((steps > 0).all() or (steps < 0).all())):
+        return False
+    # Months, quarters and years differ in length, so equal steps of that size are a plain trend.
+    is_trend = len(set(steps)) == 1 and _FORTNIGHT < abs(steps[0]) <= _YEAR
+    if is_trend and values.max() < _BEYOND_DAY_COUNTS:
+        return False
+    only_as_counts = not date_numbers.keep_time(values, counts=False)
+    return only_as_counts and date_numbers.keep_time(values, counts=True)
+
+
 def spells_dates(name: Name, values: Floats) -> bool:
     """Whether a column of numbers holds dates, or the numbers of periods."""
     named = date_names.is_time_name(name)
@@ -58,9 +78,9 @@ def spells_dates(name: Name, values: Floats) -> bool:
         return False
     if not np.isfinite(values).all():
         return False
-    if date_names.ends_in_time(name) and _count_days(values):
+    if date_names.ends_in_time(name) and date_names.may_count_time(name) and _count_days(values):
         return True
-    return (named and _numbers_periods(name, values)) or date_numbers.keep_time(values)
+    return (named and _numbers_periods(name, values)) or runs_like_dates(name, values)
 
 
 def why_no_model(name: Name, values: Floats) -> str | None:

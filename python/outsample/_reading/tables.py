@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -94,13 +94,19 @@ def from_frame(
     argument: str,
     time: Name = None,
     columns: Sequence[Name] | None = None,
+    named: Collection[Name] = (),
 ) -> Table:
-    """Read `columns`, or all the models. Without `time`, the frame's own dates label the rows."""
-    own = frame_dates.own_dates(frame) if time is None else frame_dates.dates_in(frame, time)
+    """Read `columns`, or all the models. Without `time`, the frame's own dates label the rows.
+
+    `named` are the columns that the user has named as models, targets or predictors.
+    """
+    own = frame_dates.own_dates(frame, named) if time is None else frame_dates.dates_in(frame, time)
     if own is None:
         index, place = frame.index, f"The index of {argument}"
-        if columns is not None and index.dtype.kind in "iu" and not dates.is_time(index):
-            warn_of_unread_columns(frame)
+        if index.dtype.kind in "iu" and not dates.is_time(index):
+            frame_dates.warn_if_dates_are_unnamed(frame, named)
+            if columns is not None:
+                warn_of_unread_columns(frame)
     else:
         index = own.dates
         place = f"Column{'s' if len(own.names) > 1 else ''} {checks.listed(own.names)}"

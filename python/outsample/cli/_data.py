@@ -16,7 +16,8 @@ from outsample._dates import dates
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading import cases, frame_dates, lookup, model_columns, row_order, tables
-from outsample._reading.files.table import read_table, table_of
+from outsample._reading.files.row_labels import Uses
+from outsample._reading.files.table import table_of
 from outsample._reading.panels import advice, columns, reading
 from outsample._reading.roles import Roles
 from outsample._reading.tools import registry
@@ -59,8 +60,19 @@ def _chosen(options: argparse.Namespace, names: Sequence[Name], kind: str) -> li
     return list(dict.fromkeys(rivals))
 
 
+def _uses(options: argparse.Namespace) -> Uses:
+    values = [options.actual, options.value, options.benchmark, *(options.models or ())]
+    return Uses(
+        values=list(filter(None, values)),
+        times=list(filter(None, [options.time, options.origin])),
+        series=options.series or (),
+    )
+
+
 def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
-    outcomes = None if options.outcomes is None else read_table(options.outcomes)
+    outcomes = (
+        None if options.outcomes is None else table_of(options.outcomes, None, _uses(options))
+    )
     roles = Roles(
         actual=_column("--actual", options.actual, frame if outcomes is None else outcomes),
         time=_column("--time", options.time, frame),
@@ -116,8 +128,8 @@ def _table(frame: pd.DataFrame, time: Name, models: list[Name], naming: list[Nam
     """Read the models, without warning again of a column that the file's reader has warned of."""
     labels = cases.joined_names(frame, naming) if naming else frame.index
     is_named = labels.inferred_type == "string" and labels.is_unique
-    if time is not None or not is_named or frame_dates.own_dates(frame) is not None:
-        return tables.from_frame(frame, "the file", time, models)
+    if time is not None or not is_named or frame_dates.own_dates(frame, models) is not None:
+        return tables.from_frame(frame, "the file", time, models, named=set(models))
     if len(naming) > 1:
         row_order.warn_if_unread(labels, "The file")
     values, names = tables.numbers_of(frame[models], "the file")
@@ -164,7 +176,7 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
 
 
 def _cases(options: argparse.Namespace) -> Losses:
-    frame = table_of(options.file, options.sheet, dated=False)
+    frame = table_of(options.file, options.sheet, uses=None)
     names: list[Name] = list(frame.columns.tolist())
     if None in names:  # a column with no name is a stored index
         labels = frame.iloc[:, names.index(None)].tolist()
@@ -182,7 +194,7 @@ def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts
         )
     if has_cases(options):
         return _cases(options)
-    frame = table_of(options.file, options.sheet, apart=options.series or ())
+    frame = table_of(options.file, options.sheet, _uses(options))
     if frame.index.name is None and dates.holds_dates(frame.index) and "date" not in frame:
         frame = frame.rename_axis("date")
     if options.losses or options.returns:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base.types import Name, Positions
-from outsample._dates import date_names, date_numbers
+from outsample._dates import date_names
 from outsample._dates.date_text import Coded
+from outsample._reading import key_numbers
 from outsample._reading.files import extra_rows, gap_codes, grids, number_text
 from outsample._reading.files.date_cells import DateColumn
 from outsample._reading.files.grids import rows_where, subset
@@ -33,7 +34,7 @@ def _numbered_by_time(reading: Reading) -> int | None:
         named = date_names.is_time_name(name) and (values == np.rint(values)).all()
         if len(values) and (named or date_names.is_only_a_time(name)):
             return column
-        if is_first and (name is None or date_numbers.keep_time(values[:12])):
+        if is_first and (name is None or key_numbers.runs_like_dates(name, values[:12])):
             return column
     return None
 

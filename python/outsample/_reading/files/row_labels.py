@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,18 @@ _EXAMINED = 50  # columns at either end
 _COUNTS = date_names.words("t ds cutoff origin time period day week month quarter")
 
 
+class Uses(NamedTuple):
+    """What the user has said of a file's columns, by their names in any case."""
+
+    values: Collection[str] = ()  # models and actual values, whose numbers are never dates
+    times: Collection[str] = ()
+    series: Collection[str] = ()  # which are never a part of the date
+
+
+def _is_among(name: Name, given: Collection[str]) -> bool:
+    return name is not None and date_names.key(str(name)) in map(date_names.key, given)
+
+
 def _place(name: Name) -> str:
     return "The first column" if name is None else f"Column {checks.shown(name)}"
 
@@ -35,16 +47,17 @@ def _with_year_last(numbers: list[int], name: Name) -> pd.Index | None:
     return parse_dates(texts, _place(name))
 
 
-def _from_numbers(column: pd.Series, name: Name, is_first: bool) -> pd.Index | None:
+def _from_numbers(column: pd.Series, name: Name, is_first: bool, is_time: bool) -> pd.Index | None:
     """Return a column as dates or period numbers if that is what it holds, and otherwise None."""
     import pandas as pd
 
     key = date_names.key(name)
     named = name is None or date_names.is_time_name(name) or key in _COUNTS
-    if not (named or is_first or date_names.hints_at_time(name)) or not len(column):
+    if not (named or is_first or is_time or date_names.hints_at_time(name)) or not len(column):
         return None
     head = column.iloc[:100_000].to_numpy(np.float64)
     spelled = key_numbers.spells_dates(name, head)
+    spelled = spelled or (is_time and date_numbers.keep_time(head, counts=True))
     digits = is_first and all(looks_like_date(f"{value:.0f}") for value in head[:50])
     if not (named or spelled or digits):
         return None
@@ -69,7 +82,7 @@ def _from_text(column: pd.Series, name: Name) -> pd.Index | None:
     return dates.taken(found, codes) if dates.holds_dates(found) else None
 
 
-def _read_times(frame: pd.DataFrame) -> list[Name]:
+def _read_times(frame: pd.DataFrame, uses: Uses) -> list[Name]:
     """Convert the columns of dates and of period numbers in place, and return their names."""
     times: list[Name] = []
     dated = frame_dates.date_columns(frame)
@@ -79,7 +92,9 @@ def _read_times(frame: pd.DataFrame) -> list[Name]:
             continue
         column = frame.iloc[:, position]
         if column.dtype.kind in "iuf":
-            found = _from_numbers(column, name, position == 0)
+            if _is_among(name, uses.values):
+                continue
+            found = _from_numbers(column, name, position == 0, _is_among(name, uses.times))
         elif dates.holds_dates(column):
             times.append(name)
             continue
@@ -91,7 +106,7 @@ def _read_times(frame: pd.DataFrame) -> list[Name]:
     return times
 
 
-def _join_split_date(frame: pd.DataFrame, times: list[Name], apart: Collection[str]) -> list[Name]:
+def _join_split_date(frame: pd.DataFrame, times: list[Name], uses: Uses) -> list[Name]:
     """Replace the parts of a date by one column, and return the names of the times that remain."""
     dated = [name for name in times if dates.holds_dates(frame[name])]
     name = dated[0] if dated else "date"
@@ -100,7 +115,7 @@ def _join_split_date(frame: pd.DataFrame, times: list[Name], apart: Collection[s
     whole = frame_dates.dates_in(frame, name) if dated else split_dates.joined_date(frame)
     if whole is None or len(whole.names) < 2:
         return times
-    if {*map(date_names.key, apart)} & {*map(date_names.key, whole.names)}:
+    if any(_is_among(part, [*uses.values, *uses.series]) for part in whole.names):
         return times
     for part in whole.names:
         del frame[part]
@@ -149,14 +164,11 @@ def _settle_clock_change(frame: pd.DataFrame, name: Name, times: pd.Index) -> No
         frame[name] = row_order.as_time_series(times, _place(name), series).array
 
 
-def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.DataFrame:
-    """Label the rows by their dates, if one column has them all once. None names a stored index.
-
-    The columns in `apart` have another use, and are never taken for a part of the date.
-    """
+def with_time_index(frame: pd.DataFrame, uses: Uses) -> pd.DataFrame:
+    """Label the rows by their dates, if one column has each once. None names a stored index."""
     import pandas as pd
 
-    times = _join_split_date(frame, _read_times(frame), apart)
+    times = _join_split_date(frame, _read_times(frame, uses), uses)
     names: list[Name] = list(frame.columns.tolist())
     dated = [name for name in times if dates.holds_dates(frame.iloc[:, names.index(name)])]
     numbered = [name for name in times if name not in dated and name is not None]
@@ -185,6 +197,8 @@ def with_time_index(frame: pd.DataFrame, apart: Collection[str] = ()) -> pd.Data
         if not candidates:
             row_order.warn_if_unread(stored, _place(None))
     elif not candidates:
+        values = [name for name in frame.columns[:1] if _is_among(name, uses.values)]
+        frame_dates.warn_if_dates_are_unnamed(frame, values)
         tables.warn_of_unread_columns(frame)
     return frame
 

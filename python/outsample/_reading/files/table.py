@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
@@ -16,6 +15,7 @@ from outsample._reading.files.columns import Typed, typed_columns
 from outsample._reading.files.delimited import TextGrid
 from outsample._reading.files.grids import ListGrid
 from outsample._reading.files.layout import Layout, NoTableError, find_layout
+from outsample._reading.files.row_labels import Uses
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,16 +100,15 @@ def read_table(path: str | os.PathLike[str], *, sheet: str | int | None = None) 
     >>> oos.read_table("sales.csv")["sold"].tolist()
     [980.0, 1204.5]
     """
-    return table_of(path, sheet)
+    return table_of(path, sheet, Uses())
 
 
 def table_of(
     path: str | os.PathLike[str],
     sheet: str | int | None,
-    apart: Collection[str] = (),
-    dated: bool = True,
+    uses: Uses | None,
 ) -> pd.DataFrame:
-    """Read a file, keeping the columns in `apart` out of its dates, if it is `dated`."""
+    """Read a file, and find its dates unless `uses` is None."""
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path is {checks.shown(path)}; give the path of a file.")
     if not (sheet is None or isinstance(sheet, str) or checks.is_integer(sheet)):
@@ -122,6 +121,6 @@ def table_of(
             notes = [*notes[: _MOST_NOTES - 4], more, *notes[-2:]]
         for note in notes:
             validity.warn_of_reading(Message(f"{os.fspath(path)}: ", note))
-        return row_labels.with_time_index(frame, apart) if dated else frame
+        return frame if uses is None else row_labels.with_time_index(frame, uses)
     except ValueError as error:
         raise ValueError(Message(f"{os.fspath(path)}: ", message_of(error))) from None

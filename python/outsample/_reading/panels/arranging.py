@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from outsample._base import checks
@@ -22,19 +23,20 @@ def _are_whole(column: pd.Series) -> bool:
     return column.dtype.kind in "iuf" and not (column.head(1000) % 1).any()
 
 
-def _with_dates(frame: pd.DataFrame, roles: Roles) -> tuple[pd.DataFrame, Roles]:
+def _with_dates(
+    frame: pd.DataFrame, roles: Roles, models: Sequence[Name]
+) -> tuple[pd.DataFrame, Roles]:
     """Take the only column of dates for the dates forecast."""
     if dates.holds_dates(frame.index):
         name = "date" if frame.index.name is None else frame.index.name
         if name not in frame.columns:
             return frame.rename_axis([name]), roles._replace(time=name)
-    found = [
-        name for name in frame_dates.date_columns(frame.head(1000)) if name not in roles.columns()
-    ]
+    taken = {*roles.columns(), *models}
+    found = [name for name in frame_dates.date_columns(frame.head(1000)) if name not in taken]
     found = found or [
         name
         for name in frame.columns
-        if date_names.is_time_name(name) and name not in roles.columns() and _are_whole(frame[name])
+        if date_names.is_time_name(name) and name not in taken and _are_whole(frame[name])
     ]
     if len(found) == 1:
         return frame, roles._replace(time=found[0])
@@ -89,7 +91,9 @@ def _require_sense(frame: pd.DataFrame, roles: Roles, has_outcomes: bool) -> Non
             )
 
 
-def arranged(frame: pd.DataFrame, given: Roles, has_outcomes: bool, usual: bool) -> Arrangement:
+def arranged(
+    frame: pd.DataFrame, given: Roles, has_outcomes: bool, usual: bool, models: Sequence[Name] = ()
+) -> Arrangement:
     """Settle every role. With `usual`, the tool that wrote the table fills those not given."""
     if frame.empty:
         raise ValueError("The table has no forecasts. Give one row for each series and date.")
@@ -98,5 +102,5 @@ def arranged(frame: pd.DataFrame, given: Roles, has_outcomes: bool, usual: bool)
     frame, roles = result.frame, result.roles
     _require_sense(frame, roles, has_outcomes)
     if roles.time is None and roles.origin is None:
-        frame, roles = _with_dates(frame, roles)
+        frame, roles = _with_dates(frame, roles, models)
     return result._replace(frame=frame, roles=roles)

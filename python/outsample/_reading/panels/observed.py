@@ -114,7 +114,9 @@ def _dates_of(frame: pd.DataFrame, argument: str, roles: Roles, is_series: bool)
     name = lookup.find(frame, [roles.origin if roles.time is None else roles.time, *_TIME_NAMES])
     if name is None and frame.index.nlevels == 1 and (is_series or dates.holds_dates(frame.index)):
         return frame.index
-    found = [name] if name is not None else frame_dates.date_columns(frame.head(1000))
+    found = [name]
+    if name is None:
+        found = [n for n in frame_dates.date_columns(frame.head(1000)) if n != roles.actual]
     if len(found) != 1:
         wanted = roles.origin if roles.time is None else roles.time
         raise ValueError(

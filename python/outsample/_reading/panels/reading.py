@@ -124,7 +124,7 @@ def read_long_table(
     """Read a table. `horizon` is used only if it has no steps."""
     chosen = _chosen_models(models)
     frame = frames.as_frame(table, "frame")
-    arrangement = arranging.arranged(frame, given, outcomes is not None, usual)
+    arrangement = arranging.arranged(frame, given, outcomes is not None, usual, chosen or ())
     roles, notes = arrangement.roles, list(arrangement.notes)
 
     rows = _used_rows(arrangement, chosen, missing)
