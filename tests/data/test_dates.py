@@ -240,3 +240,32 @@ def test_rows_that_kept_their_numbers_are_matched_and_fresh_ones_are_not():
         oos.Forecasts(frame["y"], frame[30:].reset_index(drop=True), missing="drop")
     short = oos.Losses(frame.assign(x=frame["x"][:-2]), missing="drop")
     assert oos.spa(short, frame["y"] + 1, **samples.DRAWS).pvalue < 0.1
+
+
+@pytest.mark.parametrize("mark", "-/")
+@pytest.mark.parametrize("years", [range(2001, 2010), range(1995, 2020)])
+def test_fiscal_years_are_years_even_where_they_could_be_months(years, mark):
+    labels = [f"{year}{mark}{(year + 1) % 100:02}" for year in years]
+    losses = oos.Losses({"year": labels, "a": COLUMNS["x"][: len(years)]})
+    assert list(losses.index) == [pd.Period(str(year), "Y") for year in years]
+
+
+@pytest.mark.parametrize("spell", ["FY{}".format, lambda year: pd.Period(str(year), "Y")])
+def test_a_panel_may_be_of_yearly_periods(spell):
+    years = range(2000, 2010)
+    dates = {"ds": [spell(year + 1) for year in years], "cutoff": list(map(spell, years))}
+    panel = oos.Panel(dates | {"y": COLUMNS["y"][:10], "f": COLUMNS["x"][:10]})
+    assert panel.steps == [1] and panel.origins[0] == pd.Period("2000", "Y")
+
+
+@pytest.mark.parametrize(
+    "weeks",
+    [
+        {"week": ["2026EW02", "2026EW03"]},
+        {"week": ["2026EW02", "2026EW03", "2025EW53"]},
+        {"epiyear": [2026, 2026], "epiweek": [2, 3]},
+    ],
+)
+def test_epidemiological_weeks_begin_on_sunday(weeks):
+    frame = pd.DataFrame(weeks).assign(a=1.5)
+    assert oos.Losses(frame).index[-2] == pd.Timestamp("2026-01-11")

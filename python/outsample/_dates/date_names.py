@@ -71,5 +71,10 @@ def ends_in_time(name: object) -> bool:
     return bool(_LAST_DATE_WORD.search(key(name)))
 
 
+def is_epidemiological(name: object) -> bool:
+    """Whether the weeks under this name begin on Sunday."""
+    return key(name).replace("_", "").endswith("epiweek")
+
+
 def date_part(name: object) -> str | None:
     return _PART_OF.get(_QUALIFIER.sub("", key(name)))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base.types import Floats, Positions
-from outsample._dates import date_parts
+from outsample._dates import date_names, date_parts
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -49,7 +49,7 @@ def year_and_part(values: Floats) -> YearAndPart | None:
     return None
 
 
-def _from_year_and_part(values: Floats, sure: bool) -> pd.Index | None:
+def _from_year_and_part(values: Floats, name: object, sure: bool) -> pd.Index | None:
     if (split := year_and_part(values)) is None:
         return None
     years, parts, digits = split
@@ -59,7 +59,9 @@ def _from_year_and_part(values: Floats, sure: bool) -> pd.Index | None:
         return date_parts.periods(years, parts, 4) if are_quarters else None
     if parts.max() <= 12:
         return date_parts.periods(years, parts, 12)
-    return date_parts.weeks(years, parts) if parts.max() <= 53 and not has_point else None
+    if has_point or parts.max() > 53:
+        return None
+    return date_parts.weeks(years, parts, date_names.is_epidemiological(name))
 
 
 def days_in_digits(values: Floats) -> pd.DatetimeIndex | None:
@@ -116,7 +118,7 @@ def as_calendar(numbers: pd.Index, *, sure: bool = False, counts: bool = True) -
     values = numbers.to_numpy(np.float64, na_value=np.nan)
     if not _within(values, FIRST_YEAR, 2.0**63):
         return None
-    found = _from_year_and_part(values, sure)
+    found = _from_year_and_part(values, numbers.name, sure)
     if found is None and _has_years(values, 0) and not _are_whole(values):
         found = _from_decimal_years(values)
     if found is None:

@@ -11,6 +11,8 @@ from outsample._base.types import Positions
 if TYPE_CHECKING:
     import pandas as pd
 
+_MONDAY, _SUNDAY = 0, 6
+
 
 def periods(years: Positions, parts: Positions, per_year: int) -> pd.Index:
     """Return years, quarters or months, or the first days of half-years. `parts` count from 1."""
@@ -39,7 +41,7 @@ def later(dates: pd.DatetimeIndex, counts: Positions, unit: str) -> pd.DatetimeI
     return moved
 
 
-def weeks(years: Positions, numbers: Positions) -> pd.DatetimeIndex:
+def weeks(years: Positions, numbers: Positions, from_sunday: bool = False) -> pd.DatetimeIndex:
     """Return the first day of each numbered week, with NaT for any that its year lacks."""
     import pandas as pd
 
@@ -50,10 +52,10 @@ def weeks(years: Positions, numbers: Positions) -> pd.DatetimeIndex:
     if (numbers == 0).any():
         # As strftime counts: week 0 is whatever comes before the year's first Monday.
         new_year = (years - 1970).astype("M8[Y]").astype("M8[D]").astype(np.int64)
-        starts = np.maximum(first_week(years, 0, 7) + 7 * (numbers - 1), new_year)
+        starts = np.maximum(first_week(years, _MONDAY, 7) + 7 * (numbers - 1), new_year)
         return pd.DatetimeIndex(starts.astype("M8[D]").astype("M8[us]"))
     # ISO weeks begin on Monday. Epidemiologists' begin on Sunday, so other years have a 53rd.
-    for weekday in (0, 6):
+    for weekday in (_SUNDAY,) if from_sunday else (_MONDAY, _SUNDAY):
         starts = first_week(years, weekday, 4) + 7 * (numbers - 1)
         if (starts < first_week(years + 1, weekday, 4)).all():
             return pd.DatetimeIndex(starts.astype("M8[D]").astype("M8[us]"))

@@ -49,7 +49,7 @@ _PADDED_MONTH = r"(?P<month>0[1-9]|1[0-2])"
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th|\.)?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
-_WEEK = r"(?:W|wk|week|KW|CW|EW) ?(?P<part>[0-4]?\d|5[0-3])"
+_WEEK = r"(?:W|wk|week|KW|CW|(?P<epidemiological>EW)) ?(?P<part>[0-4]?\d|5[0-3])"
 _QUARTER = r"(?:Q|qtr|quarter|T|K) ?0?(?P<part>[1-4])"
 _GAP = r"[ :./_-]{0,3}"
 # How any date begins, which spares most other text a trial of every style.
@@ -115,14 +115,28 @@ def _as_quarters_or_months(matches: _Matches, place: str) -> pd.Index:
 
 
 def _as_weeks(matches: _Matches, place: str) -> pd.Index:
-    starts = weeks(_years(matches, place), _numbers(matches, "part"))
+    from_sunday = matches[0]["epidemiological"] is not None
+    starts = weeks(_years(matches, place), _numbers(matches, "part"), from_sunday)
     return later(starts, _numbers(matches, "day") - 1, "D")
+
+
+def _name_next_year(years: Positions, parts: Positions) -> bool:
+    """Whether every date is like 2001-02 or 2001/2002, as fiscal years are."""
+    return bool(((years + 1) % 100 == parts % 100).all())
+
+
+def _as_months_or_fiscal_years(matches: _Matches, place: str) -> pd.Index:
+    years, months = _years(matches, place), _numbers(matches, "month")
+    # One such date alone is a month, but no calendar steps by thirteen months.
+    if years.min() < years.max() and _name_next_year(years, months):
+        return periods(years, np.ones_like(years), 1)
+    return periods(years, months, 12)
 
 
 def _as_fiscal_years_or_weeks(matches: _Matches, place: str) -> pd.Index:
     years, parts = _years(matches, place), _numbers(matches, "part")
     ones = np.ones_like(years)
-    if ((years + 1) % 100 == parts % 100).all():
+    if _name_next_year(years, parts):
         return periods(years, ones, 1)
     # One number above 12 is a mistaken month, and not a sign of weeks.
     return (
@@ -193,7 +207,7 @@ _STYLES: list[tuple[str, _Builder]] = [
     (rf"[HS](?P<part>[12]){_GAP}{_YEAR}", _as_periods(2)),
     (rf"{_YEAR}{_GAP}M{_MONTH}", _as_periods(12, "month")),
     (rf"{_YEAR}{_PADDED_MONTH}", _as_periods(12, "month")),
-    (rf"{_YEAR}[-/_ ]{_MONTH}", _as_periods(12, "month")),
+    (rf"{_YEAR}[-/_ ]{_MONTH}", _as_months_or_fiscal_years),
     (rf"M?{_MONTH}[-/ ]{_YEAR}", _as_periods(12, "month")),
     (r"(?P<year>(?:19|20)\d\d)[-/](?P<part>\d\d?|(?:19|20)\d\d)", _as_fiscal_years_or_weeks),
     (r"(?P<part>\d\d?)[-/](?P<year>(?:19|20)\d\d)", _as_fiscal_years_or_weeks),

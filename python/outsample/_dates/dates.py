@@ -46,6 +46,11 @@ def holds_dates(values: pd.Series | pd.Index) -> bool:
     return pd.api.types.infer_dtype(values, skipna=True) in _DATE_KINDS
 
 
+def is_text(labels: pd.Index) -> bool:
+    """Whether labels are words or the like. Periods have the same kind of type, but are not."""
+    return labels.dtype.kind == "O" and not holds_dates(labels)
+
+
 def is_time(index: pd.Index, numbers_are_time: bool = False) -> bool:
     if index.dtype.kind in "iuf":
         # Other numbers are row numbers, which say nothing once a frame has been sorted.

@@ -89,7 +89,10 @@ def _within_year(parts: dict[str, _Part]) -> Joined | None:
         )
         return Joined(found, [year.name, day_of_year.name])
     if week := parts.get("week"):
-        return Joined(date_parts.weeks(year.numbers, week.numbers), [year.name, week.name])
+        from_sunday = date_names.is_epidemiological(week.name)
+        return Joined(
+            date_parts.weeks(year.numbers, week.numbers, from_sunday), [year.name, week.name]
+        )
     for kind, per_year in (("month", 12), ("quarter", 4), ("half", 2)):
         part = parts.get(kind) or parts.get("period")
         if part and (kind in parts or part.numbers.max() == per_year):

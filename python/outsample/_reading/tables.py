@@ -56,7 +56,7 @@ def _in_date_order(
     values: Floats, names: Sequence[Name], index: pd.Index, place: str, is_time: bool = False
 ) -> Table:
     index = row_order.as_time_series(index, place)
-    if index.dtype.kind == "O" and not dates.holds_dates(index):
+    if dates.is_text(index):
         row_order.warn_if_unread(index, place)
     return Table(values, names, index, len(index)).take(row_order.date_order(index, place, is_time))
 

@@ -67,7 +67,7 @@ def _from_numbers(column: pd.Series, name: Name, is_first: bool, is_time: bool) 
         return None
     codes, distinct = pd.factorize(values.astype(np.int64) if whole else values)
     sure = "dat" in key or (spelled and name is not None and key not in _COUNTS)
-    if (found := date_numbers.as_calendar(pd.Index(distinct), sure=sure)) is not None:
+    if (found := date_numbers.as_calendar(pd.Index(distinct, name=name), sure=sure)) is not None:
         return found.take(codes)
     if "dat" in key and whole and (found := _with_year_last(distinct.tolist(), name)) is not None:
         return found.take(codes)

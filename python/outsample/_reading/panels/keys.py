@@ -151,7 +151,7 @@ def _are_whole(labels: pd.Index) -> bool:
 
 def _read_dates(labels: pd.Index) -> pd.Index:
     labels = row_order.as_dates(labels, f"Column {checks.shown(labels.name)}")
-    if labels.dtype.kind == "O" and all(str(label).strip().isdecimal() for label in labels):
+    if dates.is_text(labels) and all(str(label).strip().isdecimal() for label in labels):
         return as_labels([int(label) for label in labels])
     return labels
 
@@ -166,11 +166,7 @@ def as_dates(key: Key, beside: Key | None = None) -> Key:
         numbers = labels.append(beside.labels.difference(labels))
     if (spelled := date_numbers.as_calendar(numbers)) is not None:
         labels = spelled[: key.size]
-    return key.relabelled(labels, _has_order(labels))
-
-
-def _has_order(labels: pd.Index) -> bool:
-    return labels.dtype.kind != "O" or dates.holds_dates(labels)
+    return key.relabelled(labels, sort=not dates.is_text(labels))
 
 
 def as_steps(key: Key) -> Key:

@@ -49,10 +49,6 @@ def _placed(key: Key, calendar: Calendar) -> Key:
     return key._replace(places=calendar.places(key.labels))
 
 
-def _is_text(labels: pd.Index) -> bool:
-    return labels.dtype.kind == "O" and not dates.holds_dates(labels)
-
-
 def _longest_window(series: Key, origin: Key) -> int:
     windows, rows = keys.combinations([series, origin])
     return int(_core.count_codes(windows, len(rows)).max())
@@ -78,7 +74,7 @@ def _years_as_periods(key: Key, beside: Key) -> Key:
 
 def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> Timing:
     for key, argument in ((origin, "origin"), (time, "time")):
-        if _is_text(key.labels):
+        if dates.is_text(key.labels):
             raise ValueError(
                 Message(
                     f"Column {checks.shown(key.labels.name)} has {key.text(0)}, which is not a "
