@@ -263,3 +263,31 @@ def test_a_stored_index_is_no_column(read, save, index):
     frame, notes = read(stored.getvalue())
     assert list(frame) == ["gdp", "cpi"] and set(frame.dtypes) == {np.dtype(float)} and not notes
     assert index.dtype.kind == "i" or str(frame.index[0]).startswith("2001-01")
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Output gap forecasts (potential set to 100)",
+        "Wage gaps with men's pay set to 100",
+        "No values are missing; the base year is set to 100",
+        "Missing months were filled in. Prices are shown as 100 in 2001",
+    ],
+)
+def test_a_number_in_a_clause_about_something_else_is_no_code(read, title):
+    frame, notes = read(f"{title}\n{HEADER}{rows()}2002-03-31,100,100\n")
+    assert frame.iloc[-1].tolist() == [100, 100] and not notes
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Missing values (holidays) are coded as 100",
+        "Missing values (coded as 100) are rare",
+        "Some values are missing. They are coded as 100",
+        "Output gap. Gaps are marked 100",
+    ],
+)
+def test_a_code_may_be_declared_across_clauses(read, title):
+    frame, _ = read(f"{title}\n{HEADER}{rows()}2002-03-31,100,100\n")
+    assert frame.iloc[-1].isna().all()

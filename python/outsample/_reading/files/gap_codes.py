@@ -13,8 +13,10 @@ from outsample._base.types import Floats, Name
 from outsample._reading.files.number_text import parse_number
 
 _ABOUT_GAPS = re.compile(
-    r"missing|\bgaps?\b|no.?data|no (value|observation)|not (available|reported)|unavailable"
-    r"|\bn/?a\b|fill.?value|absent|fehlend|manquant",
+    r"missing|no.?data|no (value|observation)|not (available|reported)|unavailable"
+    r"|\bn/?a\b|fill.?value|absent|fehlend|manquant"
+    # After most words, as in "output gap", a gap is something that was measured.
+    r"|(?<![a-z] )\bgaps?\b|\b(an?|all|and|any|are|data|for|mark\w*|the) gaps?\b",
     re.I,
 )
 _NUMBER = r"(?<![\w.])[-\u2212]?\d+(?:[.,]\d+)?(?:e\+?\d+)?(?![\w%]|[-/.]\d)"
@@ -34,6 +36,10 @@ _DECLARATIONS = [
         rf"{_TOKEN} ?(?:=|means|denotes|indicates|marks) ?(?:an? )?(?:{_ABOUT_GAPS.pattern})", re.I
     ),
 ]
+# A remark in brackets, or a new sentence, is about something else if it has a subject of its own.
+_OWN_SUBJECT = rf"(?= ?[a-z])(?! ?(?:{_MARKED}|the[ym]|these|those|such|it)\b)"
+_ASIDE = re.compile(rf"\({_OWN_SUBJECT}([^()]*)\)", re.I)
+_NEW_SENTENCE = re.compile(rf"(?:;|(?<=\w\w)\.(?= )){_OWN_SUBJECT}", re.I)
 # What is suspect even where nothing declares it.
 _USUAL = (-99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0)
 
@@ -43,11 +49,16 @@ class Codes(NamedTuple):
     words: set[str]
 
 
+def _clauses(line: str) -> list[str]:
+    return [*_NEW_SENTENCE.split(_ASIDE.sub("", line)), *_ASIDE.findall(line)]
+
+
 def declared(lines: Iterable[str], decimal: str) -> Codes:
     tokens: list[str] = []
     for line in filter(_ABOUT_GAPS.search, lines):
         tokens += filter(_SENTINEL.fullmatch, re.findall(_NUMBER, line, re.I))
-        tokens += [found[1] for pattern in _DECLARATIONS for found in pattern.finditer(line)]
+        for clause in filter(_ABOUT_GAPS.search, _clauses(line)):
+            tokens += [found[1] for pattern in _DECLARATIONS for found in pattern.finditer(clause)]
     numbers, words = set(), set()
     for token in tokens:
         readings = (parse_number(token, mark) for mark in (decimal, ".", ","))
