@@ -291,3 +291,19 @@ def test_a_number_in_a_clause_about_something_else_is_no_code(read, title):
 def test_a_code_may_be_declared_across_clauses(read, title):
     frame, _ = read(f"{title}\n{HEADER}{rows()}2002-03-31,100,100\n")
     assert frame.iloc[-1].isna().all()
+
+
+@pytest.mark.parametrize("label", ["CA|FOODS|0", '"north;east"', "a;b"])
+@pytest.mark.parametrize("title", ["", "Sales by shop\n"])
+def test_the_separator_is_the_one_that_the_header_agrees_with(read, label, title):
+    body = "".join(f"{line},{label}\n" for line in rows().splitlines())
+    frame, _ = read(f"{title}date,gdp,cpi,shop\n{body}")
+    assert_array_equal(frame[["gdp", "cpi"]], VALUES)
+    assert set(frame["shop"]) == {label.strip('"')}
+
+
+def test_a_comma_in_a_title_does_not_make_decimal_commas_separators(read):
+    frame, _ = read(
+        "Prices, net\nyear;price, real\n" + "".join(f"{2000 + i};{i},5\n" for i in range(12))
+    )
+    assert frame.iloc[0, -1] == 0.5

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import codecs
-import collections
-import csv
 import io
 import re
 from collections.abc import Callable
@@ -17,6 +15,7 @@ from outsample._base import machine
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Positions
 from outsample._dates.date_text import Coded
+from outsample._reading.files.delimiters import delimiter_of
 from outsample._reading.files.grids import DATES, NUMBERS, TEXT, CellBlock
 
 BLOCK_BYTES = 1 << 20
@@ -31,7 +30,6 @@ _MARKS = [
 _WINDOWS = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
-_DELIMITERS = "\t;|,"  # the comma comes last, since it also turns up inside numbers
 _SHARE_OF_INDEXING = 0.2  # of the time that a file takes
 
 
@@ -57,26 +55,6 @@ def _decoded(cell: bytes) -> str:
     return (text if text.isascii() else text.translate(_WINDOWS)).strip()
 
 
-def _delimiter(lines: list[str]) -> str:
-    sample = lines[len(lines) // 2 :][:50]
-    shares = {}
-    for delimiter in _DELIMITERS:
-        try:
-            starts = (line[:2000] for line in sample)
-            rows = list(csv.reader(starts, delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            continue
-        shares[delimiter] = sum(len(row) > 1 for row in rows) / max(1, len(rows))
-        if shares[delimiter] > 0.7:
-            return delimiter
-    widths = collections.Counter(len(line.split()) for line in sample)
-    [(width, count)] = widths.most_common(1)
-    is_lone_date = width <= 3 and all(re.search(r"\d:\d\d", line) for line in sample)
-    if width > 1 and count / len(sample) > max(0.7, *shares.values()) and not is_lone_date:
-        return " "
-    return max(shares, key=shares.__getitem__) if any(shares.values()) else ","
-
-
 class TextGrid:
     def __init__(self, stream: IO[bytes], progress: Callable[[float], None]) -> None:
         self._stream, self._progress = _with_narrow_characters(stream), progress
@@ -98,7 +76,7 @@ class TextGrid:
             self.delimiter, start = declared[1], start + declared.end()
         else:
             lines = [line for line in re.split("[\r\n]", text) if line.strip()]
-            self.delimiter = _delimiter(lines[:-1] if len(lines) > 9 else lines)
+            self.delimiter = delimiter_of(lines[:-1] if len(lines) > 9 else lines)
         self._offsets = self._find_rows(start)
 
     def _find_rows(self, start: int) -> Positions:

@@ -1,0 +1,69 @@
+"""Which character parts the cells of a text file."""
+
+import collections
+import csv
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from outsample._reading.files.number_text import is_number
+
+_DELIMITERS = "\t;|,"  # the comma comes last, since it also turns up inside numbers
+_MOST_ROWS = 0.7  # the share that a delimiter must split
+_LONGEST_LINE = 2000
+_HEADER_LINES = 60
+
+
+class _Trial(NamedTuple):
+    """Some lines of data, as one delimiter splits them."""
+
+    delimiter: str
+    rows: list[list[str]]
+
+    def share_split(self) -> float:
+        return sum(len(row) > 1 for row in self.rows) / max(1, len(self.rows))
+
+    def numbers(self) -> int:
+        return sum(is_number(cell.strip()) for row in self.rows[:5] for cell in row)
+
+    def has_header(self, lines: Sequence[str]) -> bool:
+        """Whether some first line has as many cells as the data, and no number in it."""
+        [(width, _)] = collections.Counter(map(len, self.rows)).most_common(1)
+        worded = [line for line in lines[:_HEADER_LINES] if not re.search(r"\b\d+\b", line)]
+        return any(len(row) == width for row in _split(worded, self.delimiter))
+
+
+def _split(lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    starts = (line[:_LONGEST_LINE] for line in lines)
+    try:
+        return list(csv.reader(starts, delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return []
+
+
+def _agreed_by_header(trials: Sequence[_Trial], lines: Sequence[str]) -> str:
+    """Choose among several that split the data, as a bar does that is in every row's label."""
+    usual, *others = trials
+    if others and not usual.has_header(lines):
+        for trial in others:
+            if trial.has_header(lines) and trial.numbers() > usual.numbers():
+                return trial.delimiter
+    return usual.delimiter
+
+
+def _share_split_by_spaces(sample: Sequence[str]) -> float:
+    widths = collections.Counter(len(line.split()) for line in sample)
+    [(width, count)] = widths.most_common(1)
+    is_lone_date = width <= 3 and all(re.search(r"\d:\d\d", line) for line in sample)
+    return count / len(sample) if width > 1 and not is_lone_date else 0
+
+
+def delimiter_of(lines: Sequence[str]) -> str:
+    sample = lines[len(lines) // 2 :][:50]
+    trials = [_Trial(delimiter, _split(sample, delimiter)) for delimiter in _DELIMITERS]
+    if fitting := [trial for trial in trials if trial.share_split() > _MOST_ROWS]:
+        return _agreed_by_header(fitting, lines)
+    if _share_split_by_spaces(sample) > _MOST_ROWS:
+        return " "
+    best = max(trials, key=_Trial.share_split)
+    return best.delimiter if best.share_split() else ","
