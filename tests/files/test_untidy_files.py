@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import tarfile
 import warnings
 import zipfile
 
@@ -307,3 +308,20 @@ def test_a_comma_in_a_title_does_not_make_decimal_commas_separators(read):
         "Prices, net\nyear;price, real\n" + "".join(f"{2000 + i};{i},5\n" for i in range(12))
     )
     assert frame.iloc[0, -1] == 0.5
+
+
+@pytest.mark.parametrize("level", [1, 5])
+def test_bzip2_is_read_at_any_level(read, level):
+    assert_array_equal(read(bz2.compress((HEADER + rows()).encode(), level))[0], VALUES)
+
+
+@pytest.mark.parametrize("mode", ["w", "w:gz"])
+@pytest.mark.parametrize("form", [tarfile.PAX_FORMAT, tarfile.GNU_FORMAT])
+def test_archives_that_are_not_read_are_named(read, mode, form):
+    packed = io.BytesIO()
+    with tarfile.open(fileobj=packed, mode=mode, format=form) as archive:
+        archive.addfile(tarfile.TarInfo("table.csv"))
+    with pytest.raises(ValueError, match="tar archive"):
+        read(packed.getvalue())
+    with pytest.raises(ValueError, match="zstd archive"):
+        read(b"\x28\xb5\x2f\xfd" + bytes(20))

@@ -16,7 +16,14 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ZIP, OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"BZh91AY": "bz2", b"\xfd7zXZ\x00": "lzma"}
+_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma"}
+_COMPRESSIONS |= {b"BZh%d1AY" % level: "bz2" for level in range(1, 10)}
+# Archives that are not read, each with a mark and its place.
+_UNREAD = {
+    "zstd": (b"\x28\xb5\x2f\xfd", 0),
+    "tar": (b"ustar\x00", 257),
+    "GNU tar": (b"ustar  \x00", 257),
+}
 _COLUMNAR = {b"PAR1": "Parquet", b"ARROW1": "Arrow"}
 
 
@@ -58,6 +65,15 @@ def refusing(problem: str) -> Iterator[None]:
         raise ValueError(f"{problem} ({error}). Save it again.") from None
 
 
+def _refuse_other_archives(stream: IO[bytes]) -> None:
+    stream.seek(0)
+    head = stream.read(512)
+    stream.seek(0)
+    for kind, (mark, place) in _UNREAD.items():
+        if head.startswith(mark, place):
+            raise ValueError(f"This is a {kind} archive. Unpack it, and give the table in it.")
+
+
 @contextlib.contextmanager
 def opened_file(path: Path) -> Iterator[IO[bytes]]:
     """Give the file's content, unpacked, as a stream that can be read in any order."""
@@ -68,7 +84,7 @@ def opened_file(path: Path) -> Iterator[IO[bytes]]:
         if len(members) != 1:
             raise ValueError(f"The archive holds {checks.listed(members)}. Unpack the one to read.")
         [stream] = members.values()
-        stream.seek(0)
+        _refuse_other_archives(stream)
         yield stream
 
 
