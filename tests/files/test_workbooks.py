@@ -1,5 +1,7 @@
 import datetime
 import importlib.util
+import re
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -95,3 +97,27 @@ def test_a_label_merged_down_several_rows_is_in_each(tmp_path):
     pd.DataFrame({"y": range(8)}, levels).to_excel(tmp_path / "book.xlsx")
     frame = oos.read_table(tmp_path / "book.xlsx")
     assert frame.index.equals(pd.period_range("2000Q1", "2001Q4", freq="Q"))
+
+
+def with_formulas(path, tag, values):
+    """Save a last column of formulas with these stored values, as XlsxWriter would."""
+    header, *rows = table()
+    save_new(path, {"Data": [[*header, "twice"], *([*row, "=C3*2"] for row in rows)]})
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    stored = iter(values)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in parts.items():
+            cell = r"<f>C3\*2</f>(<v ?/>|<v></v>)"
+            archive.writestr(
+                name, re.sub(cell, lambda _: f"{tag}C3*2</f><v>{next(stored)}</v>", text)
+            )
+    return path
+
+
+@pytest.mark.parametrize("tag", ["<f>", '<f t="array" ref="E3">'])
+def test_formulas_that_were_all_stored_as_zero_were_never_calculated(tmp_path, tag):
+    with pytest.raises(ValueError, match="Open the workbook and save it"):
+        oos.read_table(with_formulas(tmp_path / "zeros.xlsx", tag, [0] * 6))
+    frame = oos.read_table(with_formulas(tmp_path / "given.xlsx", tag, range(6)))
+    assert frame["twice"].tolist() == list(range(6))

@@ -13,6 +13,7 @@ from outsample._reading.files import grids, kinds, number_text
 from outsample._reading.files.grids import DATES, NOTHING, NUMBERS, TEXT
 from outsample._reading.files.layout import Layout, row_texts, sample_cells
 
+NOT_CALCULATED = "Open the workbook and save it, so that its formulas get their values."
 _ROLES = {kinds.MISSING: NUMBERS, kinds.NUMBER: NUMBERS, kinds.DATE: DATES, kinds.TEXT: TEXT}
 _IDENTIFIERS = date_names.words("id series unique_id location fips")
 # These may be numbers in some rows and words in others.
@@ -108,7 +109,7 @@ class Reading:
         wanted = "a number" if self.roles[column] == NUMBERS and cell else "a date like the others"
         way_out = "Correct it, or remove the row."
         if cell.startswith("="):
-            way_out = "Open the workbook and save it, so that its formulas get their values."
+            way_out = NOT_CALCULATED
         return ValueError(
             f"Row {number + 1} of column {column + 1 if name is None else checks.shown(name)} "
             f"has {checks.shown(cell) if cell else 'nothing'}, which is not {wanted}. {way_out}"

@@ -55,6 +55,7 @@ def _from_workbook(content: bytes, wanted: str | int | None) -> Typed:
             raise NoTableError(Message(str(failure), way_out, Setting("sheet"), "."))
         raise failure
     (sheet, grid, layout), *others = sorted(tables, key=_SheetTable.is_cover)
+    workbooks.require_values(grid, layout)
     frame, notes = typed_columns(grid, layout)
     for other, _, _ in others[:1]:
         told = f"Sheet {sheet.name!r} is read, but {other.name!r} has numbers too. Choose with "
