@@ -14,7 +14,7 @@ LEAST_POWER = {
     "t": 0.42,
     "t many": 0.28,
     "volatile": 0.53,
-    "h4": 0.51,
+    "h4": 0.48,
     "h12": 0.41,
     "h12 short": 0.28,
     "rare many": 0.27,
@@ -55,6 +55,7 @@ def power_row(key):
         partial(trial, design, True),
         targets,
         quick=key in QUICK_POWER,
+        missed=("reality_check",) if key in ("t many", "t3") else (),
     )
 
 

@@ -39,8 +39,8 @@ def usable_length(length: float, bootstrap: str, dates: int) -> float:
     return checked_length(min(round(length, 9), dates - 1), bootstrap, dates)
 
 
-def count_rivals(values: Floats, benchmark: Floats) -> int:
-    """Count them up to a few, but neither a second copy nor one whose differential is constant."""
+def has_few_rivals(values: Floats, benchmark: Floats) -> bool:
+    """Count neither a second copy of a rival, nor one whose differential is constant."""
     rounding = max(1e-13, 4 * float(np.finfo(values.dtype).eps)) * np.abs(benchmark).max()
     seen = set()
     for column in values.T:
@@ -49,18 +49,18 @@ def count_rivals(values: Floats, benchmark: Floats) -> int:
             if np.ptp(differential) > rounding:
                 seen.add(hash(differential.tobytes()))
         if len(seen) > _FEW_RIVALS:
-            break
-    return len(seen)
+            return False
+    return True
 
 
-def length_for_search(smoothing: Smoothing, rivals: int, bootstrap: str) -> float:
+def length_for_search(smoothing: Smoothing, few_rivals: bool, bootstrap: str) -> float:
     """Choose longer blocks than suit a variance, as a test pays for any dependence they miss."""
     if smoothing.independent:
         return 1.0
     dates, near = smoothing.dates, smoothing.near
     length = max(_SEARCH_STRETCH * near, dates ** (1 / 3), smoothing.slow)
     # Among many rivals, the noise of long blocks raises the resampled maximum and costs power.
-    if rivals <= _FEW_RIVALS:
+    if few_rivals:
         length = max(length, min(2 * near, dates / 4))
     return usable_length(length, bootstrap, dates)
 

@@ -60,7 +60,7 @@ class Recipe(NamedTuple):
     block_length: float | None = None
     threshold: float | None = None
     smoothing: Smoothing | None = None  # behind an automatic block length
-    lone_rival: bool = False
+    few_rivals: bool = False
 
     def with_block_length(self, losses: Scores, benchmark: Floats) -> Recipe:
         values = losses.table.values
@@ -70,9 +70,9 @@ class Recipe(NamedTuple):
         smoothing = self.smoothing or Smoothing.of(
             losses, benchmark, self.draws.workers, self.bootstrap
         )
-        rivals = blocks.count_rivals(values, benchmark)
-        length = blocks.length_for_search(smoothing, rivals, self.bootstrap)
-        return self._replace(block_length=length, smoothing=smoothing, lone_rival=rivals == 1)
+        few_rivals = blocks.has_few_rivals(values, benchmark)
+        length = blocks.length_for_search(smoothing, few_rivals, self.bootstrap)
+        return self._replace(block_length=length, smoothing=smoothing, few_rivals=few_rivals)
 
     def threshold_for(self, dates: int) -> float:
         if self.threshold is not None:
@@ -151,11 +151,11 @@ def _floors(
     """Return what other tests of the same leads allow, where the bootstrap alone is too eager."""
     if (check := losses.cross_check) is not None:
         return holm(Gains.of_check(check, own[0]).pvalues()[rivals])
-    # With few windows, one rival's resampled t-ratios vary too little at any block length. A
-    # report needs no floor here, as it has pairwise tests of its own.
+    # With few windows and few rivals, the resamples vary too little at any block length. A report
+    # needs no floor here, as it has pairwise tests of its own.
     few_windows = losses.horizon > 1 and len(reference) <= _FEW_WINDOWS * losses.horizon
-    alone = recipe.lone_rival and recipe.goal != "spa and its step-down"
-    if few_windows and alone and recipe.smoothing and recipe.studentize != "sample":
+    wanted = recipe.studentize != "sample" and recipe.goal != "spa and its step-down"
+    if few_windows and recipe.few_rivals and recipe.smoothing and wanted:
         gains = Gains.of(losses, reference, recipe.smoothing, recipe.draws.workers)
         return gains.pvalues()[rivals]
     return None
