@@ -135,7 +135,9 @@ def eliminate(
     values, sign = losses.table.values, losses.sign
     dates, count = values.shape
     _require_memory(count, draws.n_resamples, statistic, method)
-    length, cosines = blocks.checked_length(smoothing.span, bootstrap, dates), None
+    # The published bootstrap takes its errors as known, so longer blocks would only add noise.
+    span = smoothing.span if method == "rotation" else min(smoothing.near, dates - 1)
+    length, cosines = blocks.checked_length(span, bootstrap, dates), None
     if method == "rotation":
         cosines = min(max(smoothing.cosines, _FEWEST_COSINES), MOST_COSINES, dates - 1)
     with draws.job("model_confidence_set") as job:
