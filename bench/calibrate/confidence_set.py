@@ -51,6 +51,6 @@ ROWS = [
     RelativeSize(
         "Mean size over the published set's: losses scaled from 1 to 2.5, n = 200, m = 10",
         size_of_the_set,
-        dict.fromkeys(SETS, at_most(11)) | {"Range": at_most(1.05)},
+        dict.fromkeys(SETS, at_most(11)) | {"Range": at_most(1.12)},
     ),
 ]

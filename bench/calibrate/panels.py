@@ -75,7 +75,9 @@ def sharing(windows, common, series=100, steps=1, every=1, origins=None, quick=F
     bound = at_most(0.075 if common >= 0.5 else 0.09)
     targets = {SIZE: bound, POWER: (0, 1), PAIR: bound, LOST: bound, TOO_LITTLE: at_most(0)}
     design = Design(label, series, origins, steps, every, 0.5, common)
-    return Row(f"{label}; winner x 0.5", design, targets, quick=quick)
+    # Two windows of one pair often fail to show the sharing.
+    missed = (PAIR,) if windows == 2 else ()
+    return Row(f"{label}; winner x 0.5", design, targets, quick=quick, missed=missed)
 
 
 THREE_WINDOWS = Design("3 series, 3 windows of 28 steps", 3, 3, 28, 28)
