@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from outsample._base import checks
-from outsample._base.messages import Message, Note, Setting
+from outsample._base.messages import Kind, Message, Note, Setting
 from outsample._compare.situation import Situation
 from outsample._losses.choice import loss_of
 
@@ -227,10 +227,11 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
     if clark_west and facts.slow_part:
         caveats.append(_SLOW_PART)
     if doubtful:
-        caveats += _warning(
-            f"The benchmark is nested with {checks.listed([facts.names[i] for i in doubtful], 3)}, "
-            "where Diebold-Mariano tends to favour the smaller model."
-        )
+        # That bias can hide a larger model's win, but a smaller one's is real at this sample size.
+        kind: Kind = "aside" if set(doubtful) <= set(facts.smaller) else "warning"
+        nested_with = checks.listed([facts.names[i] for i in doubtful], 3)
+        problem = "where Diebold-Mariano tends to favour the smaller model"
+        caveats.append(Note(kind, f"The benchmark is nested with {nested_with}, {problem}."))
     if unsure := [facts.names[i] for i in facts.perhaps_larger if i not in facts.declared_larger]:
         caveats.append(
             Note(
