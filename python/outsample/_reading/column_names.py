@@ -18,12 +18,17 @@ _STORED_INDEX = re.compile(
     r"|unnamed:_\d+(_level_\d+)?|_*index_level_\d+_*|_*null_dask_index_*|level_\d+|_1"
 )
 _STEP_NAME = re.compile(r"(horizon|lead)_.*|.*_horizon")
+_FOLD_NAME = re.compile(r"(cv_?|k_?|test_)?(fold|split)(_?(id|no|nr|num|number|idx|index))?")
 # These could as well name a model, so they mark a column only if it counts the rows.
 _MAYBE_COUNTERS = words("x n i k num number case sample record line v1 trend")
 
 
 def is_stored_index(name: object) -> bool:
     return bool(_STORED_INDEX.fullmatch(key(name)))
+
+
+def names_folds(name: object) -> bool:
+    return bool(_FOLD_NAME.fullmatch(key(name)))
 
 
 def may_count_rows(name: object) -> bool:
@@ -44,4 +49,4 @@ def whole_numbers_are(name: object) -> str | None:
         return "steps or origins"
     if is_time_name(name) or (date_part(name) and word not in ("q", "min", "second")):
         return "dates or parts of dates"
-    return "row numbers or keys" if word in _COUNTERS else None
+    return "row numbers or keys" if word in _COUNTERS or names_folds(name) else None

@@ -105,7 +105,7 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
         "Those of Nixtla's libraries, Prophet and forecast hubs need no column named.",
     ).add_argument
     add("--series", metavar="COL", nargs="+", help="the columns that tell the series apart")
-    add("--origin", metavar="COL", help="the column of dates on which the forecasts were made")
+    add("--origin", metavar="COL", help="the column of dates when forecasts were made, or of folds")
     add("--step", metavar="COL", help="the column of how many periods ahead they are")
     add("--model-column", metavar="COL", help="the column of models' names, if models are in rows")
     add("--value", metavar="COL", help="the column of their forecasts")

@@ -40,6 +40,7 @@ class Panel(Noun[Cells]):
     actual, time, origin, step : names of columns
         What happened, the date forecast, the date on which the forecast was made, and how many
         periods lie between. Two of the last three give the third, in the data's own periods.
+        `origin` may also name labels such as fold numbers: step 1 is then each fold's first date.
     series : name or list of names
         The columns that tell the series apart.
     horizon : int

@@ -10,7 +10,7 @@ from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
 from outsample._dates import date_names, dates
 from outsample._dates.date_text import looks_like_date
-from outsample._reading import frames, lookup, model_columns
+from outsample._reading import column_names, frames, lookup, model_columns
 from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.rows import Rows
@@ -23,6 +23,10 @@ _STEP_NAMES = ("horizon", "step", "steps", "lead", "h")
 _ORIGIN_NAMES = ("cutoff", "origin", "vintage")
 
 
+def _names_origins(name: Name) -> bool:
+    return str(name).casefold() in _ORIGIN_NAMES or column_names.names_folds(name)
+
+
 def _likely_role(name: Name, example: object, roles: Roles) -> str:
     word = str(name).casefold()
     if word in _STEP_NAMES:
@@ -31,6 +35,8 @@ def _likely_role(name: Name, example: object, roles: Roles) -> str:
         return "quantile"
     if roles.model is None and word.split("_")[0] in ("model", "method", "team", "forecaster"):
         return "model"
+    if roles.origin is None and column_names.names_folds(name):
+        return "origin"
     dated = dates.holds_dates(dates.as_labels([example])) or looks_like_date(str(example))
     if dated or word in _ORIGIN_NAMES or date_names.is_time_name(name):
         return "origin" if roles.origin is None else "time"
@@ -74,11 +80,11 @@ def require_distinct(rows: Rows, roles: Roles, row_keys: Sequence[Key]) -> None:
 def unused_timing(frame: pd.DataFrame, roles: Roles, horizon: int) -> list[str]:
     """Point out a column that may show the forecasts to look further ahead than is assumed."""
     keyed = model_columns.never_models(frame.head(1000))
-    for name in (n for n in frame.columns if n in keyed or str(n).casefold() in _ORIGIN_NAMES):
+    for name in (n for n in frame.columns if n in keyed or _names_origins(n)):
         role = _likely_role(name, frame[name].iloc[0], roles)
-        is_date = str(name).casefold() in _ORIGIN_NAMES or frame[name].dtype.kind in "MO"
+        is_telling = _names_origins(name) or frame[name].dtype.kind in "MO"
         if name not in roles.columns() and (
-            role == "step" or (role in ("origin", "time") and is_date)
+            role == "step" or (role in ("origin", "time") and is_telling)
         ):
             facts = f"Every forecast is taken to look {checks.counted(horizon, 'step')} ahead. If "
             facts += f"column {checks.shown(name)} tells otherwise, pass "

@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
 from outsample._dates import date_names, dates
-from outsample._reading import frame_dates, frames
+from outsample._reading import column_names, frame_dates, frames
 from outsample._reading.lookup import row_text
+from outsample._reading.panels import keys
 from outsample._reading.roles import Roles
 from outsample._reading.tools import registry
 from outsample._reading.tools.tool import Arrangement
@@ -23,13 +26,30 @@ def _are_whole(column: pd.Series) -> bool:
     return column.dtype.kind in "iuf" and not (column.head(1000) % 1).any()
 
 
+def _has_undated_folds(frame: pd.DataFrame, roles: Roles) -> bool:
+    """Whether the origins are labels that leave it open which date each row is for."""
+    origin = keys.coded(frames.column_of(frame, roles.origin, "origin"))
+    if origin.codes.max() < 0:
+        return False
+    if dates.holds_dates(keys.as_dates(origin.take(origin.codes >= 0)).labels):
+        return False
+    if column_names.names_folds(roles.origin):
+        return True
+    if roles.step is not None:
+        return False
+    names = [n for n in (roles.origin, roles.model, roles.quantile, *roles.series) if n is not None]
+    coded = [keys.coded(frames.column_of(frame, name, "frame")) for name in names]
+    whole = np.all([key.codes >= 0 for key in coded], axis=0)
+    return bool(whole.any() and keys.first_repeat([key.take(whole) for key in coded]))
+
+
 def _with_dates(
     frame: pd.DataFrame, roles: Roles, models: Sequence[Name]
 ) -> tuple[pd.DataFrame, Roles]:
-    """Take the only column of dates for the dates forecast."""
+    """Take the only column of dates for the dates forecast. Origins can do without one."""
     if dates.holds_dates(frame.index):
         name = "date" if frame.index.name is None else frame.index.name
-        if name not in frame.columns:
+        if name not in frame.columns and name not in roles.columns():
             return frame.rename_axis([name]), roles._replace(time=name)
     taken = {*roles.columns(), *models}
     found = [name for name in frame_dates.date_columns(frame.head(1000)) if name not in taken]
@@ -40,6 +60,8 @@ def _with_dates(
     ]
     if len(found) == 1:
         return frame, roles._replace(time=found[0])
+    if roles.origin is not None:
+        return frame, roles
     facts = "No column of dates was found"
     if found:
         facts = f"Columns {checks.listed(found)} all hold dates"
@@ -101,6 +123,6 @@ def arranged(
     result = Arrangement(frame, given) if tool is None else tool.arranged(frame, given)
     frame, roles = result.frame, result.roles
     _require_sense(frame, roles, has_outcomes)
-    if roles.time is None and roles.origin is None:
+    if roles.time is None and (roles.origin is None or _has_undated_folds(frame, roles)):
         frame, roles = _with_dates(frame, roles, models)
     return result._replace(frame=frame, roles=roles)

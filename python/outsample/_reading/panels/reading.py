@@ -136,16 +136,16 @@ def read_long_table(
     order = chosen if chosen and roles.model is not None else list(placed.models)
 
     if outcomes is None:
-        when = placed.keys.timing(horizon or 1)
+        when, assumed = placed.keys.timing(given, horizon or 1, None)
         actual = placed.actual(rows, roles.actual)
     else:
         observed = read_observed(outcomes, "outcomes", roles._replace(actual=given.actual), members)
-        when = placed.keys.timing(horizon or 1, observed.time.labels)
+        when, assumed = placed.keys.timing(given, horizon or 1, observed.time.labels)
         actual = observed.at(placed.keys.series, when.time)
         roles = roles._replace(actual=observed.name)
         notes += observed.notes
 
-    notes += _timing_notes(arrangement._replace(roles=roles), rows, horizon)
+    notes += assumed + _timing_notes(arrangement._replace(roles=roles), rows, horizon)
     if outcomes is None and roles.time is None and roles.step is None:
         notes.append(_ACTUAL_BY_ORIGIN)
     return LongTable(

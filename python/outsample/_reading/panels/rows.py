@@ -13,7 +13,7 @@ from outsample._base.types import Flags, Floats, Name, Positions
 from outsample._dates import dates
 from outsample._reading import frames, lookup
 from outsample._reading.numbers import as_column
-from outsample._reading.panels import keys
+from outsample._reading.panels import folds, keys
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.timing import Timing, timing
 from outsample._reading.roles import Roles
@@ -116,5 +116,12 @@ class CellKeys(NamedTuple):
         )
         return CellKeys(self.series.take(rows), origin, time, step)
 
-    def timing(self, horizon: int, observed: pd.Index | None = None) -> Timing:
-        return timing(self.series, self.origin, self.time, self.step, horizon, observed)
+    def timing(
+        self, given: Roles, horizon: int, observed: pd.Index | None
+    ) -> tuple[Timing, list[str]]:
+        """Complete the keys, and say what that assumed. Only the user can name folds."""
+        series, origin, time, step = self
+        if given.origin is not None and origin and time and folds.are_folds(origin, time):
+            notes: list[str] = [folds.note(origin)] if step is None else []
+            return folds.fold_timing(series, origin, time, step), notes
+        return timing(series, origin, time, step, horizon, observed), []

@@ -49,7 +49,7 @@ def _placed(key: Key, calendar: Calendar) -> Key:
     return key._replace(places=calendar.places(key.labels))
 
 
-def _longest_window(series: Key, origin: Key) -> int:
+def longest_window(series: Key, origin: Key) -> int:
     windows, rows = keys.combinations([series, origin])
     return int(_core.count_codes(windows, len(rows)).max())
 
@@ -63,6 +63,16 @@ def _steps_in_own_dates(series: Key, origin: Key, time: Key) -> Key:
     both = [base + np.searchsorted(places, key.places)[key.codes] for key in (origin, time)]
     ranks = pd.factorize(np.concatenate(both), sort=True)[0].reshape(2, -1)
     return keys.of_numbers(ranks[1] - ranks[0])
+
+
+def counted_steps(series: Key, origin: Key, time: Key, periods: Key) -> Key:
+    """Return the periods from origin to date, or the series' own dates if those count better."""
+    # Holidays or mixed frequencies show as more steps than any one window has.
+    crowded = len(periods.codes) > (periods.size - 1) * series.size * origin.size
+    if crowded or periods.size <= (longest := longest_window(series, origin)):
+        return periods
+    own = _steps_in_own_dates(series, origin, time)
+    return own if own.size <= longest else periods
 
 
 def _years_as_periods(key: Key, beside: Key) -> Key:
@@ -105,12 +115,7 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
     # With several origins in a period, as in surveys of yearly growth, that period is unfinished.
     unobserved = max(int((np.diff(origin.places) == 0).any()), 1 - least)
     if step is None:
-        step = periods
-        # Holidays or mixed frequencies show as more steps than any one window has.
-        crowded = len(step.codes) > (step.size - 1) * series.size * origin.size
-        if not crowded and step.size > (longest := _longest_window(series, origin)):
-            own = _steps_in_own_dates(series, origin, time)
-            step = own if own.size <= longest else step
+        step = counted_steps(series, origin, time, periods)
     return Timing(origin, time, step, unobserved)
 
 
