@@ -18,6 +18,17 @@ Unit = Literal["number", "period", "month", "weekday", "day", "instant", "listed
 
 _EPOCH = np.datetime64("1970-01-01")
 _HOUR = 3_600_000_000  # instants are counted in microseconds
+_LENGTHS = {
+    "month": ((12, "years"), (3, "quarters"), (1, "months")),
+    "weekday": ((1, "working days"),),
+    "day": ((7, "weeks"), (1, "days")),
+    "instant": (
+        (_HOUR, "hours"),
+        (_HOUR // 60, "minutes"),
+        (10**6, "seconds"),
+        (1, "microseconds"),
+    ),
+}
 # Weekends and holidays move a month's first or last working day by no more than this.
 _MONTH_START, _MONTH_END = 4, 26
 
@@ -86,6 +97,13 @@ class Calendar(NamedTuple):
         natural = _natural_period(unit, spacing)
         common = math.gcd(spacing // natural, int(np.gcd.reduce(fine.places(origins) // natural)))
         return cls(unit, dates, natural * common)
+
+    def period_name(self) -> str:
+        """Name the periods in the plural, or give nothing if they are no length of time."""
+        if self.unit not in _LENGTHS:
+            return f"periods like {self.known[0]}" if self.unit == "period" else ""
+        size, name = next(pair for pair in _LENGTHS[self.unit] if self.stride % pair[0] == 0)
+        return name if self.stride == size else f"periods of {self.stride // size} {name}"
 
     def _ticks(self, labels: pd.Index) -> Positions:
         import pandas as pd

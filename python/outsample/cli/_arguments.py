@@ -107,6 +107,7 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
     add("--series", metavar="COL", nargs="+", help="the columns that tell the series apart")
     add("--origin", metavar="COL", help="the column of dates when forecasts were made, or of folds")
     add("--step", metavar="COL", help="the column of how many periods ahead they are")
+    add("--step-unit", metavar="UNIT", help="their unit, such as h or D (default: the dates' own)")
     add("--model-column", metavar="COL", help="the column of models' names, if models are in rows")
     add("--value", metavar="COL", help="the column of their forecasts")
     add("--quantile", metavar="COL", help="the column of levels, if quantiles are in rows")

@@ -27,7 +27,7 @@ from outsample.cli._messages import print_message
 if TYPE_CHECKING:
     import pandas as pd
 
-_PANEL_OPTIONS = "series origin step model_column value quantile outcomes steps scale"
+_PANEL_OPTIONS = "series origin step step_unit model_column value quantile outcomes steps scale"
 
 
 def _loose(name: object) -> str:
@@ -94,6 +94,7 @@ def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
         models=models,
         horizon=options.horizon,
         steps=options.steps,
+        step_unit=options.step_unit,
         outcomes=outcomes,
         missing=options.missing,
     )

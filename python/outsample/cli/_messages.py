@@ -22,6 +22,7 @@ OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "one_step": "--horizon 1 --steps 1",
     "ordered": "--across series",
     "rng": "--seed",
+    "step_unit": "--step-unit",
 }
 
 

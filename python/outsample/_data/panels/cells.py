@@ -195,6 +195,7 @@ def read_cells(
     outcomes: Any = None,
     missing: str = "raise",
     usual: bool = True,
+    step_unit: str | None = None,
 ) -> Cells:
     """Read a panel. Gaps stay in it, and do not matter outside the `steps` that are kept."""
     checks.choice("missing", missing, ("raise", "drop"))
@@ -209,6 +210,7 @@ def read_cells(
         outcomes=outcomes,
         missing=missing,
         usual=usual,
+        step_unit=step_unit,
     )
     cells = Cells(**vars(read), missing=missing)
     if steps:

@@ -57,6 +57,9 @@ class Panel(Noun[Cells]):
     missing : {"raise", "drop"}
         Whether a gap is an error, or drops that cell for every model. A test of two models uses
         all the cells that they share.
+    step_unit : str
+        The unit of the numbers in `step`, as pandas spells it: "h", "D". By default they count
+        the periods of the dates.
 
     Examples
     --------
@@ -87,6 +90,7 @@ class Panel(Noun[Cells]):
         quantile: Name = None,
         outcomes: Any = None,
         missing: str = "raise",
+        step_unit: str | None = None,
     ) -> None:
         if isinstance(frame, Cells):
             self._record = frame
@@ -102,7 +106,13 @@ class Panel(Noun[Cells]):
                 step=step,
             )
             self._record = read_cells(
-                frame, roles, models=models, horizon=horizon, outcomes=outcomes, missing=missing
+                frame,
+                roles,
+                models=models,
+                horizon=horizon,
+                outcomes=outcomes,
+                missing=missing,
+                step_unit=step_unit,
             )
         self._complete = self._record.complete()
 

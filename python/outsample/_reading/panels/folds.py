@@ -15,8 +15,10 @@ from outsample._reading.panels.keys import Key
 from outsample._reading.panels.timing import Timing
 
 
-def are_folds(origin: Key, time: Key) -> bool:
+def are_folds(origin: Key | None, time: Key | None) -> bool:
     """Whether the origins cannot be points on the calendar of the dates forecast."""
+    if origin is None or time is None:
+        return False
     labels = origin.labels
     if dates.holds_dates(labels) or dates.is_text(time.labels):
         return False

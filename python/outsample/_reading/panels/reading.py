@@ -12,7 +12,7 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name, Positions
 from outsample._reading import frames, model_columns
-from outsample._reading.panels import advice, arranging, columns, keys, spreading
+from outsample._reading.panels import advice, arranging, columns, keys, spreading, step_units
 from outsample._reading.panels.columns import ModelColumns, Outputs
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.observed import read_observed
@@ -120,9 +120,11 @@ def read_long_table(
     outcomes: Any,
     missing: str,
     usual: bool,
+    step_unit: str | None = None,
 ) -> LongTable:
     """Read a table. `horizon` is used only if it has no steps."""
     chosen = _chosen_models(models)
+    unit = None if step_unit is None else step_units.checked_unit(step_unit)
     frame = frames.as_frame(table, "frame")
     arrangement = arranging.arranged(frame, given, outcomes is not None, usual, chosen or ())
     roles, notes = arrangement.roles, list(arrangement.notes)
@@ -136,11 +138,11 @@ def read_long_table(
     order = chosen if chosen and roles.model is not None else list(placed.models)
 
     if outcomes is None:
-        when, assumed = placed.keys.timing(given, horizon or 1, None)
+        when, assumed = placed.keys.timing(given, horizon or 1, unit, None)
         actual = placed.actual(rows, roles.actual)
     else:
         observed = read_observed(outcomes, "outcomes", roles._replace(actual=given.actual), members)
-        when, assumed = placed.keys.timing(given, horizon or 1, observed.time.labels)
+        when, assumed = placed.keys.timing(given, horizon or 1, unit, observed.time.labels)
         actual = observed.at(placed.keys.series, when.time)
         roles = roles._replace(actual=observed.name)
         notes += observed.notes

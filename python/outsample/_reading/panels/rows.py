@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base import checks
-from outsample._base.messages import Message
+from outsample._base.messages import Message, Setting
 from outsample._base.types import Flags, Floats, Name, Positions
 from outsample._dates import dates
 from outsample._reading import frames, lookup
 from outsample._reading.numbers import as_column
-from outsample._reading.panels import folds, keys
+from outsample._reading.panels import folds, keys, step_units
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.timing import Timing, timing
 from outsample._reading.roles import Roles
@@ -116,12 +116,36 @@ class CellKeys(NamedTuple):
         )
         return CellKeys(self.series.take(rows), origin, time, step)
 
+    def in_unit(self, unit: pd.offsets.BaseOffset, has_folds: bool) -> CellKeys:
+        """Replace steps of this unit by the date that they lead to."""
+        series, origin, time, step = self
+        if step is None or step.labels.dtype.kind == "m":
+            problem = " is the unit of a column of numeric steps. Name that column with "
+            raise ValueError(
+                Message(Setting("step_unit"), problem, Setting("step"), ", or leave the unit out.")
+            )
+        if time is None and origin is not None:
+            time = step_units.other_date(origin, step, unit, forward=True)
+        elif time is not None and (origin is None or has_folds):
+            origin = step_units.other_date(time, step, unit, forward=False)
+        return CellKeys(series, origin, time, None)
+
     def timing(
-        self, given: Roles, horizon: int, observed: pd.Index | None
+        self,
+        given: Roles,
+        horizon: int,
+        unit: pd.offsets.BaseOffset | None,
+        observed: pd.Index | None,
     ) -> tuple[Timing, list[str]]:
         """Complete the keys, and say what that assumed. Only the user can name folds."""
         series, origin, time, step = self
-        if given.origin is not None and origin and time and folds.are_folds(origin, time):
-            notes: list[str] = [folds.note(origin)] if step is None else []
-            return folds.fold_timing(series, origin, time, step), notes
-        return timing(series, origin, time, step, horizon, observed), []
+        has_folds = given.origin is not None and folds.are_folds(origin, time)
+        if unit is not None:
+            return timing(*self.in_unit(unit, has_folds), horizon), []
+        if has_folds and origin is not None and time is not None:
+            when = folds.fold_timing(series, origin, time, step)
+            if step is None:
+                return when, [folds.note(origin)]
+        else:
+            when = timing(series, origin, time, step, horizon, observed)
+        return when, [step_units.assumed(step, when.period)] if step and when.period else []

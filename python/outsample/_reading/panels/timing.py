@@ -28,10 +28,11 @@ class Timing(NamedTuple):
     step: Key
     # Periods up to the origin that were not yet observed, as forecasts of them show.
     unobserved: int = 0
+    period: str = ""  # what the steps were taken to count, if no second date showed it
 
     def take(self, rows: Flags | Positions) -> Timing:
-        return Timing(
-            self.origin.take(rows), self.time.take(rows), self.step.take(rows), self.unobserved
+        return self._replace(
+            origin=self.origin.take(rows), time=self.time.take(rows), step=self.step.take(rows)
         )
 
     def overlap(self, at_least: int = 0) -> int:
@@ -166,7 +167,7 @@ def _from_one_date(
         periods = periods * _strides(series, key)[series.codes]
     other = _shifted(key, periods if forward else -periods, calendar)
     origin, time = (key, other) if forward else (other, key)
-    return Timing(origin, time, step, max(0, 1 - int(step.places[0])))
+    return Timing(origin, time, step, max(0, 1 - int(step.places[0])), calendar.period_name())
 
 
 def timing(
