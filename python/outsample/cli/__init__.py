@@ -32,7 +32,7 @@ def _report(options: argparse.Namespace) -> Report:
     if options.loss is None and isinstance(data, Panel) and opened(data).has_only_quantiles:
         loss = "wis"
     if options.scale is not None:
-        history = None if options.scale is True else read_table(options.scale)
+        history = None if options.scale is True else read_table(options.scale, na_values=options.na)
         loss = Scaled(loss, history, season=1 if options.season is None else options.season)
     benchmark, nested = options.benchmark, options.nested
     if benchmark is not None:

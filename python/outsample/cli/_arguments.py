@@ -8,7 +8,7 @@ from typing import NoReturn
 from outsample._dates.date_text import looks_like_date
 from outsample._losses.loss import LossLike
 from outsample._losses.named import BY_NAME
-from outsample._losses.parametric import Expectile, Linex, Pinball
+from outsample._losses.parametric import Expectile, Huber, Linex, Pinball
 
 _EXAMPLES = """examples:
   forecasts beside the actual values, four dates ahead:
@@ -22,8 +22,9 @@ _EXAMPLES = """examples:
   a forecast hub's quantiles, with no benchmark:
     outsample compare model-output.csv --outcomes oracle-output.csv --missing drop
 """
-_PARAMETRIC = {"linex": Linex, "expectile": Expectile, "pinball": Pinball}
-_LOSSES = f"{', '.join(BY_NAME)}, linex:A, expectile:LEVEL or pinball:LEVEL"
+_PARAMETRIC = {"linex": Linex, "expectile": Expectile, "pinball": Pinball, "huber": Huber}
+_ALLOWED = {"linex": "a finite number other than 0", "huber": "a finite number above 0"}
+_LOSSES = f"{', '.join(BY_NAME)}, huber:DELTA, linex:A, expectile:LEVEL or pinball:LEVEL"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,13 +36,15 @@ def named_loss(text: str) -> LossLike:
     name = text.strip().lower()
     if name in BY_NAME:
         return name
-    match = re.fullmatch(r"(linex|expectile|pinball)[:=(]([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\)?", name)
+    match = re.fullmatch(
+        r"(huber|linex|expectile|pinball)[:=(]([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\)?", name
+    )
     if not match:
         raise ValueError(f"--loss is {text!r}; use {_LOSSES}.")
     try:
         loss: LossLike = _PARAMETRIC[match[1]](float(match[2]))
     except ValueError:
-        wanted = "a finite number other than 0" if match[1] == "linex" else "between 0 and 1"
+        wanted = _ALLOWED.get(match[1], "between 0 and 1")
         raise ValueError(f"--loss is {text!r}, and the number in it must be {wanted}.") from None
     return loss
 
@@ -97,6 +100,8 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
         help="stop at a gap, or drop its date; in a long table, its cell (default: raise)",
     )
     add("--sheet", metavar="NAME", help="the sheet of a workbook (default: the first with a table)")
+    add("--header", metavar="ROW", type=int, help="the header's row, from 0 (default: found)")
+    add("--na", metavar="CODE", nargs="+", action="extend", help="codes for gaps, such as -999")
 
 
 def _add_panel_options(parser: argparse.ArgumentParser) -> None:

@@ -69,9 +69,15 @@ def _uses(options: argparse.Namespace) -> Uses:
     )
 
 
+def _file(options: argparse.Namespace, uses: Uses | None) -> pd.DataFrame:
+    return table_of(options.file, options.sheet, uses, header=options.header, na_values=options.na)
+
+
 def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
     outcomes = (
-        None if options.outcomes is None else table_of(options.outcomes, None, _uses(options))
+        None
+        if options.outcomes is None
+        else table_of(options.outcomes, None, _uses(options), na_values=options.na)
     )
     roles = Roles(
         actual=_column("--actual", options.actual, frame if outcomes is None else outcomes),
@@ -177,7 +183,7 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
 
 
 def _cases(options: argparse.Namespace) -> Losses:
-    frame = table_of(options.file, options.sheet, uses=None)
+    frame = _file(options, uses=None)
     names: list[Name] = list(frame.columns.tolist())
     if None in names:  # a column with no name is a stored index
         labels = frame.iloc[:, names.index(None)].tolist()
@@ -195,7 +201,7 @@ def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts
         )
     if has_cases(options):
         return _cases(options)
-    frame = table_of(options.file, options.sheet, _uses(options))
+    frame = _file(options, _uses(options))
     if frame.index.name is None and dates.holds_dates(frame.index) and "date" not in frame:
         frame = frame.rename_axis("date")
     if options.losses or options.returns:

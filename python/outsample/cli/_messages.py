@@ -11,13 +11,15 @@ from outsample._compare.findings import Findings
 
 # The library's arguments that the command line has, and their options.
 _SAME_NAME = (
-    "across actual alpha benchmark end format horizon html loss losses missing models nested "
-    "origin outcomes quantile scale season series sheet skip start step steps time value workers"
+    "across actual alpha benchmark end format header horizon html loss losses missing models "
+    "nested origin outcomes quantile scale season series sheet skip start step steps time value "
+    "workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "command": "outsample compare",
     "history": "--scale HISTORY",
     "model": "--model-column",
+    "na_values": "--na",
     "n_resamples": "--resamples",
     "one_step": "--horizon 1 --steps 1",
     "ordered": "--across series",

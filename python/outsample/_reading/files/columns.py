@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -10,10 +11,11 @@ from outsample._base.types import Name, Positions
 from outsample._dates import date_names
 from outsample._dates.date_text import Coded
 from outsample._reading import key_numbers
-from outsample._reading.files import extra_rows, gap_codes, grids, number_text
+from outsample._reading.files import extra_rows, gap_codes, given_gaps, grids, number_text
 from outsample._reading.files.date_cells import DateColumn
 from outsample._reading.files.grids import rows_where, subset
 from outsample._reading.files.layout import Layout
+from outsample._reading.files.number_text import Cell
 from outsample._reading.files.reading import Reading, is_key, settled_reading
 
 if TYPE_CHECKING:
@@ -80,11 +82,15 @@ def _text_column(name: Name, column: Coded) -> pd.Index:
     return pd.Index([text or None for text in column.texts]).take(column.codes)
 
 
-def typed_columns(grid: grids.CellGrid, layout: Layout) -> Typed:
+def typed_columns(
+    grid: grids.CellGrid, layout: Layout, na_values: Sequence[Cell] | None = None
+) -> Typed:
+    """Read the columns. `na_values` stand in for whatever the file says of its gaps."""
     import pandas as pd
 
     reading = settled_reading(grid, layout)
-    words = gap_codes.declared(layout.titles, reading.decimal).words
+    titles = layout.titles if na_values is None else []
+    words = gap_codes.declared(titles, reading.decimal).words
     declared = reading.odd_where([text in words for text in reading.cells.odd.texts])
     reading.unread &= ~(declared & reading.in_numbers)
     dates = {column: DateColumn(reading, column) for column in reading.dated}
@@ -96,8 +102,12 @@ def typed_columns(grid: grids.CellGrid, layout: Layout) -> Typed:
     numbers = numbers[:, rows[0] : rows[-1] + 1] if is_one_stretch else numbers.compress(kept, 1)
     del rows
     names = [layout.names[column] for column in reading.numeric.tolist()]
-    codes = gap_codes.declared([*layout.titles, *remarks], reading.decimal).numbers
-    gaps = gap_codes.apply(numbers, names, codes)
+    if na_values is None:
+        codes = gap_codes.declared([*titles, *remarks], reading.decimal).numbers
+        gaps = gap_codes.apply(numbers, names, codes)
+    else:
+        gaps = []
+        numbers[np.isin(numbers, given_gaps.numbers_among(na_values, reading.decimal))] = np.nan
 
     frame = pd.DataFrame(numbers.T, columns=pd.Index(names, dtype=object), copy=False)
     others = {

@@ -56,7 +56,9 @@ def _decoded(cell: bytes) -> str:
 
 
 class TextGrid:
-    def __init__(self, stream: IO[bytes], progress: Callable[[float], None]) -> None:
+    def __init__(
+        self, stream: IO[bytes], progress: Callable[[float], None], titles: int = 0
+    ) -> None:
         self._stream, self._progress = _with_narrow_characters(stream), progress
         head = self._stream.read(_SNIFFED_BYTES)
         if re.search(rb"[\x01-\x08\x0e-\x19]", head[:2000]) and 0 in head:
@@ -75,7 +77,8 @@ class TextGrid:
         if declared := re.match(r'"?sep=([\t -~])"?(?=[\r\n])', text, re.I):
             self.delimiter, start = declared[1], start + declared.end()
         else:
-            lines = [line for line in re.split("[\r\n]", text) if line.strip()]
+            every = re.split("\r\n?|\n", text)
+            lines = list(filter(str.strip, every[titles:])) or list(filter(str.strip, every))
             self.delimiter = delimiter_of(lines[:-1] if len(lines) > 9 else lines)
         self._offsets = self._find_rows(start)
 

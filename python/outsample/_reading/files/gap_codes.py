@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from outsample._base import checks
+from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
 from outsample._reading.files.number_text import parse_number
 
@@ -59,6 +60,10 @@ def declared(lines: Iterable[str], decimal: str) -> Codes:
         tokens += filter(_SENTINEL.fullmatch, re.findall(_NUMBER, line, re.I))
         for clause in filter(_ABOUT_GAPS.search, _clauses(line)):
             tokens += [found[1] for pattern in _DECLARATIONS for found in pattern.finditer(clause)]
+    return codes_of(tokens, decimal)
+
+
+def codes_of(tokens: Iterable[str], decimal: str) -> Codes:
     numbers, words = set(), set()
     for token in tokens:
         readings = (parse_number(token, mark) for mark in (decimal, ".", ","))
@@ -71,7 +76,7 @@ def declared(lines: Iterable[str], decimal: str) -> Codes:
 
 def apply(numbers: Floats, names: list[Name], codes: list[float]) -> list[str]:
     """Turn the declared codes into NaN, and point out any that are not declared."""
-    notes = []
+    notes: list[str] = []
     for code in codes:
         if count := int(np.count_nonzero(coded := numbers == code)):
             numbers[coded] = np.nan
@@ -84,7 +89,11 @@ def apply(numbers: Floats, names: list[Name], codes: list[float]) -> list[str]:
         others = numbers[slot][numbers[slot] > lowest[slot]]
         if len(others) and others.min() > 0.7 * lowest[slot]:
             notes.append(
-                f"Column {checks.shown(names[slot])} has {lowest[slot]:g}, which is read as a "
-                "value. If it is a code for a gap, empty those cells."
+                Message(
+                    f"Column {checks.shown(names[slot])} has {lowest[slot]:g}, which is read as a "
+                    "value. If it is a code for a gap, empty those cells or list it in ",
+                    Setting("na_values"),
+                    ".",
+                )
             )
     return notes

@@ -34,9 +34,11 @@ def kind_of(cell: Cell) -> int:
     return DATE if looks_like_date(cell) else TEXT
 
 
-def head_of(grid: grids.CellGrid) -> Head:
+def head_of(grid: grids.CellGrid, titles: int = 0) -> Head:
+    """Look at the first rows, and as many more as are known to be titles."""
     least, most = _HEAD_ROWS
-    rows = min(len(grid), most, max(least, _HEAD_CELLS // max(1, grid.width(least))))
+    rows = min(most, max(least, _HEAD_CELLS // max(1, grid.width(titles + least))))
+    rows = min(len(grid), titles + rows)
     cells = grid.read(range(rows), grids.NUMBERS * grid.width(rows), EITHER_MARK)
     kinds = np.where(np.isnan(cells.numbers.T), EMPTY, NUMBER).astype(np.int8)
     odd = np.array([kind_of(text) for text in cells.odd.texts], np.int8)

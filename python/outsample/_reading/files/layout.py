@@ -202,9 +202,20 @@ def sample_cells(grid: grids.CellGrid, layout: Layout) -> Iterator[Cell]:
     return (row[column] for row in rows for column in columns if column < len(row))
 
 
-def find_layout(grid: grids.CellGrid) -> Layout:
-    head = kinds.head_of(grid)
-    rows = _first_table(head.kinds)
+def _require_header(grid: grids.CellGrid, row: int) -> None:
+    if row < len(grid) - 1 and any(row_texts(grid, row)):
+        return
+    problem = "that row is empty" if row < len(grid) - 1 else "no rows come after that"
+    way_out = f"{problem}. Count the rows from 0, with the empty ones"
+    raise NoTableError(checks.refusal("header", row, way_out))
+
+
+def find_layout(grid: grids.CellGrid, given_header: int | None = None) -> Layout:
+    if given_header is not None:
+        _require_header(grid, given_header)
+    top = 0 if given_header is None else given_header + 1
+    head = kinds.head_of(grid, top)
+    rows = top + _first_table(head.kinds[top:])
     numeric = rows[(head.kinds[rows] == NUMBER).any(axis=1)]
     typical = head.kinds[numeric[len(numeric) // 2 :]]
     columns = kinds.commonest(typical)
@@ -218,14 +229,18 @@ def find_layout(grid: grids.CellGrid) -> Layout:
     columns = np.where(columns == MISSING, kinds.commonest(head.kinds[sample]), columns)
     first = int(np.argmax((head.kinds[sample] != EMPTY).any(axis=0)))
     above = np.flatnonzero((head.kinds[:start] != EMPTY).any(axis=1))
-    header = _header_row(grid, head.kinds, above, columns, first)
+    if given_header is None:
+        header = _header_row(grid, head.kinds, above, columns, first)
+    else:
+        header = given_header
     used = np.flatnonzero((head.kinds[sample] != EMPTY).any(axis=0))
     if header < 0 and row_texts(grid, start)[first:] == list(map(str, range(len(used)))):
         header, sample = int(start), sample[1:] if len(sample) > 1 else sample
     if header < 0:
         return Layout(dict(zip(used.tolist(), itertools.count())), columns, -1, 0, sample, [], [])
 
-    headings, own_rows = _headings(grid, head, header, above, sample, first)
+    beside = above if given_header is None else above[above >= header]
+    headings, own_rows = _headings(grid, head, header, beside, sample, first)
     names: dict[int, Name] = {column: text for column, text in enumerate(headings) if text}
     if first <= min(names) and column_names.is_stored_index(headings[first]):
         names = dict(sorted((names | {first: None}).items()))
@@ -234,7 +249,7 @@ def find_layout(grid: grids.CellGrid) -> Layout:
     notes = [
         left_out(row, texts, "is above the header, and is left out")
         for row, texts in titles.items()
-        if all(head.kinds[row, used[1:]] != EMPTY) and len(used) > 2
+        if all(head.kinds[row, used[1:]] != EMPTY) and len(used) > 2 and given_header is None
     ]
     if len(used) > 4 and (head.kinds[header, used[1:]] == DATE).all():
         notes.append("The header holds dates. Unless those name models, transpose the table.")

@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 
 from outsample._base import checks
 from outsample._reading.files import formats, kinds
-from outsample._reading.files.grids import ListGrid
+from outsample._reading.files.grids import CellGrid, ListGrid
 from outsample._reading.files.layout import Layout
 from outsample._reading.files.number_text import Cell
 from outsample._reading.files.reading import NOT_CALCULATED
@@ -182,7 +182,7 @@ def grid_of(sheet: Sheet) -> ListGrid:
         return ListGrid([list(map(_cell, row)) for row in sheet.rows()])
 
 
-def require_values(grid: ListGrid, layout: Layout) -> None:
+def require_values(grid: CellGrid, layout: Layout) -> None:
     """Refuse a column of formulas that were never calculated, which would pass for one of text."""
     worded = [column for column in layout.names if layout.kinds[column] == kinds.TEXT]
     for number in layout.sample.tolist():
