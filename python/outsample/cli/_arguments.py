@@ -203,7 +203,11 @@ def parsed(argv: Sequence[str] | None, version: str) -> argparse.Namespace:
         formatter_class=layout,
         allow_abbrev=False,
     )
-    file = compare.add_argument("file", metavar="FILE", help="a CSV, TSV, Excel or Parquet file")
+    file = compare.add_argument(
+        "file",
+        metavar="FILE",
+        help="a CSV, TSV, Excel or Parquet file, or a hub's or Parquet folder",
+    )
     file.required = False  # it may follow --series, which then takes it for a column
     _add_data_options(compare)
     _add_span_options(compare)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -11,7 +12,7 @@ from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting, message_of
 from outsample._base.progress import Progress
 from outsample._reading import frames
-from outsample._reading.files import formats, given_gaps, row_labels, workbooks
+from outsample._reading.files import folders, formats, given_gaps, row_labels, workbooks
 from outsample._reading.files.columns import Typed, typed_columns
 from outsample._reading.files.delimited import TextGrid
 from outsample._reading.files.grids import CellGrid
@@ -98,6 +99,11 @@ def _read(stream: IO[bytes], told: _Told) -> Typed:
     return typed
 
 
+def _read_file(path: Path, told: _Told) -> Typed:
+    with formats.opened_file(path) as stream:
+        return _read(stream, told)
+
+
 def read_table(
     path: str | os.PathLike[str],
     *,
@@ -116,6 +122,8 @@ def read_table(
     `header` is the header's row, counted from 0 with the empty rows. `na_values` lists the numbers
     or words that stand for gaps among numbers, beside empty cells, "NA" and the like. Each replaces
     the reader's guess.
+
+    `path` may also be a folder: a hub's `model-output`, or partitioned Parquet.
 
     Examples
     --------
@@ -143,8 +151,8 @@ def table_of(
     header = None if header is None else checks.integer("header", header, 0)
     told = _Told(sheet, header, given_gaps.checked(na_values))
     try:
-        with formats.opened_file(Path(path).expanduser()) as stream:
-            frame, notes = _read(stream, told)
+        place, read_file = Path(path).expanduser(), functools.partial(_read_file, told=told)
+        frame, notes = folders.read_folder(place, read_file) if place.is_dir() else read_file(place)
         if len(notes) > _MOST_NOTES:
             more = f"{len(notes) - _MOST_NOTES + 2:,} more rows are left out."
             notes = [*notes[: _MOST_NOTES - 4], more, *notes[-2:]]

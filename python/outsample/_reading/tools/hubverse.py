@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from outsample._base import checks
@@ -13,12 +15,13 @@ from outsample._reading.tools.tool import Arrangement, Tool
 if TYPE_CHECKING:
     import pandas as pd
 
+MODEL_NAMES = ("model_id", "model")
 _USUAL = {
     "actual": ("oracle_value", "observation"),
     "time": ("target_end_date", "target_date"),
     "origin": ("reference_date", "origin_date", "forecast_date", "nowcast_date"),
     "step": ("horizon",),
-    "model": ("model_id", "model"),
+    "model": MODEL_NAMES,
     "value": ("value",),
     "quantile": ("output_type_id",),
 }
@@ -76,6 +79,12 @@ def _finish(frame: pd.DataFrame, roles: Roles) -> Arrangement:
     if chosen != "quantile":
         roles = roles._replace(quantile=None)
     return Arrangement(frame, roles, tuple(notes))
+
+
+def model_of(file: Path) -> str:
+    """Return the model's name from that of its file, which is date-model, or else its folder's."""
+    named = re.fullmatch(r"\d{4}-\d\d-\d\d-([^.]+)\..+", file.name)
+    return named[1] if named and f"-{file.parent.name}." not in file.name else file.parent.name
 
 
 def plain_outcomes(frame: pd.DataFrame) -> pd.DataFrame:
