@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from outsample._base import checks
+from outsample._base import checks, validity
 from outsample._base.types import Floats, Name, read_only
 from outsample._data import parts
 from outsample._data.dated import DatedTable, require_dates
@@ -27,6 +27,10 @@ def _model_columns(frame: pd.DataFrame, models: Any, taken: Sequence[Name]) -> l
     known: list[Name] = list(frame.columns)
     if models is None:
         names = model_columns.usual_models(frame, taken)
+        others = model_columns.not_forecasts(frame, names) | model_columns.bounds_among(names)
+        for note in model_columns.left_out_note(others):
+            validity.warn_of_reading(f"{note} If one is a model, list the models in `models`.")
+        names = [name for name in names if name not in others]
     else:
         names = checks.name_list("models", models)
     for name in set(names).difference(known):

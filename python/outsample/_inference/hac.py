@@ -125,7 +125,7 @@ def long_run_variance(x: Any, hac: HAC | None = None) -> float | Floats:
     >>> round(oos.long_run_variance(unemployment, oos.HAC(lags=8)), 2)
     15.14
     """
-    table = tables.read(x, "x", one_column=True)
+    table = tables.read_variables(x, "x")
     tables.require_finite(table, "Fill it in, or remove that date.")
     dates, columns = table.values.shape
     machine.require_memory(

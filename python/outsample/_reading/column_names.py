@@ -19,6 +19,12 @@ _STORED_INDEX = re.compile(
 )
 _STEP_NAME = re.compile(r"(horizon|lead)_.*|.*_horizon")
 _FOLD_NAME = re.compile(r"(cv_?|k_?|test_)?(fold|split)(_?(id|no|nr|num|number|idx|index))?")
+_WEIGHT_NAME = re.compile(r"((sample|case|obs|row|series)_)?weights?")
+_TIMING_NAME = re.compile(
+    r"(.*_)?(fit|fitting|train|training|pred|predict|score|run|inference)_?time(_?s|_sec|_seconds)?"
+    r"|elapsed(_time)?|len_train_window"
+)
+_LEVEL_NAME = re.compile(r"(?:q|p|quantile)?_?(0_\d+)|(?:q|p|quantile)_?(\d\d)|(\d\d?(?:_\d+)?)%")
 # These could as well name a model, so they mark a column only if it counts the rows.
 _MAYBE_COUNTERS = words("x n i k num number case sample record line v1 trend")
 
@@ -29,6 +35,21 @@ def is_stored_index(name: object) -> bool:
 
 def names_folds(name: object) -> bool:
     return bool(_FOLD_NAME.fullmatch(key(name)))
+
+
+def bookkeeping_in(name: object) -> str | None:
+    """Say what a column holds that describes a backtest's rows, and forecasts nothing."""
+    if _WEIGHT_NAME.fullmatch(key(name)):
+        return "weights, which are not used"
+    return "records of the fit" if _TIMING_NAME.fullmatch(key(name)) else None
+
+
+def level_in(name: object) -> float | None:
+    """Return the level of a quantile that a name such as 0.05, "q05" or "5%" may state."""
+    if not (match := _LEVEL_NAME.fullmatch(key(str(name)))):
+        return None
+    number = float(next(filter(None, match.groups())).replace("_", "."))
+    return number if match[1] else number / 100
 
 
 def may_count_rows(name: object) -> bool:

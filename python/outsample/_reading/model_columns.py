@@ -7,6 +7,8 @@ import numbers
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 SAMPLE_ROWS = 1000
+_MOST_CROSSINGS = 0.05  # as a share; quantiles that were fitted one by one sometimes cross
 
 
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:
@@ -72,10 +75,37 @@ def without_numbers(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, st
     return {name: "text or empty" for name in names if not _holds_numbers(frame[name])}
 
 
+def _unowned_quantiles(frame: pd.DataFrame, names: Sequence[Name]) -> list[Name]:
+    """Return columns named by levels, if they rise with them as models named so would not."""
+    levels = {name: level for name in names if (level := column_names.level_in(name))}
+    rising = [
+        name for name in sorted(levels, key=levels.__getitem__) if frame[name].dtype.kind in "iuf"
+    ]
+    if len({levels[name] for name in rising}) < 2:
+        return []
+    rises = np.diff(frame.head(SAMPLE_ROWS)[rising].to_numpy(np.float64), axis=1)
+    crossed = np.count_nonzero(rises < 0)
+    return rising if crossed < _MOST_CROSSINGS * np.count_nonzero(rises > 0) else []
+
+
+def not_forecasts(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    """Return the columns beside forecasts that no loss can score, each with what it holds."""
+    found = {name: why for name in names if (why := column_names.bookkeeping_in(name))}
+    unowned = "quantiles of no named model; name them like 'model_ql0.05'"
+    found |= dict.fromkeys(_unowned_quantiles(frame, names), unowned)
+    return found | registry.unscorable(frame, names)
+
+
+def bounds_among(names: Sequence[Name]) -> dict[Name, str]:
+    """Return the quantiles of models whose point forecasts are here. Others may be rivals."""
+    known, quantiles = set(names), {name: registry.quantile_in(name) for name in names}
+    return {n: "bounds or quantiles" for n, q in quantiles.items() if q and q.model in known}
+
+
 def not_point_forecasts(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
     """Return the columns that go with some model's forecasts, each with what it holds."""
     bounds = {name: "bounds or quantiles" for name in names if registry.quantile_in(name)}
-    return bounds | registry.unscorable(frame, names)
+    return bounds | not_forecasts(frame, names)
 
 
 def left_out_note(reasons: dict[Name, str]) -> tuple[str, ...]:

@@ -12,7 +12,15 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._dates import dates, zones
-from outsample._reading import frame_dates, frames, key_numbers, matching, model_columns, row_order
+from outsample._reading import (
+    column_names,
+    frame_dates,
+    frames,
+    key_numbers,
+    matching,
+    model_columns,
+    row_order,
+)
 from outsample._reading.numbers import as_column, as_floats, is_pandas, stacked
 
 if TYPE_CHECKING:
@@ -178,6 +186,19 @@ def read(
             "Give one name for each column."
         )
     return result._replace(names=given)
+
+
+def read_variables(table: Any, argument: str) -> Table:
+    """Read series that are no models, so that only the rows' labels are left out."""
+    if isinstance(table, Table) or not frames.is_frame(table):
+        return read(table, argument, one_column=True)
+    if type(table) is dict and (plain := from_plain_mapping(table, argument)) is not None:
+        return plain
+    frame = frames.as_frame(table, argument)
+    own = frame_dates.own_dates(frame)
+    labels = [*frame_dates.date_columns(frame), *(own.names if own else ())]
+    labels += filter(column_names.is_stored_index, model_columns.never_models(frame))
+    return from_frame(frame, argument, columns=[n for n in frame.columns if n not in labels])
 
 
 def is_series(value: object) -> bool:

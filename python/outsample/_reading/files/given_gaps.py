@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from outsample._base import checks
 from outsample._dates.date_text import Coded
@@ -20,7 +20,9 @@ if TYPE_CHECKING:
 def checked(given: object) -> list[Cell] | None:
     if given is None:
         return None
-    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    listed: list[Any] = (
+        list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    )
     if isinstance(given, Mapping | bytes) or not all(
         isinstance(code, str | numbers.Real) and not isinstance(code, bool) for code in listed
     ):

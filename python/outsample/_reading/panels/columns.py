@@ -37,7 +37,7 @@ def has_quantiles(frame: pd.DataFrame) -> bool:
 
 
 def _reasons_to_leave_out(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
-    reasons = registry.unscorable(frame, names)
+    reasons = model_columns.not_forecasts(frame, names)
     reasons |= model_columns.never_models(frame.head(model_columns.SAMPLE_ROWS)[list(names)])
     for name in names:
         if str(name).strip().casefold() in _KEY_NAMES:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,7 +14,7 @@ from outsample._dates import dates
 from outsample._dates.calendar import written_like
 from outsample._reading import frame_dates, frames, lookup
 from outsample._reading.numbers import as_column, is_pandas
-from outsample._reading.panels import keys
+from outsample._reading.panels import keys, spellings
 from outsample._reading.panels.keys import Key
 from outsample._reading.roles import Roles
 from outsample._reading.tools import hubverse
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 
 _TIME_NAMES = ("target_end_date", "target_date", "ds", "date", "time")
 _VALUE_NAMES = ("oracle_value", "observation", "y", "actual", "value")
-_WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0)?")
+_RELEASE_WORDS = ("vintage", "release", "revision", "version", "issue", "realtime")
 
 
 class Observed(NamedTuple):
@@ -69,28 +68,54 @@ class Observed(NamedTuple):
         return np.where(rows < 0, np.nan, self.values[rows])
 
 
-def _as_text(labels: pd.Index) -> pd.Index:
-    """Spell labels so that a code is the same whether a file gave "06", 6 or 6.0."""
-    texts = (str(label) for label in labels)
-    return dates.as_labels([m[1] if (m := _WHOLE_NUMBER.fullmatch(t)) else t for t in texts])
+def _codes_in(own: pd.Index, other: pd.Index) -> Positions:
+    """Find each of the other table's labels, by its plain spelling if need be."""
+    found = own.get_indexer(other)
+    lacking = np.setdiff1d(np.arange(len(own)), found)
+    if len(lacking) and (spelled := spellings.plain(own)).is_unique:
+        loose = spelled.get_indexer(spellings.plain(other))
+        found = np.where(np.isin(loose, lacking), loose, found)
+    return found
 
 
-def _series_places(
-    frame: pd.DataFrame, argument: str, members: Mapping[Name, pd.Index]
-) -> Positions:
-    """Return the place of each row's series in the panel, or -1."""
+def _unshared(frame: pd.DataFrame, members: Mapping[Name, pd.Index]) -> list[Name]:
+    """Return the keys that only the forecasts have, if the outcomes can do without them."""
+    telling = [name for name, labels in members.items() if labels.nunique() > 1]
+    absent = [name for name in telling if lookup.find(frame, [name]) is None]
+    # With no telling key in common, these may be the values of any one series, or their total.
+    return absent if absent != telling else list(filter(hubverse.is_assumption, absent))
+
+
+def _rows_of_series(
+    frame: pd.DataFrame, argument: str, members: Mapping[Name, pd.Index], unshared: list[Name]
+) -> tuple[Positions, Positions]:
+    """Pair rows with the places of their series. Without some key, a row serves several."""
+    import pandas as pd
+
+    ours, theirs = _groups(frame, argument, members, unshared)
+    rows = np.flatnonzero(theirs >= 0)
+    if not unshared:  # each series is then a group, and they are counted in order
+        return rows, theirs[rows]
+    places = pd.DataFrame({"group": ours, "place": np.arange(len(ours))})
+    pairs = pd.DataFrame({"group": theirs[rows], "row": rows}).merge(places, on="group")
+    return pairs["row"].to_numpy(), pairs["place"].to_numpy()
+
+
+def _groups(
+    frame: pd.DataFrame, argument: str, members: Mapping[Name, pd.Index], unshared: list[Name]
+) -> tuple[Positions, Positions]:
+    """Number the panel's series by the shared keys, and the rows likewise or as -1."""
     import pandas as pd
 
     count = len(next(iter(members.values()), [None]))
     ours, theirs = np.zeros(count, np.int64), np.zeros(len(frame), np.int64)
     for name, labels in members.items():
         own, column = keys.coded(labels), lookup.find(frame, [name])
-        if column is None and own.size == 1:
+        if column is None and (own.size == 1 or name in unshared):
             continue
         other = keys.coded(frames.column_of(frame, name if column is None else column, argument))
-        found = own.labels.get_indexer(other.labels)
-        if own.labels.dtype != other.labels.dtype and (texts := _as_text(own.labels)).is_unique:
-            found = texts.get_indexer(_as_text(other.labels))
+        other = spellings.unified(other)[0]
+        found = _codes_in(own.labels, other.labels)
         if not (found >= 0).any():
             raise ValueError(
                 Message(
@@ -105,7 +130,7 @@ def _series_places(
         theirs = pd.Index(pairs).get_indexer(
             pd.Index(np.where(codes < 0, -1, theirs * own.size + codes))
         )
-    return theirs  # each series is distinct, so `ours` now counts them in order
+    return ours, theirs
 
 
 def _dates_of(frame: pd.DataFrame, argument: str, roles: Roles, is_series: bool) -> pd.Index:
@@ -149,6 +174,24 @@ def _value_name(frame: pd.DataFrame, argument: str, given: Name, keyed: list[Nam
     return name
 
 
+def _way_out_of_clash(pair: pd.DataFrame, value: Name) -> Message:
+    """Advise on two rows that give one series and date different values."""
+    for name in lookup.all_names(pair):
+        column = frames.column_of(pair, name, "frame")
+        is_named = any(word in str(name).casefold() for word in _RELEASE_WORDS)
+        if name != value and (is_named or frame_dates.holds_dates(column)) and column.nunique() > 1:
+            return Message(
+                f"They differ in {checks.shown(name)}. Keep the first or the latest release of "
+                "each value; if you rename that column 'as_of', the latest is used."
+            )
+    return Message(
+        "Remove one: of a revised value, keep the first or the latest release. Or name the column "
+        "that tells two series apart, in both tables, with ",
+        Setting("series"),
+        ".",
+    )
+
+
 def read_observed(
     table: Any, argument: str, roles: Roles, members: Mapping[Name, pd.Index]
 ) -> Observed:
@@ -162,8 +205,8 @@ def read_observed(
     name = _value_name(frame, argument, roles.actual, [time.labels.name, *members])
     place = f"Column {checks.shown(name)} of the {argument}"
     values = as_column(frames.column_of(frame, name, "actual"), place).astype(np.float64)
-    series = _series_places(frame, argument, members)
-    rows = np.flatnonzero(series >= 0)
+    unshared = _unshared(frame, members)
+    rows, series = _rows_of_series(frame, argument, members, unshared)
     if not len(rows):
         raise ValueError(Message(Setting(argument), " has none of the panel's series."))
     if (undated := rows[time.codes[rows] < 0]).size:
@@ -171,7 +214,7 @@ def read_observed(
             f"The {argument} has no date in the row {lookup.row_text(frame, undated[0])}. Fill it "
             "in, or remove the row."
         )
-    time, series, values = keys.as_dates(time.take(rows)), series[rows], values[rows]
+    time, values = keys.as_dates(time.take(rows)), values[rows]
 
     cells, version = series * time.size + time.codes, np.zeros_like(time.codes)
     if (as_of := lookup.find(frame, ["as_of"])) is not None:
@@ -182,18 +225,19 @@ def read_observed(
     earlier, later = values[order[:-1]], values[order[1:]]
     differs = same_cell & (earlier != later) & ~np.isnan(earlier)
     if (clashes := np.flatnonzero(differs & (np.diff(version[order]) == 0))).size:
-        row = int(order[clashes[0]])
+        row, twin = order[clashes[0] : clashes[0] + 2].tolist()
         raise ValueError(
             Message(
                 f"{place} has both {earlier[clashes[0]]:g} and {later[clashes[0]]:g} at "
-                f"{time.text(row)}; one row is {lookup.row_text(frame, rows[row])}. Remove one, "
-                "or name the column that tells them apart, in both tables, with ",
-                Setting("series"),
-                ".",
+                f"{time.text(row)}; one row is {lookup.row_text(frame, rows[row])}. ",
+                _way_out_of_clash(frame.iloc[rows[[row, twin]]], name),
             )
         )
     notes: tuple[str, ...] = ()
     if differs.any():
         notes = (f"The {argument} were revised, and the latest {checks.shown(as_of)} is used.",)
+    if unshared:
+        facts = f"There is no column {checks.listed(unshared)} in the {argument}, so series that "
+        notes += (f"{facts}differ only in that share their actual values.",)
     last = order[np.append(~same_cell, True)]
     return Observed(series[last], time.take(last), values[last], name, notes)

@@ -13,7 +13,7 @@ from outsample._base.types import Flags, Floats, Name, Positions
 from outsample._dates import dates
 from outsample._reading import frames, lookup
 from outsample._reading.numbers import as_column
-from outsample._reading.panels import folds, keys, step_units
+from outsample._reading.panels import folds, keys, spellings, step_units
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.timing import Timing, timing
 from outsample._reading.roles import Roles
@@ -42,7 +42,11 @@ class Rows(NamedTuple):
 def keyed_rows(frame: pd.DataFrame, roles: Roles, missing: str) -> Rows:
     names = [*roles.series, roles.origin, roles.time, roles.step, roles.model]
     coded = {n: keys.coded(frames.column_of(frame, n, "frame")) for n in names if n is not None}
-    rows = Rows(frame, coded)
+    notes: list[str] = []
+    for name in (name for name in (*roles.series, roles.model) if name is not None):
+        coded[name], merged = spellings.unified(coded[name])
+        notes += merged
+    rows = Rows(frame, coded, tuple(notes))
     if not (flawed := [name for name, key in coded.items() if key.codes.min() < 0]):
         return rows
     gaps = np.any([coded[name].codes < 0 for name in flawed], axis=0)
@@ -56,7 +60,7 @@ def keyed_rows(frame: pd.DataFrame, roles: Roles, missing: str) -> Rows:
         f"{checks.counted(int(gaps.sum()), 'row')} with no {checks.listed(flawed)} had to "
         f"be dropped, such as {example}."
     )
-    return rows.take(~gaps)._replace(notes=(note,))
+    return rows.take(~gaps)._replace(notes=(*notes, note))
 
 
 def of_models(rows: Rows, model: Name, chosen: Sequence[Name]) -> Rows:

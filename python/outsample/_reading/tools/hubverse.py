@@ -87,6 +87,11 @@ def model_of(file: Path) -> str:
     return named[1] if named and f"-{file.parent.name}." not in file.name else file.parent.name
 
 
+def is_assumption(task_id: Name) -> bool:
+    """Whether a task id tells forecasts apart, but never what happened."""
+    return str(task_id).casefold().startswith("scenario")
+
+
 def plain_outcomes(frame: pd.DataFrame) -> pd.DataFrame:
     """Leave out the oracle output's rows of zeros and ones, for categories and thresholds."""
     kind = lookup.find(frame, ["output_type"])

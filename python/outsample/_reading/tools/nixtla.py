@@ -1,4 +1,4 @@
-"""The tables of statsforecast, mlforecast, neuralforecast and TimeGPT."""
+"""The tables of statsforecast, mlforecast, neuralforecast, hierarchicalforecast and TimeGPT."""
 
 from __future__ import annotations
 
@@ -26,6 +26,7 @@ _PARAMETER = re.compile(
     r"(?P<model>.+)-(?:loc|scale|df|logits|total_count|log_mu|beta_[lr]"
     r"|(?:spline|quantile)_\w+_\d+|(?:mu|std|lambda|weight|probs|total_count)-\d+)"
 )
+_DRAW = re.compile(r".+-sample-\d+")
 _NO_ORIGIN = Message(
     "The table has no origins, so each row is taken for a forecast one step ahead. If they look "
     "further, name the origins with ",
@@ -55,6 +56,8 @@ def _quantile_in(name: str) -> Quantile | None:
 
 
 def _unscorable(name: str, others: Collection[Name]) -> str | None:
+    if _DRAW.fullmatch(name):
+        return "draws from a distribution"
     match = _PARAMETER.fullmatch(name)
     return "parameters of a distribution" if match and match["model"] in others else None
 

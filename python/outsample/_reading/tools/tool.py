@@ -28,7 +28,7 @@ class Quantile(NamedTuple):
 
 
 class Tool(NamedTuple):
-    marks: tuple[str, ...]  # the columns that give its tables away
+    marks: tuple[str, ...]  # the columns that give its tables away, if any do
     usual: Mapping[str, tuple[str, ...]]  # each role's names, the likeliest first
     # Whatever else its tables need, once the usual columns have their roles.
     finish: Callable[[pd.DataFrame, Roles], Arrangement] = Arrangement
@@ -38,7 +38,9 @@ class Tool(NamedTuple):
     unscorable: Callable[[str, Collection[Name]], str | None] = lambda name, others: None
 
     def wrote(self, frame: pd.DataFrame) -> bool:
-        return all(lookup.find(frame, [mark]) is not None for mark in self.marks)
+        return bool(self.marks) and all(
+            lookup.find(frame, [mark]) is not None for mark in self.marks
+        )
 
     def arranged(self, frame: pd.DataFrame, given: Roles) -> Arrangement:
         """Fill the roles that are not given, from the columns that have none."""
