@@ -84,8 +84,10 @@ def pvalues(run: oos.Backtest, resamples: int) -> pd.DataFrame:
         row = rows[name] = {}
         for test, settings in TESTS.items():
             # The hybrid warns on overlapping growth rates; it is here because it is the paper's.
+            # So is the sample, in which a few recession quarters often hold most of the gaps.
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", ".*hybrid", oos.ValidityWarning)
+                warnings.filterwarnings("ignore", ".*of the squared gaps")
                 row[test, "ours"] = oos.nested_test(
                     run, "benchmark", name, n_resamples=resamples, rng=1, **settings
                 ).pvalue
