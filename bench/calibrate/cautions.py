@@ -23,8 +23,12 @@ def trial(draw, rng):
     return {check: Event(any(x in said for x in phrases)) for check, phrases in PHRASES.items()}
 
 
-def sound(label, draw, quick=False):
-    return Row(label, partial(trial, draw), dict.fromkeys(PHRASES, at_most(0.05)), quick=quick)
+def sound(label, draw, **options):
+    return Row(label, partial(trial, draw), dict.fromkeys(PHRASES, at_most(0.05)), **options)
+
+
+def with_winner(key, **options):
+    return sound(f"{DESIGNS[key]}, a winner", partial(DESIGNS[key].draw, winner=True), **options)
 
 
 def tripping(label, draw, check, quick=False):
@@ -75,10 +79,11 @@ PANELS = [
 ]
 ROWS = [
     *(sound(str(DESIGNS[key]), DESIGNS[key].draw) for key in TABLES),
-    *(
-        sound(f"{DESIGNS[key]}, a winner", partial(DESIGNS[key].draw, winner=True), key == "h4")
-        for key in ("independent", "t", "volatile", "h4", "h12")
-    ),
+    with_winner("independent"),
+    with_winner("t", missed=(DATES,)),  # with such tails, a few dates often do decide
+    with_winner("volatile"),
+    with_winner("h4", quick=True),
+    with_winner("h12"),
     *(sound(f"{design.label}, a winner", design.draw) for design in PANELS),
     sound("Sharpe ratios, a winner", partial(sharpe.draw, 250, 10, 0.1, 0.2)),
     sound("Nested models, h = 1", partial(nested, horizon=1, effect=0)),

@@ -8,7 +8,7 @@ from bench.calibrate._designs import DESIGNS, VARIATIONS
 
 TESTS = ("spa", "step_m", "compare", "reality_check")
 EVERY_DESIGN = DESIGNS | VARIATIONS
-LARGEST_SIZE = dict.fromkeys(EVERY_DESIGN, 0.075) | {"ar9": 0.09}
+LARGEST_SIZE = dict.fromkeys(EVERY_DESIGN, 0.075)
 LEAST_POWER = {
     "independent": 0.46,
     "t": 0.42,
