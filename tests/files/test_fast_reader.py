@@ -63,6 +63,13 @@ def test_cells_are_the_same_bits_in_blocks_of_any_size(rows, roles, delimiter, e
     assert spelled_out(fast) == spelled_out(careful)
 
 
+@pytest.mark.parametrize("cell", ["1e-330", "-1.5e-400", "2e-324", "3e-324", "1e309", "0e999"])
+def test_the_ends_of_the_range_are_read_alike(cell):
+    fast, careful = (grid.read(range(2), "n", ".") for grid in both_grids(cell, ","))
+    assert fast.numbers.tobytes() == careful.numbers.tobytes()
+    assert spelled_out(fast) == spelled_out(careful)
+
+
 def outcome(grid):
     try:
         frame, notes = typed_columns(grid, find_layout(grid))

@@ -16,7 +16,7 @@ double nearest_double(std::string_view text, int exponent) {
 #if defined(__cpp_lib_to_chars)
     if (!after.empty() && *mark == '.' && exponent == -std::ssize(after)) {
         std::from_chars(text.data(), text.data() + text.size(), value);
-        return value;
+        if (value == value) return value;
     }
 #endif
     // Without a decimal mark the text means the same in every locale.
@@ -27,10 +27,11 @@ double nearest_double(std::string_view text, int exponent) {
     end = std::to_chars(end, end + 8, exponent).ptr;
 #if defined(__cpp_lib_to_chars)
     std::from_chars(plain, end, value);
-#else
+    if (value == value) return value;
+#endif
+    // from_chars gives no value for a number too small to hold, where strtod rounds it.
     *end = '\0';
     value = std::strtod(plain, nullptr);
-#endif
     return std::isfinite(value) ? value : kNaN;
 }
 

@@ -14,7 +14,7 @@ inline constexpr int kLongestNumber = 60;
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 // The double nearest to the digits of `text`, less its mark, times 10^exponent. It is NaN if that
-// is too large, and may be if it is too small.
+// is too large.
 double nearest_double(std::string_view text, int exponent);
 
 // Appends the digits at `at` to `whole`, which may wrap round, and returns their end.
