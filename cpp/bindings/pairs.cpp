@@ -8,16 +8,15 @@
 namespace outsample::bindings {
 
 void register_pairs(py::module_& module) {
-    // The differential of two columns, and the mean of each.
-    module.def("differential",
-               [](const py::array& values, Index benchmark, Index model, double sign) {
-                   const Table table = as_table(values);
-                   const Vector first = as_vector(table.column(benchmark)),
-                                second = as_vector(table.column(model));
-                   return py::make_tuple(
-                       to_array(Vector(sign * differential(first, second, table.rounding()))),
-                       first.mean(), second.mean());
-               });
+    // A column's gains over a benchmark, which need not be a column too, and the mean of each.
+    module.def("differential", [](const py::array& values, const Array& benchmark, Index model,
+                                  double sign) {
+        const Table table = as_table(values);
+        const Vector first = to_vector(benchmark), second = as_vector(table.column(model));
+        return py::make_tuple(
+            to_array(Vector(sign * differential(first, second, table.rounding()))), first.mean(),
+            second.mean());
+    });
     module.def("mean_test", [](const Array& series, const Hac& hac) {
         const Vector values = to_vector(series);
         const MeanTest test = released([&] { return mean_test(values, hac); });
@@ -80,13 +79,6 @@ void register_pairs(py::module_& module) {
         const Vector values = to_vector(gains);
         const Change found = released([&] { return change_in_mean(values, terms); });
         return py::make_tuple(found.row, found.before, found.after, found.pvalue);
-    });
-    // The differential against a benchmark that need not be a column.
-    module.def("gains", [](const py::array& values, const Array& benchmark, Index model,
-                           double sign) {
-        const Table table = as_table(values);
-        const Vector own = as_vector(table.column(model));
-        return to_array(Vector(sign * differential(to_vector(benchmark), own, table.rounding())));
     });
     module.def("squared_gains", [](const Array& actual, const py::array& forecasts, Index benchmark,
                                    Index model) {

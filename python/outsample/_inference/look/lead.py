@@ -33,8 +33,8 @@ class Lead(NamedTuple):
 
 
 def _gains(table: Table, benchmark: Name, model: Name) -> Floats:
-    names = table.names
-    return _core.differential(table.values, names.index(benchmark), names.index(model), 1)[0]
+    values, names = table.values, table.names
+    return _core.differential(values, values[:, names.index(benchmark)], names.index(model), 1)[0]
 
 
 def of_panel(breakdown: Breakdown, benchmark: Name, model: Name) -> Lead:
@@ -68,7 +68,7 @@ def of_gains(losses: Scores, gains: Floats, benchmark: Name, column: int, won: b
 
 def of_column(losses: Scores, reference: Floats, benchmark: Name, column: int, won: bool) -> Lead:
     """The same, from the benchmark's own losses."""
-    gains = _core.gains(losses.table.values, reference, column, losses.sign)
+    gains = _core.differential(losses.table.values, reference, column, losses.sign)[0]
     return of_gains(losses, gains, benchmark, column, won)
 
 

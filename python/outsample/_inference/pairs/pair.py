@@ -115,7 +115,8 @@ def pair_of(data: Scores | Predictions, benchmark: Name, model: Name, loss: Loss
     if isinstance(data, Predictions):
         both = Table(table.values.T.take(positions, axis=0).T, names, table.labels, 0)
         data, columns = data.scored(loss, 0, both), [0, 1]
-    series, first, second = _core.differential(data.table.values, columns[0], columns[1], data.sign)
+    values = data.table.values
+    series, first, second = _core.differential(values, values[:, columns[0]], columns[1], data.sign)
     return Pair(
         names[0],
         names[1],
