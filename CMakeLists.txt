@@ -58,7 +58,7 @@ if(OUTSAMPLE_SANITIZE)
   target_link_options(settings INTERFACE -fsanitize=${OUTSAMPLE_SANITIZE})
 endif()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/outsample/*.cpp cpp/bindings/*.cpp)
 set(kernels ${sources})
 list(FILTER kernels INCLUDE REGEX "_kernels\\.cpp$")
 list(REMOVE_ITEM sources ${kernels})
