@@ -1,6 +1,7 @@
 #include "bindings/convert.hpp"
 #include "outsample/estimation/panel_paths.hpp"
 #include "outsample/estimation/panel_totals.hpp"
+#include "outsample/estimation/samples.hpp"
 
 namespace outsample::bindings {
 namespace {
@@ -64,9 +65,33 @@ py::tuple panel_totals(const py::array& actual, const ScoredModels& models, cons
     return py::make_tuple(totals, flaw);
 }
 
+Samples as_samples(const Array& draws) { return {draws.data(), draws.shape(0), draws.shape(1)}; }
+
+void register_samples(py::module_& module) {
+    module.def("deal_draws", [](const Array& values, const CodedKey& cells, Index width) {
+        Array rows({cells.second, width});
+        const std::span room(rows.mutable_data(), rows.size());
+        released([&] { deal_draws(as_series(values), whole_span(cells.first), width, room); });
+        return rows;
+    });
+    module.def("sample_means", [](const Array& draws) {
+        const Samples samples = as_samples(draws);
+        return to_array(released([&] { return sample_means(samples); }));
+    });
+    module.def("sample_quantiles", [](const Array& draws, double level) {
+        const Samples samples = as_samples(draws);
+        return to_array(released([&] { return sample_quantiles(samples, level); }));
+    });
+    module.def("fair_crps", [](const Array& draws, const Array& actual) {
+        const Samples samples = as_samples(draws);
+        return to_array(released([&] { return fair_crps(samples, as_series(actual)); }));
+    });
+}
+
 }  // namespace
 
 void register_panels(py::module_& module) {
+    register_samples(module);
     module.def("panel_totals", &panel_totals);
     module.def("mean_cell_losses", [](const py::array& actual, const ScoredModels& models) {
         const Table outcomes = as_table(actual);

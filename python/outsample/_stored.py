@@ -34,6 +34,7 @@ from outsample._models.fitting_losses import TracedLoss
 from outsample._models.linear import Average, Linear, Regression
 from outsample._models.nonlinear import Curve
 from outsample._reading.panels.keys import Key
+from outsample._reading.panels.samples import Sample
 from outsample._reading.panels.timing import Timing
 from outsample._reading.roles import Roles
 from outsample._reading.tables import Table
@@ -42,7 +43,7 @@ from outsample._reading.tables import Table
 RECORDS: list[type] = [
     *(FrozenDict, Message, Note, Setting),
     *(Table, Scores, Predictions, Chunks, Breakdown),
-    *(Cells, Key, Roles, Timing, PanelScores, Shape),
+    *(Cells, Key, Roles, Sample, Timing, PanelScores, Shape),
     *(by_group.SeriesChart, by_group.StepChart),
     *(Design, Regression, Curve, Learner, TracedLoss, Fits),
     *(Words, Rivals, AdjustedResult, SpaResult, StepMResult, ConfidenceSetResult, Findings),

@@ -64,7 +64,9 @@ def _tested(totals: Totals, found: Findings) -> tuple[tuple[str, str], ...]:
         "Cells": f"{shape.cells:,}"
         + (f", after {cells.dropped:,} dropped" if cells.dropped else ""),
     }
-    if levels := totals.scoring.rule.quantiles():
+    if totals.scoring.rule.of_draws:
+        facts["Draws"] = f"up to {max(own.draws.shape[1] for own in cells.samples.values()):,}"
+    elif levels := totals.scoring.rule.quantiles():
         facts["Quantiles"] = checks.listed(levels, 12)
     facts["Across"] = str(found.across)
     return (*facts.items(), *(fact for fact in found.tested if fact[0] not in ("Dates", "Horizon")))

@@ -47,6 +47,8 @@ class Loss:
     # A model's point forecast, its quantile at `level`, or all its quantiles.
     scores: Literal["point", "quantile", "quantiles"] = "point"
     level: float = 0.5
+    rewards_median: bool = False  # so that draws are scored by theirs, and not by their mean
+    scores_draws: bool = False  # as they are, by the fair CRPS, if every model has some
     evidence_check: EvidenceCheck | None = field(default=None, compare=False)
     fit: Fit | None = field(default=None, compare=False)
     fitted_as: str = ""  # another loss that has the same minimum

@@ -27,7 +27,7 @@ SQUARED = _with_kernel(
     is_squared_error=True,
     can_underflow=True,
 )
-ABSOLUTE = _with_kernel("absolute", "absolute loss", name_if_scaled="MASE")
+ABSOLUTE = _with_kernel("absolute", "absolute loss", rewards_median=True, name_if_scaled="MASE")
 QLIKE = _with_kernel(
     "qlike",
     "qlike loss",
@@ -44,6 +44,7 @@ QLIKE = _with_kernel(
 MAPE = _with_kernel(
     "mape",
     "MAPE",
+    rewards_median=True,
     if_undefined=Message(
         "MAPE divides by the actual value. Use ",
         Setting("loss", "smape"),
@@ -52,7 +53,7 @@ MAPE = _with_kernel(
         ".",
     ),
 )
-SMAPE = _with_kernel("smape", "sMAPE")
+SMAPE = _with_kernel("smape", "sMAPE", rewards_median=True)
 BRIER = _with_kernel(
     "brier", "Brier score", fitted_as="squared", if_undefined=f"{_PROBABILITIES}, from 0 to 1."
 )
@@ -67,7 +68,13 @@ LOG = _with_kernel(
     ),
 )
 WIS = Loss("wis", "weighted interval score", scores="quantiles")
-CRPS = Loss("crps", "CRPS", scores="quantiles")
+CRPS = Loss(
+    "crps",
+    "CRPS",
+    scores="quantiles",
+    scores_draws=True,
+    if_undefined="Rescale the data. From draws, it needs at least two in every cell, all finite.",
+)
 
 BY_NAME = {
     "squared": SQUARED,

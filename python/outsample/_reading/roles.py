@@ -18,6 +18,7 @@ class Roles(NamedTuple):
     value: Name = None
     quantile: Name = None
     series: tuple[Name, ...] = ()
+    sample: Name = None
 
     def single(self) -> dict[str, Name]:
         """Return the roles that one column fills, with its name."""

@@ -29,8 +29,9 @@ def _report(options: argparse.Namespace) -> Report:
     data = data_from(options, loss)
     if options.start is not None or options.end is not None or options.skip:
         data = data.select(start=options.start, end=options.end, skip=options.skip)
-    if options.loss is None and isinstance(data, Panel) and opened(data).has_only_quantiles:
-        loss = "wis"
+    if options.loss is None and isinstance(data, Panel):
+        cells = opened(data)
+        loss = "crps" if cells.all_have_draws else "wis" if cells.has_only_quantiles else loss
     if options.scale is not None:
         history = None if options.scale is True else read_table(options.scale, na_values=options.na)
         loss = Scaled(loss, history, season=1 if options.season is None else options.season)

@@ -116,6 +116,7 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
     add("--model-column", metavar="COL", help="the column of models' names, if models are in rows")
     add("--value", metavar="COL", help="the column of their forecasts")
     add("--quantile", metavar="COL", help="the column of levels, if quantiles are in rows")
+    add("--sample", metavar="COL", help="the column that numbers draws, if those are in rows")
     add("--outcomes", metavar="FILE", help="the actual values, by series and date")
     add("--steps", metavar="K", nargs="+", type=int, help="compare only these steps")
     add(
@@ -138,7 +139,8 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
 def _add_test_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the question").add_argument
     add("--benchmark", metavar="COL", help="the model to beat (default: ask which could be best)")
-    add("--loss", metavar="NAME", help=f"{_LOSSES} (default: squared; wis if all are quantiles)")
+    default = "squared; wis if all are quantiles, and crps if all are draws"
+    add("--loss", metavar="NAME", help=f"{_LOSSES} (default: {default})")
     add("--sharpe", action="store_true", help="compare the returns' Sharpe ratios, not their means")
     add(
         "--nested",

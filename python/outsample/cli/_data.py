@@ -27,7 +27,9 @@ from outsample.cli._messages import print_message
 if TYPE_CHECKING:
     import pandas as pd
 
-_PANEL_OPTIONS = "series origin step step_unit model_column value quantile outcomes steps scale"
+_PANEL_OPTIONS = (
+    "series origin step step_unit model_column value quantile sample outcomes steps scale"
+)
 
 
 def _loose(name: object) -> str:
@@ -87,6 +89,7 @@ def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
         model=_column("--model-column", options.model_column, frame),
         value=_column("--value", options.value, frame),
         quantile=_column("--quantile", options.quantile, frame),
+        sample=_column("--sample", options.sample, frame),
         series=tuple(dict.fromkeys(_column("--series", t, frame) for t in options.series or ())),
     )
     models = None

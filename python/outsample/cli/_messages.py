@@ -12,8 +12,8 @@ from outsample._compare.findings import Findings
 # The library's arguments that the command line has, and their options.
 _SAME_NAME = (
     "across actual alpha benchmark end format header horizon html loss losses missing models "
-    "nested origin outcomes quantile scale season series sheet skip start step steps time value "
-    "workers"
+    "nested origin outcomes quantile sample scale season series sheet skip start step steps time "
+    "value workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "command": "outsample compare",

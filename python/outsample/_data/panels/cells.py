@@ -37,13 +37,24 @@ class Cells(LongTable):
     dropped: int = 0  # cells that are no longer here
     is_part: bool = False  # whether `select` has left dates out
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"samples": {}} | state)  # which a pickle of version 0.2.0 lacks
+
     @property
     def names(self) -> list[Name]:
         return list(self.models)
 
     @property
+    def quantiles(self) -> list[float]:
+        return sorted({k for made in self.models.values() for k in made if k is not None})
+
+    @property
     def has_only_quantiles(self) -> bool:
         return all(None not in made for made in self.models.values())
+
+    @property
+    def all_have_draws(self) -> bool:
+        return len(self.samples) == len(self.models)
 
     @functools.cached_property
     def overlap(self) -> int:
@@ -59,7 +70,10 @@ class Cells(LongTable):
             for name, outputs in self.models.items()
         }
         series, when = self.series.take(kept), self.when.take(kept)
-        return replace(self, series=series, when=when, actual=self.actual[kept], models=models)
+        samples = {name: own._replace(draws=own.draws[kept]) for name, own in self.samples.items()}
+        return replace(
+            self, series=series, when=when, actual=self.actual[kept], models=models, samples=samples
+        )
 
     def _gaps(self, who: str, columns: Iterable[Floats]) -> Flags | None:
         """Return the cells that some column lacks, if `missing` allows there to be any."""
@@ -134,7 +148,8 @@ class Cells(LongTable):
             if name not in self.models:
                 raise checks.unknown_name(argument, name, self.names, "model")
             chosen[name] = self.models[name]
-        return replace(self, models=chosen)
+        samples = {name: self.samples[name] for name in chosen if name in self.samples}
+        return replace(self, models=chosen, samples=samples)
 
     def among(self, key: Key, argument: str, labels: Sequence[Name]) -> Cells:
         """Keep the cells with one of these labels of the series or the step."""

@@ -60,6 +60,11 @@ class Panel(Noun[Cells]):
     step_unit : str
         The unit of the numbers in `step`, as pandas spells it: "h", "D". By default they count
         the periods of the dates.
+    sample : name of a column
+        The number of each row's draw, for forecasts that are samples or ensembles. "crps" scores
+        the draws by the fair estimator, `Pinball` and "wis" their quantiles, absolute and
+        percentage errors their median, and other losses their mean. A row with no number is a
+        point forecast or a quantile, which is then used in place of the draws' own.
 
     Examples
     --------
@@ -91,6 +96,7 @@ class Panel(Noun[Cells]):
         outcomes: Any = None,
         missing: str = "raise",
         step_unit: str | None = None,
+        sample: Name = None,
     ) -> None:
         if isinstance(frame, Cells):
             self._record = frame
@@ -104,6 +110,7 @@ class Panel(Noun[Cells]):
                 time=time,
                 origin=origin,
                 step=step,
+                sample=sample,
             )
             self._record = read_cells(
                 frame,
@@ -160,8 +167,7 @@ class Panel(Noun[Cells]):
     @property
     def quantiles(self) -> list[float]:
         """The levels that any model forecasts."""
-        models = self._record.models.values()
-        return sorted({level for made in models for level in made if level is not None})
+        return self._record.quantiles
 
     @property
     def dropped(self) -> int:
@@ -206,7 +212,7 @@ class Panel(Noun[Cells]):
 
         A row's sum is divided by the mean number of cells in a row, so a column's mean is the mean
         over all cells. Across time, the horizon is the overlap between origins. `loss` is any of
-        `Forecasts.losses`, "wis" or "crps" for quantiles, or `Scaled`.
+        `Forecasts.losses`, "wis" or "crps" for quantiles and draws, or `Scaled`.
 
         Examples
         --------
@@ -222,7 +228,7 @@ class Panel(Noun[Cells]):
         """Return a row for each cell, which `Panel` reads back.
 
         The columns are series, origin, time, step and actual, and then the models, with a quantile
-        named like "ETS_ql0.9".
+        named like "ETS_ql0.9". Of draws, it has only the mean.
         """
         import pandas as pd
 
@@ -244,6 +250,8 @@ class Panel(Noun[Cells]):
         origins = self.origins
         span = " to ".join(map(dates.shown_label, dict.fromkeys([origins[0], origins[-1]])))
         quantiles = f", {checks.counted(len(self.quantiles), 'quantile')}" if self.quantiles else ""
+        draws = max((own.draws.shape[1] for own in self._record.samples.values()), default=0)
+        quantiles += f", {checks.counted(draws, 'draw')}" if draws else ""
         dropped = f", {checks.counted(self.dropped, 'cell')} dropped" if self.dropped else ""
         return (
             f"<Panel: {len(self.series):,} series, {checks.counted(len(origins), 'origin')} "

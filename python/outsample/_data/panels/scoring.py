@@ -13,8 +13,10 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
 from outsample._data.panels.cells import Cells
+from outsample._data.panels.summaries import summarised, with_quantiles
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import Loss
+from outsample._losses.named import ABSOLUTE
 from outsample._losses.parametric import Pinball
 from outsample._reading.panels import columns
 from outsample._reading.panels.columns import Level
@@ -44,12 +46,15 @@ class Rule(NamedTuple):
     levels: Mapping[Name, Sequence[Level]]  # of each model's column for each term
     weight: float = 1.0
     notes: tuple[str, ...] = ()
+    of_draws: bool = False  # if so, the terms serve only for a point forecast, such as the naive
 
     def quantiles(self) -> list[float]:
         return sorted({k for levels in self.levels.values() for k in levels if k is not None})
 
     def compiled(self, actual: Floats, made: Sequence[Floats]) -> list[Term]:
         """Return a model's columns with their losses, as the core takes them."""
+        if made[-1].ndim == 2:
+            return [(_core.fair_crps(made[-1], actual)[:, None], None)]
         return [_term(loss, actual, column) for loss, column in zip(self.terms, made, strict=True)]
 
     def summed(
@@ -76,11 +81,16 @@ class Scoring(NamedTuple):
     lacking: str = ""  # what a valid scale would need
 
     def forecasts(self) -> dict[Name, list[Floats]]:
-        """Return each model's columns. A model that is another's copy, to rounding, gets its."""
+        """Return each model's columns, and then its draws if those are scored.
+
+        A model that is another's copy, to rounding, gets the other's.
+        """
         made = {
             name: [self.cells.models[name][level] for level in levels]
             for name, levels in self.rule.levels.items()
         }
+        if self.rule.of_draws:
+            made = {name: [*made[name], self.cells.samples[name].draws] for name in made}
         order = sorted(made, key=lambda name: made[name][0][:_HEAD].mean(dtype=np.float64))
         alike: list[Name] = []  # distinct models that begin as the next one might
         for name in order:
@@ -92,7 +102,7 @@ class Scoring(NamedTuple):
 
     def middle_forecasts(self) -> list[Floats]:
         """Return one column for each model: of several quantiles, the middle one."""
-        return [made[len(made) // 2] for made in self.forecasts().values()]
+        return [made[len(self.rule.terms) // 2] for made in self.forecasts().values()]
 
     def error_correlations(self) -> Floats:
         """Return the models' first autocorrelations of errors: about the mean, and about zero."""
@@ -142,6 +152,9 @@ def _begin_alike(first: Floats, second: Floats) -> bool:
 
 
 def _same(first: Floats, second: Floats) -> bool:
+    if first.ndim == 2:
+        drawn = ~np.isnan(first)
+        return np.array_equal(drawn, ~np.isnan(second)) and _same(first[drawn], second[drawn])
     precision = np.float32 if np.float32 in (first.dtype, second.dtype) else np.float64
     with np.errstate(over="ignore"):
         pair: Floats = np.array([first, second]).astype(precision, copy=False)
@@ -213,7 +226,12 @@ def _rule(cells: Cells, loss: Loss) -> Rule:
 def unscaled(cells: Cells, loss: Loss) -> Scoring:
     """Decide which cells and columns a loss scores."""
     cells = cells.complete() if cells.missing == "drop" else cells  # or a Panel has checked them
-    rule = _rule(cells, loss)
+    if loss.scores_draws and cells.all_have_draws:
+        cells = with_quantiles(cells, [0.5])
+        rule = Rule(loss, [ABSOLUTE], {name: [0.5] for name in cells.names}, of_draws=True)
+    else:
+        cells = summarised(cells, loss)
+        rule = _rule(cells, loss)
     if rule.quantiles():
         cells = cells.without_gaps(rule.levels)
     return Scoring(replace(cells, notes=(*cells.notes, *rule.notes)), rule, loss.name)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _STEP_NAMES = ("horizon", "step", "steps", "lead", "h")
+_DRAW_NAME = re.compile(
+    r"(draw|sample|member|ensemble|path|trajectory|reali[sz]ation|sim|simulation|replicate)s?"
+    r"([ _]?(id|no|nr|num|number|idx|index|member))?"
+)
 _ORIGIN_NAMES = ("cutoff", "origin", "vintage")
 
 
@@ -33,6 +38,8 @@ def _likely_role(name: Name, example: object, roles: Roles) -> str:
         return "step"
     if word in ("quantile", "level", "q", "tau"):
         return "quantile"
+    if roles.sample is None and _DRAW_NAME.fullmatch(word):
+        return "sample"
     if roles.model is None and word.split("_")[0] in ("model", "method", "team", "forecaster"):
         return "model"
     if roles.origin is None and column_names.names_folds(name):
@@ -43,7 +50,29 @@ def _likely_role(name: Name, example: object, roles: Roles) -> str:
     return "series"
 
 
-def _repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueError:
+def _share_outcomes(rows: Rows, roles: Roles, row_keys: Sequence[Key]) -> bool:
+    """Whether rows with the same keys may all be for one outcome, as several series' are not."""
+    if roles.actual not in rows.frame.columns:
+        return True
+    groups, examples = keys.combinations(row_keys)
+    outcomes = keys.coded(frames.column_of(rows.frame, roles.actual, "actual")).codes
+    return bool((outcomes == outcomes[examples][groups]).all())
+
+
+def _if_draws(name: Name, as_series: Setting) -> Message:
+    return Message(
+        f"They differ in column {checks.shown(name)}. If it numbers the draws or members of one "
+        "forecast, pass ",
+        Setting("sample", name, f"sample={name!r} to Panel"),
+        ". Only if it tells apart series with outcomes of their own, pass ",
+        as_series,
+        ".",
+    )
+
+
+def _repeat_error(
+    rows: Rows, roles: Roles, row_keys: Sequence[Key], first: int, second: int
+) -> ValueError:
     frame = rows.frame
     repeated = ", ".join(f"{name}={key.text(first)}" for name, key in rows.keys.items())
     facts = f"The table has {repeated} more than once, in rows {frame.index[first]} and "
@@ -58,6 +87,8 @@ def _repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueErr
         value = [*roles.series, name] if role == "series" and roles.series else name
         setting = Setting(role, value, f"{role}={value!r} to Panel")
         differ = f"They differ in column {checks.shown(name)}: pass "
+        if role == "series" and roles.sample is None and _share_outcomes(rows, roles, row_keys):
+            return ValueError(Message(facts, _if_draws(name, setting)))
         return ValueError(Message(facts, differ, setting, "."))
     return ValueError(
         Message(
@@ -74,7 +105,7 @@ def _repeat_error(rows: Rows, roles: Roles, first: int, second: int) -> ValueErr
 
 def require_distinct(rows: Rows, roles: Roles, row_keys: Sequence[Key]) -> None:
     if repeat := keys.first_repeat(row_keys):
-        raise _repeat_error(rows, roles, *repeat)
+        raise _repeat_error(rows, roles, row_keys, *repeat)
 
 
 def unused_timing(frame: pd.DataFrame, roles: Roles, horizon: int) -> list[str]:

@@ -37,7 +37,8 @@ def _has_undated_folds(frame: pd.DataFrame, roles: Roles) -> bool:
         return True
     if roles.step is not None:
         return False
-    names = [n for n in (roles.origin, roles.model, roles.quantile, *roles.series) if n is not None]
+    key_columns = (roles.origin, roles.model, roles.quantile, roles.sample, *roles.series)
+    names = [name for name in key_columns if name is not None]
     coded = [keys.coded(frames.column_of(frame, name, "frame")) for name in names]
     whole = np.all([key.codes >= 0 for key in coded], axis=0)
     return bool(whole.any() and keys.first_repeat([key.take(whole) for key in coded]))

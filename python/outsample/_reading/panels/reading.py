@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from outsample._reading.panels.columns import ModelColumns, Outputs
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.observed import read_observed
 from outsample._reading.panels.rows import CellKeys, Rows, keyed_rows, of_models, series_of
+from outsample._reading.panels.samples import Sample, draw_numbers, with_samples
 from outsample._reading.panels.timing import Timing
 from outsample._reading.roles import Roles
 from outsample._reading.tools.tool import Arrangement
@@ -44,6 +45,7 @@ class LongTable:
     members: Mapping[Name, pd.Index]  # each series column's label, by the series' place
     steps_assumed: bool = False  # if neither the table nor the user said how far ahead it looks
     notes: tuple[str, ...] = ()
+    samples: Mapping[Name, Sample] = field(default_factory=dict)  # of the models that have draws
 
 
 class _Placed(NamedTuple):
@@ -51,6 +53,7 @@ class _Placed(NamedTuple):
 
     keys: CellKeys
     models: dict[Name, Outputs]
+    samples: dict[Name, Sample]
     cell_of_row: Positions | None = None  # unless each row is a cell
 
     def actual(self, rows: Rows, name: Name) -> Floats:
@@ -86,20 +89,31 @@ def _from_columns(rows: Rows, roles: Roles, cell_keys: CellKeys, sources: ModelC
         model: {level: rows.numbers(name, "models") for level, name in parts.items()}
         for model, parts in sources.models.items()
     }
-    return _Placed(cell_keys, models)
+    return _Placed(cell_keys, models, {})
 
 
 def _from_rows(rows: Rows, roles: Roles, cell_keys: CellKeys, sources: ModelColumns) -> _Placed:
-    """Place the forecasts of a table that has a row for each model or quantile of a cell."""
+    """Place the forecasts of a table that has a row for each model, quantile or draw of a cell."""
     if roles.quantile is None:
         levels = Key.constant(np.nan, len(rows.frame))
     else:
         levels = spreading.levels_of(rows, roles.quantile)
     owners = [] if roles.model is None else [rows.keys[roles.model]]
-    advice.require_distinct(rows, roles, [*cell_keys.present(), *owners, levels])
-    cell_of_row, examples = keys.combinations(cell_keys.present())
-    models = spreading.spread(rows, roles, sources.models, levels, cell_of_row)
-    return _Placed(cell_keys.take(examples), models, cell_of_row)
+    row_keys = [*cell_keys.present(), *owners, levels]
+    cells, examples = keys.combinations(cell_keys.present())
+    if roles.sample is None:
+        advice.require_distinct(rows, roles, row_keys)
+        models = spreading.spread(rows, roles, sources.models, levels, cells, len(examples))
+        return _Placed(cell_keys.take(examples), models, {}, cells)
+    numbers, is_draw = draw_numbers(rows, roles.sample, levels)
+    advice.require_distinct(rows, roles, [*row_keys, numbers])
+    models = {}
+    if (rest := ~is_draw).any():
+        models = spreading.spread(
+            rows.take(rest), roles, sources.models, levels.take(rest), cells[rest], len(examples)
+        )
+    models, samples = with_samples(models, rows, roles, sources.models, is_draw, cells)
+    return _Placed(cell_keys.take(examples), models, samples, cells)
 
 
 def _timing_notes(arrangement: Arrangement, rows: Rows, horizon: int | None) -> list[str]:
@@ -133,7 +147,7 @@ def read_long_table(
     series, members = series_of(rows, roles, named=bool(given.series))
     cell_keys = CellKeys.of(rows, roles, series)
     sources = _forecast_columns(rows, roles, chosen)
-    in_columns = roles.model is None and roles.quantile is None
+    in_columns = roles.model is None and roles.quantile is None and roles.sample is None
     placed = (_from_columns if in_columns else _from_rows)(rows, roles, cell_keys, sources)
     order = chosen if chosen and roles.model is not None else list(placed.models)
 
@@ -157,6 +171,7 @@ def read_long_table(
         models={name: placed.models[name] for name in order},
         roles=roles,
         members=members,
+        samples=placed.samples,
         steps_assumed=not roles.has_steps and horizon is None and roles.origin is None,
         notes=(*notes, *rows.notes, *model_columns.left_out_note(sources.left_out)),
     )

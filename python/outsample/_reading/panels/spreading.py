@@ -51,9 +51,9 @@ def spread(
     sources: Mapping[Name, Mapping[Level, Name]],
     levels: Key,
     cells: Positions,
+    count: int,
 ) -> dict[Name, Outputs]:
     """Give each model and level its own column, where the table has them in rows."""
-    count = int(cells.max()) + 1
     owner = Key.constant(None, len(cells)) if roles.model is None else rows.keys[roles.model]
     slots, examples = keys.combinations([owner, levels])
     machine.require_memory(

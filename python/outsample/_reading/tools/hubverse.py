@@ -25,7 +25,7 @@ _USUAL = {
     "value": ("value",),
     "quantile": ("output_type_id",),
 }
-_SCORED_TYPES = ("quantile", "mean", "median")  # the most telling first
+_SCORED_TYPES = ("quantile", "mean", "median", "sample")  # the most telling first
 _NOT_TASKS = ("output_type", "round_id", "team_abbr", "model_abbr", "as_of")
 
 
@@ -66,7 +66,7 @@ def _finish(frame: pd.DataFrame, roles: Roles) -> Arrangement:
     """Keep one type of output, and find the series."""
     types = frames.column_of(frame, lookup.find(frame, ["output_type"]), "frame")
     counts = {kind: count for kind, count in types.value_counts(dropna=False).items() if count}
-    chosen = _scored_type(types, counts)
+    chosen = "sample" if roles.sample is not None else _scored_type(types, counts)
     notes = []
     if len(counts) > 1:
         notes.append(_other_types_note(counts, chosen))
@@ -76,6 +76,8 @@ def _finish(frame: pd.DataFrame, roles: Roles) -> Arrangement:
         frame = kept
     if not roles.series:
         roles = roles._replace(series=_task_ids(frame, roles))
+    if chosen == "sample" and roles.sample is None:
+        roles = roles._replace(sample=roles.quantile)
     if chosen != "quantile":
         roles = roles._replace(quantile=None)
     return Arrangement(frame, roles, tuple(notes))
