@@ -10,6 +10,7 @@ from outsample._base import checks
 from outsample._base.types import Floats, Positions
 from outsample._compare.findings import Findings
 from outsample._compare.run import lead_over_time
+from outsample._data.panels.cells import Cells
 from outsample._data.panels.totals import Totals
 from outsample._dates.dates import shown_label
 from outsample._display.by_group import SeriesChart, StepChart
@@ -20,8 +21,8 @@ from outsample._reading.tables import Table
 _MODELS_PLOTTED = 5
 
 
-def _means(sums: Floats, key: Key, found: Findings) -> Table:
-    return Table(sums / key.counts()[:, None], found.names, key.labels, key.size)
+def _means(sums: Floats, key: Key, cells: Cells) -> Table:
+    return Table(sums / cells.sizes(key)[:, None], cells.names, key.labels, key.size)
 
 
 def _series_won(losses: Floats, benchmark: int | None) -> Positions:
@@ -74,8 +75,8 @@ def _tested(totals: Totals, found: Findings) -> tuple[tuple[str, str], ...]:
 
 def with_breakdown(found: Findings, totals: Totals, benchmark: int | None) -> Findings:
     cells, shape = totals.scoring.cells, totals.shape
-    by_step = _means(totals.by_step, cells.when.step, found)
-    by_series = _means(totals.by_series, cells.series, found)
+    by_step = _means(totals.by_step, cells.when.step, cells)
+    by_series = _means(totals.by_series, cells.series, cells)
     reference = int(found.order[0]) if benchmark is None else benchmark
     shown = found.order[found.order != reference][:_MODELS_PLOTTED]
     models, role = [reference, *shown], "best" if benchmark is None else "benchmark"

@@ -175,7 +175,7 @@ def panel_reasons(facts: Situation) -> list[str]:
     """Say in which direction a panel is tested, and what the other would need or tell."""
     if (shape := facts.shape) is None or shape.series == 1:
         return []
-    evidence = f"The panel has {shape.windows_text()} of {shape.series:,} series"
+    evidence = f"The panel has {shape.windows_text()} of {shape.series_text()}"
     if facts.across == "time":
         return [
             f"{evidence}. The losses are summed at each origin, so the series may share shocks."

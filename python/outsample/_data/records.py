@@ -81,6 +81,7 @@ class Breakdown(NamedTuple):
     overlap: int
     later_dates: Positions  # for each origin, the first date that no earlier one forecasts
     scalable: str  # the loss as `Scaled` would be given it, or nothing if it is scaled already
+    weighted: bool = False
 
 
 class CrossCheck(NamedTuple):

@@ -12,19 +12,19 @@ from outsample._inference.shared_shocks import group_rows, share_shocks, window_
 
 
 def _across_windows(totals: Totals) -> CrossCheck:
-    shape = totals.shape
+    shape, cells = totals.shape, totals.scoring.cells
     reason = Note(
         "question",
         "The series seem to share shocks, so a lead must hold across the "
         f"{checks.counted(shape.separate_windows, 'window')} as well as across the series. "
         "More windows would tell more.",
     )
-    rows = group_rows(totals.by_origin, totals.scoring.cells.when.origin)
+    rows = group_rows(totals.by_origin, cells.sizes(cells.when.origin))
     return CrossCheck(rows, window_cosines(totals), shape.separate_windows - 1, reason)
 
 
 def _across_series(totals: Totals) -> CrossCheck:
-    count = totals.shape.series
+    count, cells = totals.shape.series, totals.scoring.cells
     reason = Note(
         "question",
         "The errors persist as they do in one holdout, and the table names no origins, so a lead "
@@ -33,14 +33,14 @@ def _across_series(totals: Totals) -> CrossCheck:
         Setting("horizon", 1),
         " if each row is a new forecast.",
     )
-    rows = group_rows(totals.by_series, totals.scoring.cells.series)
-    return CrossCheck(rows, count - 1, count - 1, reason)
+    rows = group_rows(totals.by_series, cells.sizes(cells.series))
+    return CrossCheck(rows, count - 1, totals.shape.series_worth - 1, reason)
 
 
 def _if_one_holdout(totals: Totals, scores: PanelScores) -> PanelScores:
     """Make a test across time hold even if the rows were steps from one origin, or from a few."""
     shape, scored = totals.shape, totals.scoring
-    if shape.series >= FEWEST_WINDOWS:
+    if shape.series_worth >= FEWEST_WINDOWS:
         return (
             _with_check(scores, _across_series(totals)) if scored.may_be_one_holdout() else scores
         )

@@ -12,7 +12,6 @@ from outsample import _core
 from outsample._base.types import Floats, Positions
 from outsample._data.panels.totals import Totals
 from outsample._inference import tails
-from outsample._reading.panels.keys import Key
 
 # A false alarm costs only power, so these levels add up to more than a test's usual one.
 _LEVEL_OF_GAINS, _LEVEL_OF_ONE_MODEL, _LEVEL_OF_SIDES = 0.05, 0.01, 0.01
@@ -20,11 +19,10 @@ _MOST_MODELS, _MOST_SIDES = 64, 4
 _MATERIAL = 0.2  # the share by which shocks may raise the variance of the mean gain unheeded
 
 
-def group_rows(sums: Floats, key: Key) -> Floats:
-    """Return rows that average to the mean over cells, and do not vary for their count of cells."""
-    counts = key.counts()[:, None]
-    means = sums.sum(axis=0) / counts.sum()
-    rows: Floats = means + (sums - counts * means) / counts.mean()
+def group_rows(sums: Floats, sizes: Floats) -> Floats:
+    """Return rows that average to the mean over cells, and do not vary for their groups' sizes."""
+    means = sums.sum(axis=0) / sizes.sum()
+    rows: Floats = means + (sums - sizes[:, None] * means) / sizes.mean()
     return rows
 
 
@@ -47,9 +45,10 @@ def _errors_of_means(rows: Floats, cosines: int) -> Floats:
 def _excess(totals: Totals, by_series: Floats, by_origin: Floats, lower: float) -> _Excess:
     """`lower` is the degrees of freedom of the series' own variance."""
     cells, shape = totals.scoring.cells, totals.shape
-    series = group_rows(by_series, cells.series)
+    series = group_rows(by_series, cells.sizes(cells.series))
     in_series = _errors_of_means(series, shape.series - 1)
-    in_time = _errors_of_means(group_rows(by_origin, cells.when.origin), window_cosines(totals))
+    origins = group_rows(by_origin, cells.sizes(cells.when.origin))
+    in_time = _errors_of_means(origins, window_cosines(totals))
     if not (varies := in_series > 0).any():
         return _Excess(np.inf, 0, 0) if in_time.any() else _Excess(1, 1, 1)
     with np.errstate(over="ignore"):
@@ -94,8 +93,9 @@ def _of_sides(totals: Totals) -> _Excess:
     best, *others = (forecasts[model] for model in _spread_models(totals, _MOST_SIDES + 1))
     sides = [[((other > best).astype(np.float32)[:, None], None)] for other in others]
     keys = [(key.codes, key.size) for key in (cells.series, cells.when.origin)]
-    by_series, by_origin = _core.panel_totals(best[:, None], sides, np.ones(1), keys)[0]
-    return _excess(totals, by_series, by_origin, cells.series.size - 1)
+    weights = np.ones(1) if cells.relative_weights is None else cells.relative_weights
+    by_series, by_origin = _core.panel_totals(best[:, None], sides, weights, keys)[0]
+    return _excess(totals, by_series, by_origin, max(totals.shape.series_worth - 1, 1))
 
 
 def share_shocks(totals: Totals) -> bool:
@@ -104,7 +104,7 @@ def share_shocks(totals: Totals) -> bool:
     gains = _of_gains(totals)
     if gains.pvalue <= _LEVEL_OF_GAINS or gains.least_pvalue <= _LEVEL_OF_ONE_MODEL:
         return True
-    sides, count = _of_sides(totals), totals.shape.series
+    sides, count = _of_sides(totals), totals.shape.series_worth
     # Errors with a correlation c have sides with one of 2c / pi, and losses with one of about c^2.
     correlation = min(np.pi / 2 * (sides.ratio - 1) / count, 1)
     return sides.pvalue <= _LEVEL_OF_SIDES and count * correlation**2 >= _MATERIAL

@@ -19,6 +19,7 @@ class Roles(NamedTuple):
     quantile: Name = None
     series: tuple[Name, ...] = ()
     sample: Name = None
+    weight: Name = None
 
     def single(self) -> dict[str, Name]:
         """Return the roles that one column fills, with its name."""

@@ -117,6 +117,7 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
     add("--value", metavar="COL", help="the column of their forecasts")
     add("--quantile", metavar="COL", help="the column of levels, if quantiles are in rows")
     add("--sample", metavar="COL", help="the column that numbers draws, if those are in rows")
+    add("--weight", metavar="COL", help="the column of weights, as known at the origin")
     add("--outcomes", metavar="FILE", help="the actual values, by series and date")
     add("--steps", metavar="K", nargs="+", type=int, help="compare only these steps")
     add(

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _PANEL_OPTIONS = (
-    "series origin step step_unit model_column value quantile sample outcomes steps scale"
+    "series origin step step_unit model_column value quantile sample weight outcomes steps scale"
 )
 
 
@@ -90,6 +90,7 @@ def _panel(frame: pd.DataFrame, options: argparse.Namespace) -> Panel:
         value=_column("--value", options.value, frame),
         quantile=_column("--quantile", options.quantile, frame),
         sample=_column("--sample", options.sample, frame),
+        weight=_column("--weight", options.weight, frame),
         series=tuple(dict.fromkeys(_column("--series", t, frame) for t in options.series or ())),
     )
     models = None

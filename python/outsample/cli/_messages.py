@@ -13,7 +13,7 @@ from outsample._compare.findings import Findings
 _SAME_NAME = (
     "across actual alpha benchmark end format header horizon html loss losses missing models "
     "nested origin outcomes quantile sample scale season series sheet skip start step steps time "
-    "value workers"
+    "value weight workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "command": "outsample compare",

@@ -60,6 +60,17 @@ class Cells(LongTable):
     def overlap(self) -> int:
         return self.when.overlap(self.reach)
 
+    @functools.cached_property
+    def relative_weights(self) -> Floats | None:
+        return None if self.weights is None else self.weights / np.float64(self.weights.max())
+
+    def sizes(self, key: Key) -> Floats:
+        """Return the weight of each of the key's groups, which by default is its count of cells."""
+        if self.relative_weights is None:
+            return key.counts().astype(np.float64)
+        sizes: Floats = np.bincount(key.codes, self.relative_weights, key.size).astype(np.float64)
+        return sizes
+
     def place(self, cell: int) -> str:
         series = f"series {self.series.text(cell)}, " if self.members else ""
         return f"{self.when.time.text(cell)} ({series}origin {self.when.origin.text(cell)})"
@@ -69,10 +80,15 @@ class Cells(LongTable):
             name: {level: column[kept] for level, column in outputs.items()}
             for name, outputs in self.models.items()
         }
-        series, when = self.series.take(kept), self.when.take(kept)
         samples = {name: own._replace(draws=own.draws[kept]) for name, own in self.samples.items()}
         return replace(
-            self, series=series, when=when, actual=self.actual[kept], models=models, samples=samples
+            self,
+            series=self.series.take(kept),
+            when=self.when.take(kept),
+            actual=self.actual[kept],
+            models=models,
+            samples=samples,
+            weights=None if self.weights is None else self.weights[kept],
         )
 
     def _gaps(self, who: str, columns: Iterable[Floats]) -> Flags | None:
@@ -107,6 +123,9 @@ class Cells(LongTable):
             )
             for name, levels in needed.items()
         }
+        if self.weights is not None:
+            weight = f"The weight {checks.shown(self.roles.weight)}"
+            found["the weight"] = self._gaps(weight, [self.weights])
         faults = {who: gaps for who, gaps in found.items() if gaps is not None}
         if not faults:
             return self
@@ -182,6 +201,26 @@ class Cells(LongTable):
         notes = self.notes if self.is_part else tuple(map(spans.of_the_whole, self.notes))
         return replace(self.take(kept[time.codes]), notes=(*notes, *skips), is_part=True)
 
+    def with_weight(self) -> Cells:
+        """Keep the cells that count for something."""
+        if self.weights is None:
+            return self
+        name = checks.shown(self.roles.weight)
+        if (negative := self.weights < 0).any():
+            cell = int(np.argmax(negative))
+            raise ValueError(
+                f"The weight {name} is {self.weights[cell]:g} at {self.place(cell)}. Weights "
+                "cannot be negative: use its size, or zero to leave the cell out."
+            )
+        if not (zero := self.weights == 0).any():
+            return self
+        if zero.all():
+            raise ValueError(
+                f"Every weight in {name} is zero. Name a column with some that are not."
+            )
+        note = f"Left out, as their weight is zero: {zero.sum():,} of {len(zero):,} cells."
+        return replace(self.take(~zero), notes=(*self.notes, note))
+
     def with_horizon(self, horizon: int | None) -> Cells:
         """Take a horizon that is given beside the steps, which can only lengthen their overlap."""
         if horizon is None or not self.roles.has_steps:
@@ -227,7 +266,7 @@ def read_cells(
         usual=usual,
         step_unit=step_unit,
     )
-    cells = Cells(**vars(read), missing=missing)
+    cells = Cells(**vars(read), missing=missing).with_weight()
     if steps:
         cells = cells.among(cells.when.step, "steps", steps)
     return cells.with_horizon(horizon)

@@ -65,6 +65,9 @@ class Panel(Noun[Cells]):
         the draws by the fair estimator, `Pinball` and "wis" their quantiles, absolute and
         percentage errors their median, and other losses their mean. A row with no number is a
         point forecast or a quantile, which is then used in place of the draws' own.
+    weight : name of a column
+        Each cell's weight in every mean and test, such as revenue or area. It must have been known
+        at the origin: weights that depend on the outcome reward forecasts that are biased.
 
     Examples
     --------
@@ -97,6 +100,7 @@ class Panel(Noun[Cells]):
         missing: str = "raise",
         step_unit: str | None = None,
         sample: Name = None,
+        weight: Name = None,
     ) -> None:
         if isinstance(frame, Cells):
             self._record = frame
@@ -111,6 +115,7 @@ class Panel(Noun[Cells]):
                 origin=origin,
                 step=step,
                 sample=sample,
+                weight=weight,
             )
             self._record = read_cells(
                 frame,
@@ -211,8 +216,8 @@ class Panel(Noun[Cells]):
         """Score every cell, and sum to a row for each origin, or with "series" for each series.
 
         A row's sum is divided by the mean number of cells in a row, so a column's mean is the mean
-        over all cells. Across time, the horizon is the overlap between origins. `loss` is any of
-        `Forecasts.losses`, "wis" or "crps" for quantiles and draws, or `Scaled`.
+        over all cells, with any weights. Across time, the horizon is the overlap between origins.
+        `loss` is any of `Forecasts.losses`, "wis" or "crps" for quantiles or draws, or `Scaled`.
 
         Examples
         --------
@@ -227,8 +232,8 @@ class Panel(Noun[Cells]):
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each cell, which `Panel` reads back.
 
-        The columns are series, origin, time, step and actual, and then the models, with a quantile
-        named like "ETS_ql0.9". Of draws, it has only the mean.
+        The columns are series, origin, time, step, actual and any weight, and then the models,
+        with a quantile named like "ETS_ql0.9". Of draws, it has only the mean.
         """
         import pandas as pd
 
@@ -239,6 +244,9 @@ class Panel(Noun[Cells]):
             key.labels[key.codes] for key in (series, when.origin, when.time, when.step)
         ]
         values.append(cells.actual)
+        if cells.weights is not None:
+            names.append("weight")
+            values.append(cells.weights)
         for name, made in cells.models.items():
             names += [own.column_name(name, level) for level in made]
             values += made.values()

@@ -87,7 +87,7 @@ def _by_history(plain: Scoring, scaled: Scaled) -> Scoring:
             way_out = Message("pass ", DROP_MISSING, " to leave such series out.")
             raise ValueError(Message(f"{facts} Give a longer history, or none, or ", way_out))
         cells = _only(cells, usable[cells.series.codes], f"{facts} Such series are left out.")
-    return plain._replace(cells=cells, weights=(1 / scales[usable])[cells.series.codes])
+    return plain._replace(cells=cells, inverse_scales=(1 / scales[usable])[cells.series.codes])
 
 
 def _mean_losses(plain: Scoring) -> Floats:
@@ -125,15 +125,17 @@ def _by_other_windows(plain: Scoring) -> Scoring:
     )
     scales[own == 0] = 1  # every forecast is perfect, whatever the scale
     kept = scales > _LEAST_SCALE * own
-    own_weights = 1 / np.where(own > 0, own, 1)
-    shares = losses * own_weights
+    inverse_own = 1 / np.where(own > 0, own, 1)
+    shares = losses * inverse_own
     if 2 * shares.sum(where=~kept) > shares.sum():
         problem = "Most of the loss has no second window in its series to take a scale from"
-        return plain._replace(weights=own_weights, lacking=_no_scale(problem, "more windows"))
+        return plain._replace(
+            inverse_scales=inverse_own, lacking=_no_scale(problem, "more windows")
+        )
     if plain.may_be_one_holdout():
         problem = "The errors persist as in one holdout, which has no second window to scale by"
         way_out = Message("the origins, or ", Setting("horizon", 1), " if each row is a new one")
-        return plain._replace(weights=own_weights, lacking=_no_scale(problem, way_out))
+        return plain._replace(inverse_scales=inverse_own, lacking=_no_scale(problem, way_out))
     lost = len(kept) - int(np.count_nonzero(kept))
     if lost:
         note = Message(
@@ -144,7 +146,7 @@ def _by_other_windows(plain: Scoring) -> Scoring:
             ".",
         )
         cells = _only(cells, kept, note)
-    return plain._replace(cells=cells, weights=1 / scales[kept])
+    return plain._replace(cells=cells, inverse_scales=1 / scales[kept])
 
 
 def scoring(cells: Cells, loss: LossLike) -> Scoring:

@@ -72,13 +72,17 @@ class Rule(NamedTuple):
 
 
 class Scoring(NamedTuple):
-    """Cells that have all that a rule needs, and the weight of each."""
+    """Cells that have all that a rule needs."""
 
     cells: Cells
     rule: Rule
     measure: str
-    weights: Floats | None = None  # if the loss is scaled
+    inverse_scales: Floats | None = None  # of each cell, if the loss is scaled
     lacking: str = ""  # what a valid scale would need
+
+    def _factors(self) -> Floats | None:
+        weights, inverse = self.cells.relative_weights, self.inverse_scales
+        return weights if inverse is None else inverse if weights is None else weights * inverse
 
     def forecasts(self) -> dict[Name, list[Floats]]:
         """Return each model's columns, and then its draws if those are scored.
@@ -124,7 +128,7 @@ class Scoring(NamedTuple):
         """Return groups x models for the series, and then for each other grouping."""
         actual, forecasts = self.cells.actual, self.forecasts()
         sums, flaw = self.rule.summed(
-            actual, list(forecasts.values()), self.weights, self.cells.series, *groupings
+            actual, list(forecasts.values()), self._factors(), self.cells.series, *groupings
         )
         if flaw is not None:
             cell, name = flaw[0], self.cells.names[flaw[1]]

@@ -36,6 +36,12 @@ _AMPLE_WINDOWS, _MANY_ORIGINS = 12, 24
 _EVEN_ENOUGH = 0.7
 
 
+def _worth(sizes: Floats) -> int:
+    """Count groups by Kish's (1965) rule, or plainly if they are about even."""
+    effective = float(sizes.sum() ** 2 / np.square(sizes).sum())
+    return len(sizes) if effective > _EVEN_ENOUGH * len(sizes) else round(effective)
+
+
 class Shape(NamedTuple):
     """How much evidence a panel holds in each direction."""
 
@@ -45,14 +51,26 @@ class Shape(NamedTuple):
     steps: Sequence[int]
     cells: int
     worth: int  # the origins, or fewer if a few of them hold most of the cells
+    weighted_series: int | None = None  # how many of equal weight would tell as much
 
     @classmethod
     def of(cls, cells: Cells) -> Shape:
         steps = cells.when.step.places.tolist()
-        origins, count = cells.when.origin.size, len(cells.actual)
-        effective = count**2 / np.square(cells.when.origin.counts(), dtype=float).sum()  # Kish's
-        worth = origins if effective > _EVEN_ENOUGH * origins else round(effective)
-        return cls(cells.series.size, origins, cells.overlap, steps, count, worth)
+        origin, series = cells.when.origin, cells.series
+        weighted = None if cells.weights is None else _worth(cells.sizes(series))
+        worth = _worth(cells.sizes(origin))
+        return cls(
+            series.size, origin.size, cells.overlap, steps, len(cells.actual), worth, weighted
+        )
+
+    @property
+    def series_worth(self) -> int:
+        return self.weighted_series or self.series
+
+    def series_text(self) -> str:
+        if self.series_worth < self.series:
+            return f"{self.series:,} series (worth {self.series_worth:,} of equal weight)"
+        return f"{self.series:,} series"
 
     @property
     def windows(self) -> int:
@@ -66,7 +84,8 @@ class Shape(NamedTuple):
     def windows_text(self) -> str:
         windows = checks.counted(self.windows, "independent window")
         if self.worth < self.origins:
-            return f"about {windows} (a few of the {self.origins:,} origins hold most cells)"
+            most = "cells" if self.weighted_series is None else "weight"
+            return f"about {windows} (a few of the {self.origins:,} origins hold most {most})"
         return (
             f"{windows} (in {self.origins:,} overlapping origins)" if self.overlap > 1 else windows
         )
@@ -76,17 +95,17 @@ class Shape(NamedTuple):
         enough = FEWEST_WINDOWS if self.worth >= _MANY_ORIGINS else _AMPLE_WINDOWS
         if self.windows >= enough:
             return "time"
-        if self.series >= FEWEST_WINDOWS and self.series > self.windows:
+        if self.series_worth >= FEWEST_WINDOWS and self.series_worth > self.windows:
             return "series"
         return "series" if self.origins == self.overlap and self.series > 1 else "time"
 
     def shortfall(self, across: Across) -> str:
-        if (self.windows if across == "time" else self.series) >= FEWEST_WINDOWS:
+        if (self.windows if across == "time" else self.series_worth) >= FEWEST_WINDOWS:
             return ""
-        facts = f"The panel has only {self.windows_text()} of {self.series:,} series"
+        facts = f"The panel has only {self.windows_text()} of {self.series_text()}"
         if across == "series":
-            facts = f"The panel has only {self.series:,} series, with {self.windows_text()}"
-        if max(self.windows, self.series) >= FEWEST_WINDOWS:
+            facts = f"The panel has only {self.series_text()}, with {self.windows_text()}"
+        if max(self.windows, self.series_worth) >= FEWEST_WINDOWS:
             other: Across = "series" if across == "time" else "time"
             return Message(
                 f"{facts}, and a test across {across} needs at least {FEWEST_WINDOWS}. Test ",
@@ -115,9 +134,11 @@ def checked_across(across: object) -> Across:
     return "time" if checks.choice("across", across, ("time", "series")) == "time" else "series"
 
 
-def rows_table(sums: Floats, key: Key, names: Sequence[Name]) -> Table:
-    """Divide each row's sum by the mean count of cells, so that every cell has the same weight."""
-    return Table(sums / (len(key.codes) / key.size), names, key.labels, key.size)
+def rows_table(sums: Floats, key: Key, cells: Cells) -> Table:
+    """Divide each row's sum by the mean size of a row, so that every cell keeps its own weight."""
+    weights = cells.relative_weights
+    total = len(key.codes) if weights is None else weights.sum()
+    return Table(sums / (total / key.size), cells.names, key.labels, key.size)
 
 
 def _lacking(scored: Scoring, by_series: Floats) -> str:
@@ -170,10 +191,11 @@ class Totals(NamedTuple):
             by_series=table(self.by_series, cells.series),
             by_date=table(self.by_date, time),
             steps=max(1, self.shape.steps[-1]),
-            by_origin=table(self.by_origin / origin.counts()[:, None], origin),
+            by_origin=table(self.by_origin / cells.sizes(origin)[:, None], origin),
             overlap=self.shape.overlap,
             later_dates=np.append(0, np.minimum(beyond[:-1], time.size - 1)),
-            scalable=scalable if scored.weights is None else "",
+            scalable=scalable if scored.inverse_scales is None else "",
+            weighted=cells.weights is not None,
         )
 
     def scores(self, across: Across) -> PanelScores:
@@ -183,7 +205,7 @@ class Totals(NamedTuple):
             raise ValueError(_one_row(shape, across))
         sums = self.by_origin if across == "time" else self.by_series
         return PanelScores(
-            table=rows_table(sums, key, cells.names),
+            table=rows_table(sums, key, cells),
             horizon=shape.overlap if across == "time" else 1,
             missing=cells.missing,
             notes=cells.notes if across == "time" else (*cells.notes, ACROSS_SERIES),
@@ -239,7 +261,7 @@ def pair_scoring(cells: Cells, benchmark: Name, model: Name, loss: LossLike) -> 
         return pair
     whole = len(every.cells.actual) == len(pair.cells.actual) == len(cells.actual)
     alike = whole and every.rule.terms == pair.rule.terms and every.lacking == pair.lacking
-    return pair._replace(weights=every.weights) if alike else pair
+    return pair._replace(inverse_scales=every.inverse_scales) if alike else pair
 
 
 def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLike) -> PanelScores:
@@ -252,7 +274,7 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
     origin, step = cells.when.origin, cells.when.step
     both = Key.of(keys.packed([origin, step]), dates.as_labels(range(origin.size * step.size)))
     sums = scored.sums(both)[1]
-    counts = both.counts().reshape(origin.size, step.size)
+    counts = cells.sizes(both).reshape(origin.size, step.size)
     whole = np.asarray(counts.all(axis=1))
     if (kept := int(np.count_nonzero(whole))) < 2:
         raise ValueError(
@@ -288,7 +310,7 @@ def by_date(cells: Cells, loss: LossLike, horizon: int) -> Scores:
     scored = scoring(replace(cells.complete(), reach=horizon), loss)
     totals = Totals.of(scored)
     return Scores(
-        table=rows_table(totals.by_date, scored.cells.when.time, cells.names),
+        table=rows_table(totals.by_date, scored.cells.when.time, scored.cells),
         horizon=horizon,
         missing=cells.missing,
         notes=scored.cells.notes,

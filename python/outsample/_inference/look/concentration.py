@@ -140,10 +140,12 @@ def _outlying_units(lead: Lead) -> str:
 def _way_further(lead: Lead) -> str:
     if lead.breakdown is None:
         return " Check those rows, and that the losses are on one scale."
+    each = Setting("format", "json", "a report's by_series")
+    if lead.breakdown.weighted:
+        return Message(" That is with their weights. To see each series, use ", each, ".")
     if loss := lead.breakdown.scalable:
         scaled = Setting("scale", python=f"loss=oos.Scaled({loss})")
         return Message(" To let every series count alike, use ", scaled, ".")
-    each = Setting("format", "json", "a report's by_series")
     return Message(" A scale that is too small can do that. To see each series, use ", each, ".")
 
 

@@ -46,6 +46,7 @@ class LongTable:
     steps_assumed: bool = False  # if neither the table nor the user said how far ahead it looks
     notes: tuple[str, ...] = ()
     samples: Mapping[Name, Sample] = field(default_factory=dict)  # of the models that have draws
+    weights: Floats | None = None
 
 
 class _Placed(NamedTuple):
@@ -56,10 +57,12 @@ class _Placed(NamedTuple):
     samples: dict[Name, Sample]
     cell_of_row: Positions | None = None  # unless each row is a cell
 
-    def actual(self, rows: Rows, name: Name) -> Floats:
+    def per_cell(self, rows: Rows, name: Name, argument: str) -> Floats:
+        """Read a column that has one value for a cell, whichever of its rows it is in."""
+        given = rows.numbers(name, argument)
         if self.cell_of_row is None:
-            return rows.numbers(name, "actual")
-        return spreading.one_per_cell(rows, name, self.cell_of_row, len(self.keys.series.codes))
+            return given
+        return spreading.one_per_cell(rows, name, given, self.cell_of_row)
 
 
 def _chosen_models(models: Any) -> list[Name] | None:
@@ -153,7 +156,7 @@ def read_long_table(
 
     if outcomes is None:
         when, assumed = placed.keys.timing(given, horizon or 1, unit, None)
-        actual = placed.actual(rows, roles.actual)
+        actual = placed.per_cell(rows, roles.actual, "actual")
     else:
         observed = read_observed(outcomes, "outcomes", roles._replace(actual=given.actual), members)
         when, assumed = placed.keys.timing(given, horizon or 1, unit, observed.time.labels)
@@ -172,6 +175,7 @@ def read_long_table(
         roles=roles,
         members=members,
         samples=placed.samples,
+        weights=None if roles.weight is None else placed.per_cell(rows, roles.weight, "weight"),
         steps_assumed=not roles.has_steps and horizon is None and roles.origin is None,
         notes=(*notes, *rows.notes, *model_columns.left_out_note(sources.left_out)),
     )

@@ -75,8 +75,8 @@ def spread(
     return {name: made or {None: np.full(count, np.nan)} for name, made in models.items()}
 
 
-def one_per_cell(rows: Rows, name: Name, cells: Positions, count: int) -> Floats:
-    given, actual = rows.numbers(name, "actual"), np.full(count, np.nan)
+def one_per_cell(rows: Rows, name: Name, given: Floats, cells: Positions) -> Floats:
+    actual = np.full(int(cells.max()) + 1, np.nan)
     known = ~np.isnan(given)
     actual[cells[known]] = given[known]
     if (clashes := known & (actual[cells] != given)).any():
