@@ -112,3 +112,15 @@ def test_plain_columns_are_not_copied_and_foreign_text_becomes_codes():
     for table in (pl.from_pandas(frame), pa.table(frame)):
         keys = frames.as_frame(table, "frame")["id"]
         assert list(keys.cat.categories) == ["a", "b"] and list(keys) == list(frame["id"])
+
+
+@pytest.mark.parametrize("kind", [pl.String, pl.Categorical, pl.Enum(["b", "a"])], ids=str)
+def test_text_that_polars_hands_to_arrow_is_text(kind, tmp_path):
+    table = pl.DataFrame({"id": pl.Series(["b", None, "a", "b"] * 2, dtype=kind), "a": OTHER})
+    table.write_ipc(tmp_path / "table.arrow")
+    for frame in (
+        frames.as_frame(pa.table(table), "table"),
+        oos.read_table(tmp_path / "table.arrow"),
+    ):
+        assert [None if pd.isna(key) else key for key in frame["id"]] == table["id"].to_list()
+        assert_array_equal(frame["a"], OTHER)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
 import decimal
+import importlib.util
 import numbers
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -74,12 +77,33 @@ def _from_categories(column: pd.Series) -> pd.Series:
     return pd.Series(categories.array.take(codes, allow_fill=True), column.index)
 
 
+def _without_views(column: Any) -> Any:
+    """Copy text out of Polars' layout, which Arrow before version 18 can hold but not convert."""
+    import pyarrow as pa
+
+    with contextlib.suppress(pa.ArrowNotImplementedError):
+        is_coded = pa.types.is_dictionary(column.type)
+        return column.cast(
+            pa.dictionary(pa.int32(), pa.large_string()) if is_coded else pa.large_string()
+        )
+    if importlib.util.find_spec("polars") is None:
+        raise ImportError(
+            "Text that Polars wrote needs pyarrow 18 or later, or Polars. Install one."
+        )
+    import polars as pl
+
+    # Given the table itself, Polars would ask Arrow for the arrays that it cannot give.
+    stream = SimpleNamespace(__arrow_c_stream__=pa.table({"text": column}).__arrow_c_stream__)
+    return pl.DataFrame(stream)["text"].cast(pl.String).to_arrow()
+
+
 def from_arrow(column: Any) -> pd.Series:
     """Convert an Arrow array. Text becomes categories, so that no row needs a Python string."""
     import pandas as pd
     import pyarrow as pa
     import pyarrow.compute as pc
 
+    column = _without_views(column) if "string_view" in str(column.type) else column
     kind = column.type
     if isinstance(kind, pa.BaseExtensionType) and kind.extension_name.startswith("pandas."):
         return pa.table({"column": column}).to_pandas()["column"]  # type: ignore[no-any-return]
@@ -96,7 +120,7 @@ def from_arrow(column: Any) -> pd.Series:
         column = column.cast(pa.float64())
     elif pa.types.is_date(kind):
         column = column.cast(pa.timestamp("us"))
-    elif str(kind) in ("string", "large_string", "string_view"):
+    elif str(kind) in ("string", "large_string"):
         column = column.cast(pa.large_string()).dictionary_encode()
     converted: pd.Series = column.to_pandas()
     if isinstance(converted.dtype, pd.CategoricalDtype):

@@ -5,12 +5,14 @@ from __future__ import annotations
 import contextlib
 import importlib
 import io
+import sys
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 from outsample._base import checks
+from outsample._reading import frames
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -92,6 +94,17 @@ def is_workbook(stream: IO[bytes]) -> bool:
     return begins_with(stream, ZIP, OLD_WORKBOOK)
 
 
+def _arrow_frame(stream: IO[bytes]) -> pd.DataFrame:
+    import pandas as pd
+    import pyarrow as pa
+
+    try:
+        return pd.read_feather(stream)
+    except (pa.ArrowNotImplementedError, pa.ArrowTypeError):
+        # An older Arrow cannot give pandas the kinds of text that Polars writes.
+        return frames.as_frame(pa.ipc.open_file(stream).read_all(), "The file")
+
+
 def columnar_frame(stream: IO[bytes]) -> pd.DataFrame | None:
     """Read a Parquet or Arrow file, and give None for any other."""
     import pandas as pd
@@ -101,6 +114,8 @@ def columnar_frame(stream: IO[bytes]) -> pd.DataFrame | None:
         return None
     try:
         with refusing(f"The {kind} file is damaged"):
-            return pd.read_parquet(stream) if kind == "Parquet" else pd.read_feather(stream)
+            return pd.read_parquet(stream) if kind == "Parquet" else _arrow_frame(stream)
     except ImportError:
+        if sys.modules.get("pyarrow") is not None:
+            raise
         raise missing_reader(f"{kind} files", "pyarrow") from None
