@@ -325,3 +325,13 @@ def test_archives_that_are_not_read_are_named(read, mode, form):
         read(packed.getvalue())
     with pytest.raises(ValueError, match="zstd archive"):
         read(b"\x28\xb5\x2f\xfd" + bytes(20))
+
+
+@pytest.mark.parametrize("digits", [2, 12])
+def test_the_last_row_of_a_high_and_steady_series_is_not_its_mean(digits, tmp_path):
+    rows = pd.DataFrame(np.random.default_rng(0).normal(9000, 2, (30, 2)), columns=["a", "b"])
+    rows.round(digits).to_csv(path := tmp_path / "levels.csv", index=False)
+    assert len(oos.read_table(path)) == 30
+    rows.mean().round(1).to_frame().T.to_csv(path, mode="a", header=False, index=False)
+    with pytest.warns(UserWarning, match="Row 32 .* sums up"):
+        assert len(oos.read_table(path)) == 30

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import decimal
 import re
 from collections.abc import Callable
 from typing import NamedTuple
@@ -39,6 +40,12 @@ class Verdict(NamedTuple):
     remarks: list[str]  # the text of the rows that close the table
 
 
+def _last_place(number: float) -> float:
+    """Return the worth of a 1 in the last digit that a number needs."""
+    exponent = decimal.Decimal(str(number)).normalize().as_tuple().exponent
+    return 10.0**exponent if isinstance(exponent, int) else 0.0
+
+
 def sums_up(numbers: Floats, kept: Flags, row: int) -> bool:
     """Whether a row holds the sum or the mean of the rows above it, in every column."""
     if len(numbers) < 2 or np.count_nonzero(kept[:row]) < 5:
@@ -51,6 +58,10 @@ def sums_up(numbers: Floats, kept: Flags, row: int) -> bool:
             return False
         with np.errstate(over="ignore", invalid="ignore"):
             fits &= np.isclose(column[row], [above.sum(), above.mean()], 1e-3, 1e-3 * above.std())
+            # Every row of a high and steady series is that near its mean, but not to the digit.
+            fits[1] &= (
+                abs(column[row] - above.mean()) <= _last_place(column[row]) + 1e-3 * above.std()
+            )
         if not fits.any():
             return False
     return True
