@@ -115,3 +115,14 @@ def test_the_command_line_reads_counts_as_dates_when_told(tmp_path, capsys):
     path = saved(pd.DataFrame({"serial": LIKE_DATES["days"]} | COLUMNS), tmp_path)
     assert main(["compare", path, "--actual", "y", "--time", "serial", "--end", "2023-03"]) == 0
     assert "serial" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "numbers"),
+    [("drift", 2020 - ROWS), ("TimesNet", LIKE_DATES["days"]), ("last_week", 500 - 7 * ROWS)],
+)
+def test_dates_that_could_be_a_model_are_pointed_out(name, numbers, tmp_path):
+    frame = pd.DataFrame({name: numbers} | COLUMNS)
+    for read in (lambda: oos.Losses(frame), lambda: oos.read_table(saved(frame, tmp_path))):
+        with pytest.warns(UserWarning, match=f"'{name}' is read as dates"):
+            read()

@@ -37,6 +37,11 @@ _DATE_WORD = re.compile(
 )
 # "Monthly" or "per day" says how often something is measured, and so names that thing.
 _HOW_OFTEN = re.compile(r"(year|quarter|month|week)ly|(^|_)per_[a-z]+")
+_WHOLE_DATE_WORD = re.compile(
+    r"(^|_)(date(time)?|time(stamp)?|epoch|unix|year|month|quarter|week|period|yyyy\w*|yr|fy|m?jd)(_|$)"
+)
+# "Last week" and "year ago" are what naive forecasts are called.
+_EARLIER = re.compile(r"(^|_)(last|prev|previous|prior|same|ago|lag|naive|mean|avg)(_|$)")
 _NAME_OF_A_MOMENT = re.compile(r"when|(.*_)?(ts|at)|.*(day|tag|jour)")
 
 
@@ -69,6 +74,13 @@ def may_count_time(name: object) -> bool:
 def ends_in_time(name: object) -> bool:
     """Whether a name is like "trade date" or "datenum", and not like "time to expiry"."""
     return bool(_LAST_DATE_WORD.search(key(name)))
+
+
+def plainly_names_time(name: object) -> bool:
+    """Whether a name is like "week ending" or "TradeDate", and not "TimesNet" or "last week"."""
+    word = _HOW_OFTEN.sub("", key(name))
+    patterns = (_WHOLE_DATE_WORD.search, _LAST_DATE_WORD.search, _NAME_OF_A_MOMENT.fullmatch)
+    return any(found(word) for found in patterns) and not _EARLIER.search(word)
 
 
 def is_epidemiological(name: object) -> bool:

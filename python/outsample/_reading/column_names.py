@@ -3,7 +3,14 @@
 import functools
 import re
 
-from outsample._dates.date_names import date_part, hints_at_time, is_time_name, key, words
+from outsample._dates.date_names import (
+    date_part,
+    hints_at_time,
+    is_time_name,
+    key,
+    plainly_names_time,
+    words,
+)
 
 _STEPS = words(
     "horizon horizons h step steps lead lead_time leadtime ahead steps_ahead step_ahead fh "
@@ -61,6 +68,11 @@ def is_telling(name: object) -> bool:
     """Whether dates, steps or keys may go by this name."""
     is_key = name is None or is_stored_index(name)
     return is_key or hints_at_time(name) or whole_numbers_are(name) is not None
+
+
+def may_name_a_model(name: object) -> bool:
+    is_key = name is None or is_stored_index(name) or whole_numbers_are(name) is not None
+    return not (is_key or plainly_names_time(name))
 
 
 def whole_numbers_are(name: object) -> str | None:

@@ -12,7 +12,7 @@ from outsample._base.types import Floats, Name
 from outsample._dates import date_names, date_numbers, dates, split_dates
 from outsample._dates.date_text import looks_like_date
 from outsample._dates.split_dates import Joined
-from outsample._reading import key_numbers, row_order
+from outsample._reading import column_names, key_numbers, row_order
 from outsample._reading.frames import column_of
 
 if TYPE_CHECKING:
@@ -101,17 +101,30 @@ def _is_named_for_time(name: Name) -> bool:
     return date_names.is_time_name(name) or date_names.date_part(name) is not None
 
 
-def own_dates(frame: pd.DataFrame, values: Collection[Name] = ()) -> Joined | None:
+def warn_if_it_may_be_a_model(name: Name) -> None:
+    """Tell of a column of numbers that is read as dates, if only its values say that it is."""
+    if column_names.may_name_a_model(name):
+        validity.warn_of_reading(
+            f"Column {checks.shown(name)} is read as dates, since its numbers run like them. If "
+            "they are, rename it 'date'. If it is a model, name it as one, or give an array."
+        )
+
+
+def own_dates(frame: pd.DataFrame, values: Collection[Name] | None = None) -> Joined | None:
     """Return the dates of a time series' rows, if its columns hold them or help to.
 
     The user has named the columns in `values` as models, targets or predictors, so they never
     order the rows. A "year" that serves as a trend may still label rows that are in its order.
+    Without `values` the roles are not yet settled, so the user is not told of any doubt.
     """
     own = _likeliest_dates(frame)
-    if own is None:
-        return None
-    named = [name for name in own.names if name in values and frame[name].dtype.kind in "biuf"]
+    if own is None or values is None:
+        return own
+    numeric = [name for name in own.names if frame[name].dtype.kind in "biuf"]
+    named = [name for name in numeric if name in values]
     if not named:
+        if len(own.names) == len(numeric) == 1:
+            warn_if_it_may_be_a_model(numeric[0])
         return own
     are_times = all(map(_is_named_for_time, named))
     if are_times and own.dates.is_monotonic_increasing and own.dates.is_unique:

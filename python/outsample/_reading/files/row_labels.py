@@ -94,7 +94,10 @@ def _read_times(frame: pd.DataFrame, uses: Uses) -> list[Name]:
         if column.dtype.kind in "iuf":
             if _is_among(name, uses.values):
                 continue
-            found = _from_numbers(column, name, position == 0, _is_among(name, uses.times))
+            is_time = _is_among(name, uses.times)
+            found = _from_numbers(column, name, position == 0, is_time)
+            if found is not None and not is_time:
+                frame_dates.warn_if_it_may_be_a_model(name)
         elif dates.holds_dates(column):
             times.append(name)
             continue
