@@ -335,3 +335,24 @@ def test_the_last_row_of_a_high_and_steady_series_is_not_its_mean(digits, tmp_pa
     rows.mean().round(1).to_frame().T.to_csv(path, mode="a", header=False, index=False)
     with pytest.warns(UserWarning, match="Row 32 .* sums up"):
         assert len(oos.read_table(path)) == 30
+
+
+@pytest.mark.parametrize(
+    ("names", "separator", "label"),
+    [
+        (["id", "AR(1)", "ETS-lo-80"], ",", "CA|FOODS"),
+        (["state|kind", "a", "b"], ",", "CA|FOODS"),
+        (["id", "a", "b"], ",", "1|2|3|4|5"),
+        (["id", "a", "b"], " ", "north,east"),
+        (["id", *(f"m{i}" for i in range(600))], ",", "CA|FOODS"),
+    ],
+)
+def test_any_header_can_vouch_for_its_separator(read, names, separator, label):
+    values = np.tile(VALUES, len(names) // 2)
+    lines = [
+        ["date", *names],
+        *([month, label, *row] for month, row in zip(MONTHS, values, strict=True)),
+    ]
+    frame, _ = read("".join(separator.join(map(str, line)) + "\n" for line in lines))
+    assert list(frame) == names and set(frame[names[0]]) == {label}
+    assert_array_equal(frame[names[1:]], values)
