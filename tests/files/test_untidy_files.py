@@ -356,3 +356,13 @@ def test_any_header_can_vouch_for_its_separator(read, names, separator, label):
     frame, _ = read("".join(separator.join(map(str, line)) + "\n" for line in lines))
     assert list(frame) == names and set(frame[names[0]]) == {label}
     assert_array_equal(frame[names[1:]], values)
+
+
+@pytest.mark.parametrize(
+    "title", ["Gap analysis: target set to 100", "Missing days, 2001 set to 100"]
+)
+def test_a_declared_number_that_is_like_the_data_stays_a_value(read, title):
+    index = np.column_stack([np.arange(100, 114), VALUES[:, 1]])
+    frame, [note] = read(f"{title}\n{HEADER}{rows(values=index)}")
+    assert_array_equal(frame, index)
+    assert "100, which is read as a value" in note and "na_values" in note

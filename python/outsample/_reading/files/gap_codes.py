@@ -74,11 +74,29 @@ def codes_of(tokens: Iterable[str], decimal: str) -> Codes:
     return Codes(sorted(numbers), words)
 
 
+def _is_among_values(code: float, numbers: Floats) -> bool:
+    """Whether a number such as 100 is too like the data to have been chosen for their gaps."""
+    if code <= 0 or _SENTINEL.fullmatch(f"{code:g}"):
+        return False
+    for column in numbers[(numbers == code).any(axis=1)]:
+        others = np.unique(column[np.isfinite(column) & (column != code)])
+        if len(others) > 1 and np.abs(others - code).min() <= np.diff(others).max():
+            return True
+    return False
+
+
+def _read_as_value(fact: str) -> str:
+    way_out = "If it is a code for a gap, empty those cells or list it in "
+    return Message(f"{fact}, which is read as a value. {way_out}", Setting("na_values"), ".")
+
+
 def apply(numbers: Floats, names: list[Name], codes: list[float]) -> list[str]:
     """Turn the declared codes into NaN, and point out any that are not declared."""
     notes: list[str] = []
     for code in codes:
-        if count := int(np.count_nonzero(coded := numbers == code)):
+        if _is_among_values(code, numbers):
+            notes.append(_read_as_value(f"A remark about gaps names {code:g}"))
+        elif count := int(np.count_nonzero(coded := numbers == code)):
             numbers[coded] = np.nan
             notes.append(
                 f"The file declares {code:g} as the code for a gap, so it is missing in "
@@ -88,12 +106,5 @@ def apply(numbers: Floats, names: list[Name], codes: list[float]) -> list[str]:
     for slot in np.flatnonzero(np.isin(lowest, _USUAL))[:3]:
         others = numbers[slot][numbers[slot] > lowest[slot]]
         if len(others) and others.min() > 0.7 * lowest[slot]:
-            notes.append(
-                Message(
-                    f"Column {checks.shown(names[slot])} has {lowest[slot]:g}, which is read as a "
-                    "value. If it is a code for a gap, empty those cells or list it in ",
-                    Setting("na_values"),
-                    ".",
-                )
-            )
+            notes.append(_read_as_value(f"Column {checks.shown(names[slot])} has {lowest[slot]:g}"))
     return notes
