@@ -366,3 +366,10 @@ def test_a_declared_number_that_is_like_the_data_stays_a_value(read, title):
     frame, [note] = read(f"{title}\n{HEADER}{rows(values=index)}")
     assert_array_equal(frame, index)
     assert "100, which is read as a value" in note and "na_values" in note
+
+
+@pytest.mark.parametrize("style", ["{}\u2013{:02}", "{} - {:02}", "FY {}/20{:02}", "{}{:02}"])
+def test_fiscal_years_are_years_however_they_are_joined(read, style):
+    lines = [f"{style.format(year, year - 1999)},1.5\n" for year in range(2007, 2000, -1)]
+    frame, notes = read("year,y\n" + "".join(lines))
+    assert frame.index.equals(pd.period_range("2001", "2007", freq="Y")) and not notes

@@ -58,7 +58,7 @@ def _from_year_and_part(values: Floats, name: object, sure: bool) -> pd.Index | 
         are_quarters = parts.max() <= 4 and (has_point or sure)
         return date_parts.periods(years, parts, 4) if are_quarters else None
     if parts.max() <= 12:
-        return date_parts.periods(years, parts, 12)
+        return date_parts.months_or_fiscal_years(years, parts)
     if has_point or parts.max() > 53:
         return None
     return date_parts.weeks(years, parts, date_names.is_epidemiological(name))

@@ -25,6 +25,18 @@ def periods(years: Positions, parts: Positions, per_year: int) -> pd.Index:
     return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, dtype=dtype))
 
 
+def name_next_year(years: Positions, parts: Positions) -> bool:
+    """Whether every date is like 2001-02 or 2001/2002, as fiscal years are."""
+    return bool(((years + 1) % 100 == parts % 100).all())
+
+
+def months_or_fiscal_years(years: Positions, parts: Positions) -> pd.Index:
+    # One such date alone is a month, but no calendar steps by thirteen months.
+    if years.min() < years.max() and name_next_year(years, parts):
+        return periods(years, np.ones_like(years), 1)
+    return periods(years, parts, 12)
+
+
 def days(years: Positions, months: Positions, numbers: Positions) -> pd.DatetimeIndex:
     """Return the days, with NaT for any that the calendar lacks."""
     import pandas as pd

@@ -13,7 +13,14 @@ import numpy as np
 
 from outsample._base.types import Positions
 from outsample._dates import zones
-from outsample._dates.date_parts import days, later, periods, weeks
+from outsample._dates.date_parts import (
+    days,
+    later,
+    months_or_fiscal_years,
+    name_next_year,
+    periods,
+    weeks,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -120,23 +127,14 @@ def _as_weeks(matches: _Matches, place: str) -> pd.Index:
     return later(starts, _numbers(matches, "day") - 1, "D")
 
 
-def _name_next_year(years: Positions, parts: Positions) -> bool:
-    """Whether every date is like 2001-02 or 2001/2002, as fiscal years are."""
-    return bool(((years + 1) % 100 == parts % 100).all())
-
-
 def _as_months_or_fiscal_years(matches: _Matches, place: str) -> pd.Index:
-    years, months = _years(matches, place), _numbers(matches, "month")
-    # One such date alone is a month, but no calendar steps by thirteen months.
-    if years.min() < years.max() and _name_next_year(years, months):
-        return periods(years, np.ones_like(years), 1)
-    return periods(years, months, 12)
+    return months_or_fiscal_years(_years(matches, place), _numbers(matches, "month"))
 
 
 def _as_fiscal_years_or_weeks(matches: _Matches, place: str) -> pd.Index:
     years, parts = _years(matches, place), _numbers(matches, "part")
     ones = np.ones_like(years)
-    if _name_next_year(years, parts):
+    if name_next_year(years, parts):
         return periods(years, ones, 1)
     # One number above 12 is a mistaken month, and not a sign of weeks.
     return (
@@ -209,11 +207,11 @@ _STYLES: list[tuple[str, _Builder]] = [
     (rf"{_YEAR}{_PADDED_MONTH}", _as_periods(12, "month")),
     (rf"{_YEAR}[-/_ ]{_MONTH}", _as_months_or_fiscal_years),
     (rf"M?{_MONTH}[-/ ]{_YEAR}", _as_periods(12, "month")),
-    (r"(?P<year>(?:19|20)\d\d)[-/](?P<part>\d\d?|(?:19|20)\d\d)", _as_fiscal_years_or_weeks),
+    (r"(?P<year>(?:19|20)\d\d)[-/_](?P<part>\d\d?|(?:19|20)\d\d)", _as_fiscal_years_or_weeks),
     (r"(?P<part>\d\d?)[-/](?P<year>(?:19|20)\d\d)", _as_fiscal_years_or_weeks),
     (rf"{_YEAR}:{_MONTH}", _as_quarters_or_months),
     (rf"{_YEAR}年{_MONTH}月(?:(?P<day>\d{{1,2}})日)?", _as_days),
-    (rf"FY ?{_ANY_YEAR}(?:[-/]\d\d)?", _as_periods(1)),
+    (rf"FY ?{_ANY_YEAR}(?:[-/_](?:19|20)?\d\d)?", _as_periods(1)),
     (rf"{_YEAR}{_GAP}{_WEEK}(?:-(?P<day>[1-7]))?", _as_weeks),
     (rf"{_WEEK}[ ,:./_-]+{_YEAR}", _as_weeks),
     (rf"{_WEEKDAY}(?:{_DAY}[ /-]?)?{_NAME},?[ /-]?{_ANY_YEAR}", _as_days),
@@ -248,7 +246,7 @@ def day_and_clock(text: str) -> tuple[str, str]:
 
 
 def _tidy_day(day: str) -> str:
-    return day.strip().rstrip(" ,")
+    return day.strip().rstrip(" ,").replace("\u2013", "-").replace(" - ", "-")
 
 
 def looks_like_date(text: str) -> bool:
