@@ -373,3 +373,24 @@ def test_fiscal_years_are_years_however_they_are_joined(read, style):
     lines = [f"{style.format(year, year - 1999)},1.5\n" for year in range(2007, 2000, -1)]
     frame, notes = read("year,y\n" + "".join(lines))
     assert frame.index.equals(pd.period_range("2001", "2007", freq="Y")) and not notes
+
+
+@pytest.mark.parametrize(
+    ("header", "style", "day"),
+    [
+        ("epiweek", "2026{:02}", 11),
+        ("epiweek", "2026-W{:02}", 11),
+        ("epi_week", "2026-{:02}", 11),
+        ("MMWR Year,MMWR Week", "2026,{}", 11),
+        ("year,week", "2026,EW{:02}", 11),
+        ("week", "2026-{:02}", 5),
+        ("iso_week", "2026{:02}", 5),
+    ],
+)
+@pytest.mark.parametrize("count", [7, 20])
+def test_a_week_does_not_depend_on_the_others_in_the_file(read, header, style, day, count):
+    frame, notes = read(
+        f"{header},y\n" + "".join(f"{style.format(2 + i)},1.5\n" for i in range(count))
+    )
+    assert list(frame.index) == list(pd.date_range(f"2026-01-{day}", periods=count, freq="7D"))
+    assert not notes

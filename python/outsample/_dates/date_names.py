@@ -14,11 +14,11 @@ _TIMES = words(
     "année annee"
 )
 _PARTS = {
-    "year": "year yr yyyy iso_year isoyear epiyear jahr année annee año",
+    "year": "year yr yyyy iso_year isoyear jahr année annee año",
     "half": "half semester",
     "quarter": "quarter qtr q quartal trimestre",
     "month": "month mon mo mth mm monat mois mes",
-    "week": "week wk iso_week isoweek epiweek week_of_year weekofyear woche kw semaine semana",
+    "week": "week wk iso_week isoweek week_of_year weekofyear woche kw semaine semana",
     "day": "day dd dy day_of_month dayofmonth tag jour día dia",
     "day of year": "doy day_of_year dayofyear yday",
     "hour": "hour hr hh he hour_ending hourending hour_of_day stunde heure hora",
@@ -28,7 +28,9 @@ _PARTS = {
     "weekday": "weekday dow day_of_week dayofweek wday",
 }
 _PART_OF = {name: part for part, names in _PARTS.items() for name in names.split()}
-_QUALIFIER = re.compile(r"^(fiscal|calendar|cal|obs|ref|survey|target)_|_(no|num|number)$")
+_QUALIFIER = re.compile(
+    r"^(fiscal|calendar|cal|obs|ref|survey|target)_|^(epi|mmwr)_?|_(no|num|number)$"
+)
 _LAST_DATE_WORD = re.compile(
     r"(date|time|year|month|quarter|week|period|julian|jd)_?(num|id|key|day)?$"
 )
@@ -85,7 +87,7 @@ def plainly_names_time(name: object) -> bool:
 
 def is_epidemiological(name: object) -> bool:
     """Whether the weeks under this name begin on Sunday."""
-    return key(name).replace("_", "").endswith("epiweek")
+    return key(name).replace("_", "").endswith(("epiweek", "mmwrweek"))
 
 
 def date_part(name: object) -> str | None:

@@ -57,7 +57,7 @@ def _from_year_and_part(values: Floats, name: object, sure: bool) -> pd.Index | 
     if digits == 1:
         are_quarters = parts.max() <= 4 and (has_point or sure)
         return date_parts.periods(years, parts, 4) if are_quarters else None
-    if parts.max() <= 12:
+    if parts.max() <= 12 and (has_point or date_names.date_part(name) != "week"):
         return date_parts.months_or_fiscal_years(years, parts)
     if has_point or parts.max() > 53:
         return None

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 import numpy as np
 
 from outsample._base.types import Positions
-from outsample._dates import zones
+from outsample._dates import date_names, zones
 from outsample._dates.date_parts import (
     days,
     later,
@@ -65,6 +65,7 @@ _BEGINNING = re.compile(
     + "|".join(name for name in _MONTHS if len(name) == 3),
     re.I,
 )
+_YEAR_AND_WEEK = re.compile(rf"^([12]\d{{3}}){_GAP}W?(\d\d?)$", re.I)
 _ISO_DAYS = re.compile(r"(?:[12]\d{3}-\d\d-\d\d\n)*", re.A)
 # The core's reader of files cuts a date at the same place.
 _DAY_AND_CLOCK = re.compile(r"(.+?)[ T:](\d{1,2}:\d.*)", re.S)
@@ -285,11 +286,20 @@ def parse_clock(text: str) -> tuple[datetime.timedelta, float] | None:
     return datetime.timedelta(hours=hour, minutes=int(match["minute"]), seconds=seconds), offset
 
 
-def parse_parts(day: Coded, clock: Coded, place: str) -> pd.Index | None:
+def _as_named(texts: list[str], name: object) -> list[str]:
+    """Spell out what a column's name adds: that 2026-02 is a week, and on which day it begins."""
+    from_sunday = date_names.is_epidemiological(name)
+    if not from_sunday and date_names.date_part(name) != "week":
+        return texts
+    return [_YEAR_AND_WEEK.sub(r"\1EW\2" if from_sunday else r"\1W\2", text) for text in texts]
+
+
+def parse_parts(day: Coded, clock: Coded, place: str, name: object = None) -> pd.Index | None:
     """Return dates that `day_and_clock` has cut in two, or None if they are not of one style."""
     import pandas as pd
 
-    parsed = _parse_days([_tidy_day(text) for text in day.texts], place) if day.texts else None
+    texts = _as_named([_tidy_day(text) for text in day.texts], name)
+    parsed = _parse_days(texts, place) if texts else None
     if parsed is None or not any(clock.texts):
         return None if parsed is None else parsed.take(day.codes)
     clocks = [found for text in clock.texts if (found := parse_clock(text.strip()))]
@@ -310,11 +320,11 @@ def coded(texts: Sequence[str]) -> Coded:
     return Coded(distinct.tolist(), codes)
 
 
-def parse_dates(texts: Sequence[str], place: str) -> pd.Index | None:
+def parse_dates(texts: Sequence[str], place: str, name: object = None) -> pd.Index | None:
     """Return the dates, or None if the texts are not all dates of one style."""
     if not len(texts) or not looks_like_date(texts[0].strip()):
         return None
     distinct = coded(texts)
     day, clock = zip(*map(day_and_clock, distinct.texts), strict=True)
-    parsed = parse_parts(coded(day), coded(clock), place)
+    parsed = parse_parts(coded(day), coded(clock), place, name)
     return None if parsed is None else parsed.take(distinct.codes)

@@ -75,7 +75,7 @@ def _parts(frame: pd.DataFrame) -> dict[str, _Part]:
     return found
 
 
-def _within_year(parts: dict[str, _Part]) -> Joined | None:
+def _within_year(frame: pd.DataFrame, parts: dict[str, _Part]) -> Joined | None:
     if (year := parts.get("year")) is None:
         return None
     if "month" in parts and "day" in parts:
@@ -89,7 +89,8 @@ def _within_year(parts: dict[str, _Part]) -> Joined | None:
         )
         return Joined(found, [year.name, day_of_year.name])
     if week := parts.get("week"):
-        from_sunday = date_names.is_epidemiological(week.name)
+        is_marked = str(frame[week.name].iloc[0]).strip().upper().startswith("EW")
+        from_sunday = is_marked or date_names.is_epidemiological(week.name)
         return Joined(
             date_parts.weeks(year.numbers, week.numbers, from_sunday), [year.name, week.name]
         )
@@ -194,7 +195,7 @@ def joined_date(
     if not len(frame):
         return None
     parts = _parts(frame)
-    whole = _within_year(parts) if days is None else Joined(days, list(names))
+    whole = _within_year(frame, parts) if days is None else Joined(days, list(names))
     if whole is None or whole.dates.hasnans:
         return None
     dates = whole.dates

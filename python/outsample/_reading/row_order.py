@@ -42,7 +42,7 @@ def as_dates(index: pd.Index, place: str) -> pd.Index:
         return taken(as_dates(labels, place), codes)
     if pd.api.types.infer_dtype(index) != "string":
         return index
-    if (dates := date_text.parse_dates(index.tolist(), place)) is not None:
+    if (dates := date_text.parse_dates(index.tolist(), place, index.name)) is not None:
         return dates.rename(index.name)
     if len(index) and index[0].strip().replace(".", "", 1).isdecimal():
         numbers: pd.Index = pd.Index(pd.to_numeric(index.to_series(), "coerce"), name=index.name)

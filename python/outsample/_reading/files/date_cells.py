@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 def _parsed_dates(reading: Reading, column: int, rows: Flags) -> pd.Index | None:
     day, clock = (subset(part, rows) for part in reading.texts[column])
-    return date_text.parse_parts(day, clock, reading.place(column))
+    return date_text.parse_parts(day, clock, reading.place(column), reading.layout.names[column])
 
 
 class DateColumn:

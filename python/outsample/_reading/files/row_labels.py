@@ -78,7 +78,7 @@ def _from_text(column: pd.Series, name: Name) -> pd.Index | None:
     import pandas as pd
 
     codes, distinct = pd.factorize(column)
-    found = row_order.as_dates(pd.Index(distinct), _place(name))
+    found = row_order.as_dates(pd.Index(distinct, name=name), _place(name))
     return dates.taken(found, codes) if dates.holds_dates(found) else None
 
 
