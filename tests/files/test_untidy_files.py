@@ -239,7 +239,10 @@ def zipped(content):
     return packed.getvalue()
 
 
-@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress, zipped])
+@pytest.mark.parametrize(
+    "pack",
+    [gzip.compress, bz2.compress, lzma.compress, zipped, lambda text: zipped(gzip.compress(text))],
+)
 def test_archives_are_unpacked(read, pack):
     packed = pack((HEADER + rows()).encode())
     assert_array_equal(read(packed)[0], VALUES)
@@ -325,6 +328,8 @@ def test_archives_that_are_not_read_are_named(read, mode, form):
         read(packed.getvalue())
     with pytest.raises(ValueError, match="zstd archive"):
         read(b"\x28\xb5\x2f\xfd" + bytes(20))
+    with pytest.raises(ValueError, match="7-Zip archive"):
+        read(b"7z\xbc\xaf\x27\x1c" + bytes(20))
 
 
 @pytest.mark.parametrize("digits", [2, 12])

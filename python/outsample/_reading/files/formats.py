@@ -23,6 +23,9 @@ _COMPRESSIONS |= {b"BZh%d1AY" % level: "bz2" for level in range(1, 10)}
 # Archives that are not read, each with a mark and its place.
 _UNREAD = {
     "zstd": (b"\x28\xb5\x2f\xfd", 0),
+    "lz4": (b"\x04\x22\x4d\x18", 0),
+    "7-Zip": (b"7z\xbc\xaf", 0),
+    "RAR": (b"Rar!\x1a\x07", 0),
     "tar": (b"ustar\x00", 257),
     "GNU tar": (b"ustar  \x00", 257),
 }
@@ -67,8 +70,17 @@ def refusing(problem: str) -> Iterator[None]:
         raise ValueError(f"{problem} ({error}). Save it again.") from None
 
 
+def _unpacked(stream: IO[bytes]) -> IO[bytes]:
+    with refusing("The file cannot be unpacked"):
+        members = _members(stream)
+    if len(members) != 1:
+        raise ValueError(f"The archive holds {checks.listed(members)}. Unpack the one to read.")
+    [member] = members.values()
+    member.seek(0)
+    return member
+
+
 def _refuse_other_archives(stream: IO[bytes]) -> None:
-    stream.seek(0)
     head = stream.read(512)
     stream.seek(0)
     for kind, (mark, place) in _UNREAD.items():
@@ -80,12 +92,8 @@ def _refuse_other_archives(stream: IO[bytes]) -> None:
 def opened_file(path: Path) -> Iterator[IO[bytes]]:
     """Give the file's content, unpacked, as a stream that can be read in any order."""
     with path.open("rb") as file:
-        whole = file if file.seekable() else io.BytesIO(file.read())
-        with refusing("The file cannot be unpacked"):
-            members = _members(whole)
-        if len(members) != 1:
-            raise ValueError(f"The archive holds {checks.listed(members)}. Unpack the one to read.")
-        [stream] = members.values()
+        stream = _unpacked(file if file.seekable() else io.BytesIO(file.read()))
+        stream = _unpacked(stream)  # as a .csv.gz is zipped again for download
         _refuse_other_archives(stream)
         yield stream
 
