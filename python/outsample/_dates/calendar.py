@@ -10,6 +10,7 @@ import numpy as np
 from outsample._base import checks
 from outsample._base.types import Positions
 from outsample._dates.dates import as_labels, shown_label
+from outsample._dates.frequency import usual_step
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -178,7 +179,7 @@ class Calendar(NamedTuple):
         """Go forward by some periods, passing over holidays and the hours a market is closed."""
         known = self.places(self.known)
         gaps = np.diff(known)
-        has_closures = self.unit in ("weekday", "instant") and len(gaps) and np.median(gaps) == 1
+        has_closures = self.unit in ("weekday", "instant") and len(gaps) and usual_step(gaps) == 1
         if not has_closures:
             return places + steps
         beyond = places - places.clip(known[0], known[-1])

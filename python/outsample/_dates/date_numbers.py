@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base.types import Floats, Positions
-from outsample._dates import date_names, date_parts
+from outsample._dates import date_names, date_parts, frequency
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
 FIRST_YEAR, LAST_YEAR = 1800, 2200
 _SPREADSHEET_DAYS = (10_000, 73_050)  # 1927 to 2099
 _SPREADSHEET_EPOCH = np.datetime64("1899-12-30", "us")
-_DAY = 86_400
-_STEPS = (7, 14, 30.4, 91, 182, 365)  # in days
 _UNIX_SECONDS = (1e8, 4.2e9)  # 1973 to 2103
 
 
@@ -102,7 +100,9 @@ def _from_counts(values: Floats, sure: bool) -> pd.Index | None:
         if _within(values / per_second, *_UNIX_SECONDS):
             return pd.DatetimeIndex(np.rint(values * (1e6 / per_second)).astype("M8[us]"))
     if sure and _within(values, *_SPREADSHEET_DAYS):
-        return pd.DatetimeIndex(_SPREADSHEET_EPOCH + np.rint(values * _DAY).astype("m8[s]"))
+        return pd.DatetimeIndex(
+            _SPREADSHEET_EPOCH + np.rint(values * frequency.DAY).astype("m8[s]")
+        )
     return None
 
 
@@ -151,12 +151,4 @@ def keep_time(values: Floats, *, counts: bool) -> bool:
     if _has_years(values, 0) and _are_whole(values):
         return bool((np.diff(values) == 1).all())
     found = as_calendar(pd.Index(values), sure=True, counts=counts)
-    if found is None:
-        return False
-    stamps = found.to_timestamp() if isinstance(found, pd.PeriodIndex) else found
-    steps = np.diff(stamps.to_numpy()) / np.timedelta64(1, "s")
-    usual = np.median(steps)
-    if steps.min() <= 0 or (_DAY % usual and not np.isclose(usual / _DAY, _STEPS, 0.08).any()):
-        return False
-    # Months differ in length, and weekends and nights make some steps longer.
-    return bool(steps.min() > 0.85 * usual and np.mean(steps < 1.15 * usual) >= 0.7)
+    return found is not None and frequency.is_steady(found)

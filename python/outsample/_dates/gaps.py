@@ -10,18 +10,18 @@ from numpy.typing import NDArray
 from outsample._base import checks
 from outsample._base.types import Flags, Floats, Labels
 from outsample._dates import date_numbers, dates
+from outsample._dates.frequency import DAY, HOUR, seconds_between, usual_step
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_HOUR, _DAY = 3600.0, 86400.0
 # The longest holidays, in days that would otherwise have a row: a market's New Year, and Easter.
 _WORKING_HOLIDAY, _CALENDAR_HOLIDAY = 7, 4
 
 
 def _long_steps(steps: Floats) -> Flags:
     """Flag steps that skip a period, or, where the dates are irregular, those far beyond most."""
-    periods = steps / (np.quantile(steps, 0.5, method="lower") or steps.max() or 1)
+    periods = steps / (usual_step(steps) or steps.max() or 1)
     if np.mean(np.abs(periods - periods.round()) < 0.2) >= 0.8:
         return periods > 1.5
     flags: Flags = steps > 5 * np.quantile(steps, 0.9, method="lower")
@@ -48,20 +48,20 @@ def _intraday_gaps(clock: pd.DatetimeIndex, steps: Floats) -> Flags:
     spring = (
         (clock.day_of_week == 6) & np.isin(clock.hour, (2, 3)) & clock.month.isin((3, 4, 9, 10))
     )
-    summer_time = spring[1:] & (steps == np.median(steps) + _HOUR)
+    summer_time = spring[1:] & (steps == usual_step(steps) + HOUR)
     excused = usual | summer_time | (overnight & closes_at_night)
     flags: Flags = (long & ~excused) | _beyond_holidays(days)
     return flags
 
 
 def _calendar_gaps(index: pd.DatetimeIndex) -> Flags:
-    steps = np.diff(index.to_numpy("datetime64[us]")) / np.timedelta64(1, "s")
-    clock, typical = index.tz_localize(None), np.median(steps)
-    if typical < 20 * _HOUR:
+    steps = seconds_between(index)
+    clock, typical = index.tz_localize(None), usual_step(steps)
+    if typical < 20 * HOUR:
         return _intraday_gaps(clock, steps)
-    if typical < 5 * _DAY:
+    if typical < 5 * DAY:
         beyond = _beyond_holidays(clock.to_numpy().astype("datetime64[D]"))
-        return beyond if typical < 1.5 * _DAY else beyond & _long_steps(steps)
+        return beyond if typical < 1.5 * DAY else beyond & _long_steps(steps)
     return _long_steps(steps)
 
 
