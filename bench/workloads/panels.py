@@ -41,10 +41,48 @@ def report(rows, shuffled=False):
     }
 
 
+def crps(cells, count, from_table):
+    """Score two models' draws. The peer's "pwm" is its fair estimator, computed from a sort."""
+    import scoringrules
+
+    rng = np.random.default_rng(0)
+    actual, draws = rng.normal(size=cells), rng.normal(size=(2, cells, count))
+    model, cell, draw = (axis.ravel() for axis in np.indices(draws.shape))
+    columns = {"model": model, "date": cell, "draw": draw, "y": actual[cell], "x": draws.ravel()}
+    frame = pd.DataFrame(columns)
+
+    def read():
+        return oos.Panel(frame, actual="y", time="date", model="model", sample="draw", value="x")
+
+    def peer(estimator):
+        outcomes, members = actual, draws
+        if from_table:
+            wide = frame.pivot(index=["model", "date"], columns="draw", values="x")
+            outcomes = frame.groupby("date")["y"].first().to_numpy()
+            members = wide.to_numpy().reshape(draws.shape)
+        return [scoringrules.crps_ensemble(outcomes, own, estimator=estimator) for own in members]
+
+    panel = read()
+    np.testing.assert_allclose(panel.losses("crps").values.T, peer("fair"), rtol=1e-9)
+    return {
+        OURS: lambda: (read() if from_table else panel).losses("crps"),
+        "scoringrules, fair": functools.partial(peer, "fair"),
+        "scoringrules, pwm": functools.partial(peer, "pwm"),
+    }
+
+
 WORKLOADS = {
     "panel-1m": Workload("A million rows, 5 models", functools.partial(report, 10**6)),
     "panel-10m": Workload("10 million rows, 5 models", functools.partial(report, 10**7)),
     "panel-shuffled": Workload(
         "A million rows in random order", functools.partial(report, 10**6, True)
+    ),
+    "crps": Workload(
+        "Fair CRPS of a `Panel`: 2 models, 5,000 cells, 100 draws",
+        functools.partial(crps, 5000, 100, False),
+    ),
+    "crps-table": Workload(
+        "The same from a long table, which pandas pivots for the peer",
+        functools.partial(crps, 5000, 100, True),
     ),
 }
