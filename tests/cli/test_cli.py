@@ -82,7 +82,9 @@ def test_losses_and_returns(run, flag, wrap):
     out = run(
         flag, "--benchmark", "gdp", "--models", "new  model", "--time", "Date", "--format", "json"
     )[1]
-    assert without_notes(out) == expected(wrap(FRAME[["GDP", "New Model"]]), "GDP")
+    library = expected(wrap(FRAME[["GDP", "New Model"]]), "GDP")
+    library["read_as"] = f"{library['read_as'][:-1]}; left out: 'Naive', '=1+1'."
+    assert without_notes(out) == library
 
 
 def test_a_formula_stays_text_in_csv(run):
@@ -167,8 +169,8 @@ def test_a_long_table_needs_its_series_and_gaps_may_be_dropped(run, capsys):
     assert "pass --series" in run(*USUAL, file="long.csv")[2]
     assert "--missing drop" in run(*USUAL, "--series", "shop", file="long.csv")[2]
     assert main(["compare", *USUAL, "--missing", "drop", "--series", "shop", "long.csv"]) == 0
-    out = capsys.readouterr().out
-    assert "2 series, 80 origins" in out and "1 of 160 cells" in out
+    out = " ".join(capsys.readouterr().out.split())
+    assert "2 series in 'shop'; 80 origins" in out and "1 of 160 cells" in out
 
 
 @pytest.mark.parametrize("style", ["text", "json", "csv", "latex"])

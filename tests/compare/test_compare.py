@@ -97,7 +97,7 @@ def test_returns_rank_highest_first():
     assert list(report.table.index) == [1, 0, 2] and {"mean_return", "difference"} <= set(
         report.table
     )
-    assert "higher return is better" in str(report)
+    assert "Higher return is better" in str(report)
 
 
 def test_a_report_survives_json_and_pickle():

@@ -11,7 +11,7 @@ from outsample._base.draws import Draws, checked_draws
 from outsample._base.messages import Message, Setting
 from outsample._base.nouns import opened
 from outsample._base.types import Name, Seed
-from outsample._compare import run
+from outsample._compare import read_as, run
 from outsample._compare.breakdown import with_breakdown
 from outsample._compare.findings import Findings
 from outsample._compare.plan import IF_NESTED, caveats_without_benchmark, panel_reasons, plan
@@ -110,7 +110,7 @@ def _found(
             if facts.outside_forecasts and not facts.declared_larger and found.answer() != "yes":
                 found = replace(found, hint=IF_NESTED)
     if facts.of_cases:
-        return replace(found, overall=replace(found.overall, _of_cases=True), of_cases=True)
+        return replace(found, overall=replace(found.overall, _of_cases=True))
     return found if facts.shape is None else replace(found, shape=facts.shape, across=facts.across)
 
 
@@ -129,7 +129,8 @@ def _of_panel(
     if position is not None and facts.declared_larger and facts.by_squares:
         adjusted = totals.less_estimation_noise(position, facts.declared_larger)
         scores = replace(scores, adjusted=_testable(adjusted, across))
-    return with_breakdown(_found(scores, position, facts, loss, alpha, draws), totals, position)
+    found = with_breakdown(_found(scores, position, facts, loss, alpha, draws), totals, position)
+    return replace(found, read_as=read_as.of_panel(totals.scoring.cells))
 
 
 def compare(
@@ -191,4 +192,5 @@ def compare(
     _require_direction(record, direction)
     record, position = _with_position(record, benchmark)
     facts = situation_of(record, position, loss, _declared_nested(record, position, nested))
-    return Report(_found(record, position, facts, loss, alpha, draws))
+    found = _found(record, position, facts, loss, alpha, draws)
+    return Report(replace(found, read_as=read_as.of_table(record)))

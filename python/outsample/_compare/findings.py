@@ -47,8 +47,7 @@ class Findings:
     benchmark: Name  # None if the question is which models could be the best
     reasons: tuple[str, ...]  # for the choice of tests
     caveats: tuple[str, ...]  # asides, which are not printed
-    method: str = ""  # the name to print for the overall test, if it is not its own
-    because: str = ""  # the gist of those reasons, as a clause
+    test: str = ""  # the overall test and the gist of those reasons, if not just its name
     hint: str = ""  # how the tests could have more power
     cautions: tuple[str, ...] = ()  # what could make the verdict mislead
     remarks: tuple[str, ...] = ()  # on the data, and on what was left out
@@ -60,7 +59,7 @@ class Findings:
     charts: Mapping[str, Chart]
     shortfall: str = ""  # why the evidence is too little, if it is
     tested: tuple[tuple[str, str], ...] = ()  # labelled facts about the data and the run
-    of_cases: bool = False  # whether the rows are independent cases, and not dates
+    read_as: tuple[str, ...] = ()  # the line, and then the remarks that go with it
     # Only for a panel:
     shape: Shape | None = None
     across: Across | None = None
@@ -69,6 +68,9 @@ class Findings:
 
     def numbers(self, column: str) -> Floats:
         return np.asarray(self.columns[column], float)
+
+    def other_remarks(self) -> list[str]:
+        return [remark for remark in self.remarks if remark not in self.read_as]
 
     def rows(self) -> list[Sequence[object]]:
         """Return the header, and then every model's row."""

@@ -76,10 +76,11 @@ def page(found: Findings) -> str:
     tone = found.answer().replace(" ", "-")
     parts = [markup.element("p", wording.verdict(found), f'class="verdict {tone}"')]
     parts += [markup.element("p", f"Caution: {x}", 'class="caution"') for x in found.cautions]
+    parts.append(markup.element("p", wording.read_as(found)))
     pictures = _pictures(found) if canvas.can_plot() else {}
     parts.append(pictures.pop("ranking", markup.element("p", canvas.INSTALL_HINT)))
     parts += _tables(found)
-    if notes := found.remarks + found.caveats:
+    if notes := [*found.other_remarks(), *found.caveats]:
         parts += [markup.element("h2", "Notes"), markup.html_list(notes)]
     parts += [pictures.pop("by_step", ""), *_by_step(found), *pictures.values()]
     if found.tested:

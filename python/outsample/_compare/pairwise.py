@@ -22,16 +22,13 @@ class Smoothed(NamedTuple):
 
     losses: Scores
     benchmark: int
+    reference: Floats  # the benchmark's losses
     smoothing: Smoothing
 
     @classmethod
     def of(cls, losses: Scores, benchmark: int, workers: int) -> "Smoothed":
         reference = losses.table.values[:, benchmark].astype(np.float64)
-        return cls(losses, benchmark, Smoothing.of(losses, reference, workers))
-
-    @property
-    def reference(self) -> Floats:
-        return self.losses.table.values[:, self.benchmark].astype(np.float64)
+        return cls(losses, benchmark, reference, Smoothing.of(losses, reference, workers))
 
     def gains(self, workers: int) -> list[Gains]:
         """Return the gains across the table's rows, and then across those of any cross-check."""

@@ -111,7 +111,7 @@ BECAUSE = {
 IF_NESTED = Message(
     "If a rival is the benchmark plus estimated predictors, name it in ", Setting("nested"), "."
 )
-_SHORT_NAMES = {"spa": "SPA", "nested": "MSE-F", "recursive": "Reality check"}
+SHORT_NAMES = {"spa": "SPA", "nested": "MSE-F", "recursive": "Reality check"}
 
 
 class Overall(NamedTuple):
@@ -125,18 +125,9 @@ class Plan(NamedTuple):
     n_resamples: int  # of the overall test
     clark_west: Sequence[int]  # the other rivals get Diebold-Mariano
     confidence_set: bool
+    is_one_test: bool  # if the overall test is only a bootstrap of the one rival's own
     reasons: tuple[str, ...]
     caveats: tuple[str, ...]
-
-    @property
-    def other_name(self) -> str:
-        return _other_name(self.overall, self.clark_west)
-
-
-def _other_name(overall: Test, clark_west: Sequence[int]) -> str:
-    """Name the overall test of one rival, unless it is only a bootstrap of the pairwise one."""
-    same = overall == "adjusted spa" or (overall == "spa" and not clark_west)
-    return "" if same else _SHORT_NAMES[overall]
 
 
 def _warning(*parts: str | Setting) -> tuple[str, ...]:
@@ -211,6 +202,7 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
     by_squares = facts.by_squares or overall.test == "nested"
     clark_west = sorted(adjustable) if by_squares else []
     doubtful = sorted({*facts.declared_larger, *facts.larger, *facts.smaller} - {*clark_west})
+    is_one_test = count == 2 and overall.test == ("adjusted spa" if clark_west else "spa")
     with_set = count <= 100 or count**2 * n_resamples <= _CONFIDENCE_SET_BUDGET
 
     reasons = [overall.reason, _CLARK_WEST] if clark_west else [overall.reason]
@@ -219,7 +211,7 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
         pairwise = _PAIRED if facts.of_cases else pairwise
         reasons.append(pairwise.format("Any other" if clark_west else "Each"))
     if count == 2:
-        reasons.append(_TWO_TESTS if _other_name(overall.test, clark_west) else _ONE_RIVAL)
+        reasons.append(_ONE_RIVAL if is_one_test else _TWO_TESTS)
     reasons += panel_reasons(facts)
     caveats = [_COSTLY, *overall.caveats] if costly else list(overall.caveats)
     if clark_west and facts.persistent and count > 2:
@@ -248,4 +240,6 @@ def plan(facts: Situation, n_resamples: int, alpha: float) -> Plan:
         way_out = (" Leave out ", Setting("benchmark"), " to get it, or use fewer resamples.")
         caveats.append(Note("remark", facts_of_set, *way_out))
     resamples = FEWER_RESAMPLES if costly else n_resamples
-    return Plan(overall.test, resamples, clark_west, with_set, tuple(reasons), tuple(caveats))
+    return Plan(
+        overall.test, resamples, clark_west, with_set, is_one_test, tuple(reasons), tuple(caveats)
+    )

@@ -39,7 +39,7 @@ def _records(means: Table, rows: str) -> list[dict[str, object]]:
 
 
 class Report(Noun[Findings]):
-    """What `compare` found. Printing it gives the verdict, any cautions and the leading models.
+    """What `compare` found. It prints the verdict, cautions, leading models and what was read.
 
     Examples
     --------
@@ -127,6 +127,7 @@ class Report(Noun[Findings]):
         for key, means in (("step", self._record.by_step), ("series", self._record.by_series)):
             if means is not None:
                 fields[f"by_{key}"] = _records(means, key)
+        fields["read_as"] = wording.read_as(self._record)
         fields["cautions"] = self._record.cautions
         return text.json_fields(fields)
 
@@ -152,9 +153,10 @@ class Report(Noun[Findings]):
         # The R-squared is one less the ratio, and a terminal has no room for both.
         rows = text.table(cells.grid(found, _PRINTED_ROWS, ["out_of_sample_r2", "series_won"]))
         cautions = [text.paragraph(caution, "Caution: ") for caution in found.cautions]
-        below = (wording.setting(found), wording.series_won(found, _PRINTED_ROWS), *found.remarks)
+        below = (wording.setting(found), wording.series_won(found, _PRINTED_ROWS))
         table = "\n".join([rows, *(text.paragraph(line) for line in below if line)])
-        return "\n\n".join([heading, *cautions, table, text.paragraph(wording.tests_line(found))])
+        last = "\n".join(map(text.paragraph, wording.last_lines(found)))
+        return "\n\n".join([heading, *cautions, table, last])
 
     def _repr_html_(self) -> str:
         found = self._record
@@ -164,8 +166,6 @@ class Report(Noun[Findings]):
                 markup.element("p", wording.verdict(found)),
                 *(markup.element("p", f"Caution: {caution}") for caution in found.cautions),
                 markup.html_table(cells.grid(found, _PRINTED_ROWS)),
-                markup.html_list(
-                    [wording.setting(found), *found.remarks, wording.tests_line(found)]
-                ),
+                markup.html_list([wording.setting(found), *wording.last_lines(found)]),
             ]
         )

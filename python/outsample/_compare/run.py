@@ -21,7 +21,7 @@ from outsample._compare.pairwise import (
     less_estimation_noise,
     pairwise_tests,
 )
-from outsample._compare.plan import BECAUSE, NO_BENCHMARK, Plan
+from outsample._compare.plan import BECAUSE, NO_BENCHMARK, SHORT_NAMES, Plan
 from outsample._data.losses import Losses
 from outsample._data.records import Predictions, Scores
 from outsample._dates.dates import label_text
@@ -121,11 +121,11 @@ def _run_tests(
     names[larger] = "Clark-West"
     result, stepped_down = run_overall(planned, data, tested, loss, draws)
     alone = np.delete(alone, benchmark)
-    if len(alone) == 1 and not planned.other_name:
+    if planned.is_one_test:
         stepped_down = story.for_one_rival(alone, stepped_down, result)
     own, adjusted, overall = story.agreed(alone, stepped_down, result, bool(losses.shortfall()))
-    if len(own) == 1 and own[0] > alone[0] and planned.other_name:
-        names[:] = planned.other_name
+    if len(own) == 1 and own[0] > alone[0] and not planned.is_one_test:
+        names[:] = SHORT_NAMES[planned.overall]
     names[benchmark] = "benchmark"
     own, adjusted = (np.insert(pvalues, benchmark, np.nan) for pvalues in (own, adjusted))
     return _Tests(pairs, names, own, adjusted, overall)
@@ -173,7 +173,9 @@ def against_benchmark(
         *set_notes,
         *story.interval_notes(lower, upper, winners),
     ]
-    one_test = len(names) == 2 and not planned.other_name
+    test = f"{tests.overall.method}, as {BECAUSE[planned.overall]}"
+    if planned.is_one_test:
+        test = f"{tests.names[leader]}, with a bootstrap"
     best = order[:MOST_RANKED]
     leaders = [names[model] for model in best], gains[best], lower[best], upper[best]
     ranking = GainChart(
@@ -184,8 +186,7 @@ def against_benchmark(
         alpha=alpha,
         benchmark=names[benchmark],
         reasons=planned.reasons,
-        method=f"{tests.names[leader]}, with a bootstrap" if one_test else "",
-        because="" if one_test else BECAUSE[planned.overall],
+        test=test,
         names=names,
         order=order,
         columns=columns,

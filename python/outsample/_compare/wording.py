@@ -21,25 +21,27 @@ def title(found: Findings) -> str:
 
 
 def setting(found: Findings) -> str:
-    overall, count = found.overall, len(found.names)
-    field = f"{count:,} models" if found.benchmark is None else checks.counted(count - 1, "rival")
-    better = "lower" if "mean_loss" in found.columns else "higher"
+    better = "Lower" if "mean_loss" in found.columns else "Higher"
     levels = {
         (True, True): " The set and the intervals have {} confidence.",
         (True, False): " The set has {} confidence.",
         (False, True): " The intervals have {} confidence.",
     }
     level = levels.get(("in_confidence_set" in found.columns, "gain" in found.columns), "")
-    sample = f"{checks.counted(overall.nobs, 'date')}, horizon {overall.details['horizon']}"
-    if found.of_cases:
-        sample = checks.counted(overall.nobs, "case")
-    if (shape := found.shape) is not None:
-        steps = f"step {shape.steps[0]}" if len(shape.steps) == 1 else f"{len(shape.steps)} steps"
-        sample = f"{shape.series:,} series, {checks.counted(shape.origins, 'origin')}, {steps}"
-    return (
-        f"{field}, {sample}; {better} {found.measure} is better."
-        f"{level.format(text.percent(1 - found.alpha))}"
-    )
+    return f"{better} {found.measure} is better.{level.format(text.percent(1 - found.alpha))}"
+
+
+def read_as(found: Findings) -> str:
+    if found.read_as:
+        line, *remarks = found.read_as
+        return Message(line, *(Message(" ", remark) for remark in remarks))
+    # A report that an earlier version stored knows only the size of its data.
+    overall, shape = found.overall, found.shape
+    sample = f"{checks.counted(overall.nobs, 'date')}; horizon {overall.details['horizon']}"
+    if shape is not None:
+        origins = checks.counted(shape.origins, "origin")
+        sample = f"{shape.series:,} series; {origins}; {checks.counted(len(shape.steps), 'step')}"
+    return f"Read as: {len(found.names):,} models; {sample}."
 
 
 def series_won(found: Findings, most: int) -> str:
@@ -147,6 +149,9 @@ def overall_line(found: Findings) -> str:
 
 def tests_line(found: Findings) -> str:
     """Name the test behind the verdict, and what made it the one to use."""
-    because = f", as {found.because}" if found.because else ""
-    method = found.method or found.overall.method
-    return f"Test: {method}{because}; {_draws(found.overall)}. {found.hint}".rstrip()
+    test = found.test or found.overall.method
+    return f"Test: {test}; {_draws(found.overall)}. {found.hint}".rstrip()
+
+
+def last_lines(found: Findings) -> list[str]:
+    return [read_as(found), *found.other_remarks(), tests_line(found)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,15 +21,34 @@ from outsample._reading.tables import Table
 if TYPE_CHECKING:
     import pandas as pd
 
+_WIDEST_REPORTED = 1000  # columns; a wider frame is a search, and no other library's report
+
+
+def _other_columns(frame: pd.DataFrame, names: Sequence[Name], way_out: str) -> list[Name]:
+    """Return the columns that go with forecasts but are none, and warn of them."""
+    others = model_columns.not_forecasts(frame, names) | model_columns.bounds_among(names)
+    for note in model_columns.left_out_note(others):
+        validity.warn_of_reading(f"{note} If one is a model, {way_out}.")
+    return list(others)
+
+
+def _point_forecasts(forecasts: Any, names: Iterable[Name] | None) -> Table:
+    others: list[Name] = []
+    if names is None and frames.is_frame(forecasts) and not isinstance(forecasts, Mapping):
+        forecasts = frames.as_frame(forecasts, "forecasts")
+        columns = forecasts.columns.tolist() if forecasts.shape[1] <= _WIDEST_REPORTED else []
+        if others := _other_columns(forecasts, columns, "rename it, or give `names`"):
+            forecasts = forecasts.drop(columns=others)
+    table = tables.read(forecasts, "forecasts", names, one_column=True)
+    return table._replace(left_out=(*table.left_out, *others)) if others else table
+
 
 def _model_columns(frame: pd.DataFrame, models: Any, taken: Sequence[Name]) -> list[Name]:
     """Return the named models, or else every column that is not `taken`, dates or a key."""
     known: list[Name] = list(frame.columns)
     if models is None:
         names = model_columns.usual_models(frame, taken)
-        others = model_columns.not_forecasts(frame, names) | model_columns.bounds_among(names)
-        for note in model_columns.left_out_note(others):
-            validity.warn_of_reading(f"{note} If one is a model, list the models in `models`.")
+        others = _other_columns(frame, names, "list the models in `models`")
         names = [name for name in names if name not in others]
     else:
         names = checks.name_list("models", models)
@@ -74,7 +93,7 @@ class Forecasts(DatedTable[Predictions]):
         outcomes = tables.read(actual, "actual", one_column=True)
         if len(outcomes.names) > 1:
             raise ValueError(f"actual has {len(outcomes.names)} columns; it must be one series.")
-        table = tables.read(forecasts, "forecasts", names, one_column=True)
+        table = _point_forecasts(forecasts, names)
         whole, values = tables.beside(table, outcomes, "actual")
         horizon = checks.integer("horizon", horizon)
         name = outcomes.names if isinstance(actual, Table) else ["actual"]
@@ -87,6 +106,7 @@ class Forecasts(DatedTable[Predictions]):
         self._record = Predictions(
             table=table,
             actual=kept.astype(np.float64),
+            outcome=None if isinstance(outcomes.names, range) else outcomes.names[0],
             horizon=horizon,
             dropped=dropped,
             missing=missing,

@@ -126,6 +126,7 @@ class Predictions(Dated):
     actual: Floats
     # The backtest that these are part of, which knows which models nest which.
     backtest: Predictions | None = None
+    outcome: Name = None  # the name of the actual values, if they have one
 
     def shortfall(self) -> str:
         return super().shortfall() or self.hidden_overlap(self.table)

@@ -77,6 +77,11 @@ def _natural_period(unit: Unit, spacing: int) -> int:
     return next((period for period in longer if spacing % period == 0), 1)
 
 
+def _name_of_periods(period: pd.Period) -> str:
+    names = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks", "D": "days", "h": "hours"}
+    return names.get(period.freqstr.partition("-")[0], f"periods like {period}")
+
+
 class Calendar(NamedTuple):
     """Numbers the periods. A date between two periods' dates has the earlier one's place."""
 
@@ -102,7 +107,7 @@ class Calendar(NamedTuple):
     def period_name(self) -> str:
         """Name the periods in the plural, or give nothing if they are no length of time."""
         if self.unit not in _LENGTHS:
-            return f"periods like {self.known[0]}" if self.unit == "period" else ""
+            return _name_of_periods(self.known[0]) if self.unit == "period" else ""
         size, name = next(pair for pair in _LENGTHS[self.unit] if self.stride % pair[0] == 0)
         return name if self.stride == size else f"periods of {self.stride // size} {name}"
 

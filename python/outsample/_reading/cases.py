@@ -12,6 +12,7 @@ from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Labels, Name
 from outsample._dates import dates
 from outsample._reading import frame_dates, frames, model_columns, row_order, tables
+from outsample._reading.column_names import bookkeeping_in
 from outsample._reading.numbers import as_column, as_floats, is_pandas
 from outsample._reading.tables import Table
 
@@ -67,8 +68,8 @@ def _label_columns(frame: pd.DataFrame) -> list[Name]:
             continue
         if is_numeric and position > len(found):
             validity.warn_of_reading(
-                f"Column {checks.shown(name)} holds {keys[name]}, so it is taken for a label. If "
-                "it is a model, rename it."
+                f"Column {checks.shown(name)} holds {keys[name]}, so it is left out. If it is a "
+                "model, rename it."
             )
         found.append(name)
     return found
@@ -83,13 +84,14 @@ def from_frame(frame: pd.DataFrame, argument: str, models: list[Name] | None = N
         models = [name for name in frame.columns.tolist() if name not in naming]
     if not models:
         raise ValueError(f"{argument} has no columns of numbers.")
-    labels = frame.index
+    labels, naming = frame.index, [name for name in naming if not bookkeeping_in(name)]
     if naming:
         is_labelled = not isinstance(frame.index, pd.RangeIndex)
         labels = frame[naming].set_index(naming, append=is_labelled).index
     numbers = frame[models] if models != frame.columns.tolist() else frame
     values, names = tables.numbers_of(numbers, argument)
-    return Table(values, names, labels, len(labels))
+    left_out = tables.unused_columns(frame, [*models, *naming])
+    return Table(values, names, labels, len(labels), left_out=left_out)
 
 
 def read(table: Any, argument: str, names: Any = None) -> Table:

@@ -26,9 +26,12 @@ _MOST_CROSSINGS = 0.05  # as a share; quantiles that were fitted one by one some
 
 
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:
-    """Return the columns that are dates, steps or keys, each with what it holds."""
-    found: dict[Name, str | None] = {}
+    """Return the columns that are dates, steps, keys or bookkeeping, each with what it holds."""
+    edges = [*frame.columns[:EDGE].tolist(), *frame.columns[-EDGE:].tolist()]
+    found: dict[Name, str | None] = {name: column_names.bookkeeping_in(name) for name in edges}
     for _, column in examined(frame):
+        if found.get(column.name):
+            continue
         if column.dtype.kind in "iuf":
             found[column.name] = key_numbers.why_no_model(column.name, first_numbers(column))
         elif column.dtype.kind == "m":

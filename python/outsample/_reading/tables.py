@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -35,6 +35,7 @@ class Table(NamedTuple):
     labels: Labels
     given_rows: int
     rows: Positions | None = None  # where each row was, if some were moved or dropped
+    left_out: tuple[Name, ...] = ()  # columns that gave neither values nor labels
 
     def take(self, rows: Positions | None) -> Table:
         if rows is None:
@@ -43,9 +44,7 @@ class Table(NamedTuple):
         reverse = np.array_equal(rows, np.arange(len(self.labels))[::-1])
         values = self.values[::-1] if reverse else self.values[rows]
         sources = rows if self.rows is None else self.rows[rows]
-        return Table(
-            values, self.names, dates.as_index(self.labels)[rows], self.given_rows, sources
-        )
+        return self._replace(values=values, labels=dates.as_index(self.labels)[rows], rows=sources)
 
     def reindexed(self, labels: pd.Index) -> Floats:
         """Return the values at `labels`, with NaN for a date that is not here."""
@@ -97,6 +96,11 @@ def numbers_of(frame: pd.DataFrame, argument: str) -> tuple[Floats, Sequence[Nam
     return values, range(len(names)) if unnamed else names
 
 
+def unused_columns(frame: pd.DataFrame, used: Iterable[Name]) -> tuple[Name, ...]:
+    taken = set(used)
+    return tuple(name for name in frame.columns.tolist() if name not in taken)
+
+
 def from_frame(
     frame: pd.DataFrame,
     argument: str,
@@ -122,14 +126,17 @@ def from_frame(
     names = (
         model_columns.usual_models(frame, own.names if own else ()) if columns is None else columns
     )
+    left_out: tuple[Name, ...] = ()
     if (names := list(names)) != known:
+        left_out = unused_columns(frame, [*names, *(own.names if own else ())])
         position = {name: i for i, name in enumerate(known)}
         frame = frame.iloc[:, [position[name] for name in names]]
     if not names:
         raise ValueError(f"{argument} has no columns of numbers.")
     values, found = numbers_of(frame, argument)
     names = found if isinstance(found, range) else names
-    return _in_date_order(values, names, index, place, is_time=own is not None)
+    table = _in_date_order(values, names, index, place, is_time=own is not None)
+    return table._replace(left_out=left_out)
 
 
 def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | None:
@@ -225,7 +232,7 @@ def beside(table: Table, other: Table, argument: str) -> tuple[Table, Floats]:
         matching.require_same_numbering(table.numbering(), other.numbering(), argument)
         labels = matching.joined(zones.on_one_clock([table.labels, other.labels]), argument)
         widened = Table(table.reindexed(labels), table.names, labels, len(labels))
-        return widened, other.reindexed(labels)
+        return widened._replace(left_out=table.left_out), other.reindexed(labels)
     if other.given_rows == table.given_rows and other.rows is None and table.rows is not None:
         return table, other.values[table.rows]
     if len(other.values) != len(table.values):

@@ -66,7 +66,7 @@ def _compare(options: argparse.Namespace) -> None:
         page = Report(replace(found, tested=(*sources, *found.tested))).to_html()
         _output.write_whole(destination, page)
     if options.format in ("csv", "latex"):
-        notes = (*found.cautions, *found.remarks, wording.tests_line(found))
+        notes = (*found.cautions, *wording.last_lines(found))
         for note in (wording.verdict(found), *notes):
             print_message(note)
     sys.stdout.write(_output.formatted(Report(found), options.format))

@@ -144,7 +144,8 @@ def _table(frame: pd.DataFrame, time: Name, models: list[Name], naming: list[Nam
     if len(naming) > 1:
         row_order.warn_if_unread(labels, "The file")
     values, names = tables.numbers_of(frame[models], "the file")
-    return tables.Table(values, names, labels, len(labels))
+    left_out = tables.unused_columns(frame, [*models, *naming])
+    return tables.Table(values, names, labels, len(labels), left_out=left_out)
 
 
 def _scores(table: tables.Table, options: argparse.Namespace) -> Losses:

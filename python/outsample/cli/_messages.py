@@ -54,6 +54,7 @@ def for_command_line(found: Findings) -> Findings:
         caveats=_reworded(found.caveats),
         cautions=_reworded(found.cautions),
         remarks=_reworded(found.remarks),
+        read_as=_reworded(found.read_as),
         hint=worded(found.hint, _spelled),
         question=worded(found.question, _spelled),
         shortfall=worded(found.shortfall, _spelled),

@@ -108,7 +108,7 @@ def test_a_models_own_points_and_quantiles_come_before_its_draws():
     # Beside a model that has only quantiles, both are scored by those.
     by_quantiles = sum(pinball(actual, draws["a"], level).mean() for level in (0.25, 0.75))
     assert means(panel, "crps")[0] == pytest.approx(by_quantiles)
-    assert "scored by their quantiles" in str(oos.compare(panel, loss="crps", rng=1))
+    assert "scored by their quantiles" in oos.compare(panel, loss="crps").to_dict()["read_as"]
 
 
 def test_a_copy_to_rounding_is_no_evidence():

@@ -52,6 +52,7 @@ class Shape(NamedTuple):
     cells: int
     worth: int  # the origins, or fewer if a few of them hold most of the cells
     weighted_series: int | None = None  # how many of equal weight would tell as much
+    assumed_unit: str = ""  # of a column of steps, if nothing showed it
 
     @classmethod
     def of(cls, cells: Cells) -> Shape:
@@ -59,9 +60,9 @@ class Shape(NamedTuple):
         origin, series = cells.when.origin, cells.series
         weighted = None if cells.weights is None else _worth(cells.sizes(series))
         worth = _worth(cells.sizes(origin))
-        return cls(
-            series.size, origin.size, cells.overlap, steps, len(cells.actual), worth, weighted
-        )
+        unit = cells.when.period if cells.when.is_assumed and cells.roles.step is not None else ""
+        count = len(cells.actual)
+        return cls(series.size, origin.size, cells.overlap, steps, count, worth, weighted, unit)
 
     @property
     def series_worth(self) -> int:
@@ -116,6 +117,9 @@ class Shape(NamedTuple):
         if self.overlap > 1 and len(self.steps) > 1 and self.origins >= FEWEST_WINDOWS:
             nearest = choose_steps(self.steps[0])
             remedy = Message("More origins or series would help, or fewer steps, as ", nearest, ".")
+        if self.overlap > 1 and self.assumed_unit:
+            unit = Message(f"If the steps are not {self.assumed_unit}, give ", Setting("step_unit"))
+            remedy = Message(unit, ". ", remedy)
         return Message(f"{facts}, and a test needs at least {FEWEST_WINDOWS} of either. ", remedy)
 
 

@@ -47,7 +47,8 @@ def _from_first_dates(series: Key, fold: Key, time: Key) -> Timing:
     later = timing.counted_steps(series, first, time, keys.of_difference(time, first))
     origin = keys.of_numbers(first.places[first.codes] - 1)
     origin = origin._replace(labels=calendar.labels(origin.places).rename(None))
-    return Timing(origin, time, keys.of_numbers(later.places[later.codes] + 1))
+    step = keys.of_numbers(later.places[later.codes] + 1)
+    return Timing(origin, time, step, period=calendar.period_name())
 
 
 def fold_timing(series: Key, fold: Key, time: Key, step: Key | None) -> Timing:

@@ -152,4 +152,4 @@ class CellKeys(NamedTuple):
                 return when, [folds.note(origin)]
         else:
             when = timing(series, origin, time, step, horizon, observed)
-        return when, [step_units.assumed(step, when.period)] if step and when.period else []
+        return when, [step_units.assumed(step, when.period)] if step and when.is_assumed else []

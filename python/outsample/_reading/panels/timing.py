@@ -28,7 +28,8 @@ class Timing(NamedTuple):
     step: Key
     # Periods up to the origin that were not yet observed, as forecasts of them show.
     unobserved: int = 0
-    period: str = ""  # what the steps were taken to count, if no second date showed it
+    period: str = ""  # what the steps count, if that is a length of time
+    is_assumed: bool = False  # whether no second date showed it
 
     def take(self, rows: Flags | Positions) -> Timing:
         return self._replace(
@@ -117,7 +118,8 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
     unobserved = max(int((np.diff(origin.places) == 0).any()), 1 - least)
     if step is None:
         step = counted_steps(series, origin, time, periods)
-    return Timing(origin, time, step, unobserved)
+    in_periods = np.array_equal(step.places, periods.places)
+    return Timing(origin, time, step, unobserved, calendar.period_name() if in_periods else "")
 
 
 def _strides(series: Key, key: Key) -> Positions:
@@ -167,7 +169,8 @@ def _from_one_date(
         periods = periods * _strides(series, key)[series.codes]
     other = _shifted(key, periods if forward else -periods, calendar)
     origin, time = (key, other) if forward else (other, key)
-    return Timing(origin, time, step, max(0, 1 - int(step.places[0])), calendar.period_name())
+    unobserved, period = max(0, 1 - int(step.places[0])), calendar.period_name()
+    return Timing(origin, time, step, unobserved, period, is_assumed=bool(period))
 
 
 def timing(
