@@ -11,7 +11,7 @@ TOOLS := PATH="$(abspath $(BIN)):$$PATH"
 BUILD := --config-settings=build-dir=$(VENV)/build \
 	--config-settings=cmake.define.OUTSAMPLE_WERROR=$(WERROR)
 
-.PHONY: demo test lint format bench calibrate sanitize wheel clean
+.PHONY: demo test lint format bench calibrate sanitize fuzz wheel clean
 .PHONY: test-nixtla test-install test-arm test-plain
 
 demo: $(VENV)/.built
@@ -38,6 +38,9 @@ calibrate: $(VENV)/.built
 
 sanitize: $(VENV)/.test
 	bash tools/sanitize.sh $(BIN)/python
+
+fuzz: $(VENV)/.test
+	bash tools/fuzz.sh $(BIN)/python
 
 # statsforecast needs an older pandas, which must not replace the one that the other tests use.
 test-nixtla: $(VENV)/.test $(VENV)/.nixtla
