@@ -11,6 +11,7 @@ from outsample._base.types import Name
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
 from outsample._data.panels.cells import Cells, read_cells
+from outsample._data.panels.results import cells_of_results
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.stacking import stacked_cells
 from outsample._data.panels.totals import Totals, checked_across
@@ -130,6 +131,55 @@ class Panel(Noun[Cells]):
 
     def __reduce__(self) -> tuple[type[Panel], tuple[Cells]]:
         return type(self), (self._record,)
+
+    @classmethod
+    def from_results(
+        cls,
+        results: Mapping[Name, Any],
+        *,
+        outcomes: Any = None,
+        horizon: int | None = None,
+        missing: str = "raise",
+    ) -> Panel:
+        """Join the backtests of darts, sktime, skforecast, GluonTS and AutoGluon, in any mix.
+
+        Point forecasts, quantiles and draws are all kept. docs/libraries.md has a recipe for each
+        library.
+
+        Parameters
+        ----------
+        results : mapping
+            Each model's name, and what its library returned. A table that needs no column named,
+            such as Nixtla's or Prophet's, or a `Panel`, gives its only model or that of this name.
+        outcomes : Series, table, or the library's own series
+            The actual values, unless some result holds them, as sktime's do.
+        horizon : int
+            The step of a window's last date. It is needed if only the last dates were kept, as
+            darts does by default, or if a gap comes before each window. Otherwise a window starts
+            one step ahead, and a note says so.
+        missing : {"raise", "drop"}
+            Whether a cell that some model or the outcomes lack is an error, or is dropped.
+
+        Returns
+        -------
+        Panel
+
+        Examples
+        --------
+        Two tables of predictions like skforecast's, which have the dates as their index:
+
+        >>> import pandas as pd
+        >>> y = pd.Series([4.0, 5.0, 7.0, 6.0, 8.0], pd.date_range("2024-01-01", periods=5))
+        >>> naive = pd.DataFrame({"fold": [0, 0, 1, 1], "pred": [4, 4, 7, 7]}, y.index[1:])
+        >>> drift = naive.assign(pred=[5, 6, 8, 9])
+        >>> panel = oos.Panel.from_results({"naive": naive, "drift": drift}, outcomes=y)
+        >>> panel.losses("absolute").to_frame()
+                    naive  drift
+        origin
+        2024-01-01    2.0    0.5
+        2024-01-03    1.0    1.5
+        """
+        return Panel(cells_of_results(results, outcomes, horizon, missing))
 
     @classmethod
     def stack(

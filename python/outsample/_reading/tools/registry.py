@@ -6,14 +6,36 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from outsample._base.types import Name
-from outsample._reading.tools import hubverse, neuralprophet, nixtla, own, prophet
+from outsample._reading.tools import (
+    autogluon,
+    darts,
+    gluonts,
+    hubverse,
+    neuralprophet,
+    nixtla,
+    own,
+    prophet,
+    skforecast,
+    sktime,
+)
 from outsample._reading.tools.tool import Quantile, Tool
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # The first whose marks a table has is taken to have written it.
-TOOLS = (hubverse.TOOL, nixtla.TOOL, prophet.TOOL, own.TOOL, neuralprophet.TOOL)
+TOOLS = (
+    hubverse.TOOL,
+    nixtla.TOOL,
+    prophet.TOOL,
+    own.TOOL,
+    neuralprophet.TOOL,
+    autogluon.TOOL,
+    darts.TOOL,
+    gluonts.TOOL,
+    skforecast.TOOL,
+    sktime.TOOL,
+)
 
 
 def writer_of(frame: pd.DataFrame) -> Tool | None:

@@ -1,4 +1,4 @@
-"""What a module must say about a library for its tables to be read with no column named."""
+"""What a module must say about a library for its tables and objects to be read as they are."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from outsample._base.types import Name
 from outsample._reading import lookup
+from outsample._reading.results.records import Backtest, Outcomes, Request
 from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
@@ -28,14 +29,17 @@ class Quantile(NamedTuple):
 
 
 class Tool(NamedTuple):
-    marks: tuple[str, ...]  # the columns that give its tables away, if any do
-    usual: Mapping[str, tuple[str, ...]]  # each role's names, the likeliest first
+    marks: tuple[str, ...] = ()  # the columns that give its tables away, if any do
+    usual: Mapping[str, tuple[str, ...]] = {}  # each role's names, the likeliest first
     # Whatever else its tables need, once the usual columns have their roles.
     finish: Callable[[pd.DataFrame, Roles], Arrangement] = Arrangement
     # The next two read columns' names in any table, since users merge and rename keys.
     quantile_in: Callable[[str], Quantile | None] = lambda name: None
     # What a column holds if it cannot be scored, given the names of all columns and models.
     unscorable: Callable[[str, Collection[Name]], str | None] = lambda name, others: None
+    # The last two read objects for `Panel.from_results`, and give None for any other shape.
+    backtest: Callable[[Any, Request], Backtest | None] = lambda result, request: None
+    outcomes: Callable[[Any], Outcomes | None] = lambda given: None
 
     def wrote(self, frame: pd.DataFrame) -> bool:
         return bool(self.marks) and all(

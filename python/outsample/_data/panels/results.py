@@ -1,0 +1,28 @@
+"""The results of forecasting libraries, as a panel's record."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from outsample._base import checks
+from outsample._base.nouns import Noun, opened
+from outsample._data.panels.cells import Cells
+from outsample._reading.results.reading import read_results
+
+
+def _unwrapped(result: Any) -> Any:
+    is_panel = isinstance(result, Noun) and isinstance(opened(result), Cells)
+    return opened(result) if is_panel else result
+
+
+def cells_of_results(results: Any, outcomes: Any, horizon: int | None, missing: str) -> Cells:
+    checks.choice("missing", missing, ("raise", "drop"))
+    horizon = None if horizon is None else checks.integer("horizon", horizon)
+    if horizon is not None and horizon >= 2**31:
+        raise ValueError(checks.refusal("horizon", horizon, "that is too large for a step"))
+    if isinstance(results, Mapping):
+        results = {name: _unwrapped(result) for name, result in results.items()}
+    table, unused_horizon = read_results(results, outcomes, horizon, missing)
+    cells = Cells(**vars(table), missing=missing).with_horizon(unused_horizon)
+    reaches = [result.reach for result in results.values() if isinstance(result, Cells)]
+    return replace(cells, reach=max([cells.reach, *reaches]))

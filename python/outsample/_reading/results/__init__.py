@@ -1,0 +1,1 @@
+"""What forecasting libraries return, joined into the cells of one panel."""
