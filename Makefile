@@ -12,7 +12,7 @@ BUILD := --config-settings=build-dir=$(VENV)/build \
 	--config-settings=cmake.define.OUTSAMPLE_WERROR=$(WERROR)
 
 .PHONY: demo test lint format bench calibrate sanitize fuzz wheel clean
-.PHONY: test-nixtla test-install test-arm test-plain
+.PHONY: test-nixtla test-libraries test-install test-arm test-plain
 
 demo: $(VENV)/.built
 	@$(BIN)/outsample demo
@@ -46,6 +46,9 @@ fuzz: $(VENV)/.test
 test-nixtla: $(VENV)/.test $(VENV)/.nixtla
 	PYTHONPATH=$(VENV)/nixtla $(BIN)/python -m pytest tests/test_nixtla.py
 
+test-libraries: $(VENV)/.test $(VENV)/.libraries
+	PYTHONPATH=$(VENV)/libraries $(BIN)/python -m pytest tests/test_libraries.py
+
 wheel: $(VENV)/.wheel
 	@$(TOOLS) bash tools/wheel.sh $(BIN)/python $(BUILD)
 
@@ -76,7 +79,7 @@ $(addprefix $(VENV)/.,test lint bench wheel): $(VENV)/.%: $(VENV)/.built
 	@$(INSTALL) -r $@.txt
 	@touch $@
 
-$(VENV)/.nixtla: $(VENV)/.tools
-	@$(BIN)/python tools/requirements.py nixtla > $@.txt
-	@$(INSTALL) --upgrade --no-compile --target $(VENV)/nixtla -r $@.txt
+$(addprefix $(VENV)/.,nixtla libraries): $(VENV)/.%: $(VENV)/.tools
+	@$(BIN)/python tools/requirements.py $* > $@.txt
+	@$(INSTALL) --upgrade --no-compile --target $(VENV)/$* -r $@.txt
 	@touch $@
