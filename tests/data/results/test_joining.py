@@ -51,6 +51,7 @@ def test_all_libraries_line_up_and_are_left_unchanged(frequency):
     assert_same_cells(panel, like.nixtla(data if frequency == "B" else data.to_period()))
     pd.testing.assert_frame_equal(results["skforecast"][1], like.skforecast(data)[1])
     pd.testing.assert_frame_equal(results["autogluon"][0], like.autogluon(data)[0])
+    assert notes(panel).count("taken to start") == 1
     assert pickle.loads(pickle.dumps(panel)).names == list(results)
 
 

@@ -42,8 +42,9 @@ class Windows(NamedTuple):
         length = int(self.rank.max()) + 1
         lead = max(1, (request.horizon or length) - length + 1)
         when = Timeline(self.time, self.rank + lead, self.first, np.full(len(self.time), lead))
+        # The words name no model, so that many models share one note.
         facts = (
-            f"No origins come with {request.place}, so each window is taken to start "
+            "Where a result has no origins, each window is taken to start "
             f"{checks.counted(lead, 'step')} ahead"
         )
         if lead > 1:
