@@ -167,6 +167,7 @@ WEIGHTED = oos.Panel(like.nixtla().assign(w=2.0), weight="w")
         ({"m": np.ones(3)}, {}, "of type ndarray, which is not what a known library"),
         ({"m": SALES}, {}, "with the columns 'a', 'b', which is not"),
         ({"m": like.nixtla().assign(other=1.5)}, {}, "has the models 'naive', 'other'"),
+        ({"m": {"ETS": like.autogluon()}}, {}, "give that mapping itself as the results"),
         ({"m": NO_CUTOFFS}, {}, "does not say how far ahead"),
         ({"m": oos.Panel(NO_CUTOFFS)}, {}, "was not told how far ahead"),
         ({"m": WEIGHTED}, {}, "weights, which would be lost"),

@@ -13,6 +13,7 @@ from outsample._reading.panels.reading import LongTable
 from outsample._reading.results import tables
 from outsample._reading.results.joining import joined
 from outsample._reading.results.outcomes import in_table
+from outsample._reading.results.pieces import is_list_of
 from outsample._reading.results.records import Backtest, Outcomes, Request
 from outsample._reading.tools import registry
 
@@ -59,7 +60,21 @@ def _outcomes(given: Any) -> Outcomes:
     )
 
 
+def _is_by_model(result: Any) -> bool:
+    """Whether this is a mapping to lists of frames, as AutoGluon gives for several models."""
+    if not isinstance(result, Mapping) or not result:
+        return False
+    return all(
+        is_list_of(own, lambda item: is_pandas(item, "DataFrame")) for own in result.values()
+    )
+
+
 def _backtest(result: Any, request: Request) -> Backtest:
+    if _is_by_model(result):
+        raise TypeError(
+            f"{request.place} has the windows of {checks.listed(result)}. If those are models, "
+            "give that mapping itself as the results."
+        )
     result = _gathered(result, request.place)
     for read in (*(tool.backtest for tool in registry.TOOLS), tables.backtest):
         if (found := read(result, request)) is not None:
