@@ -48,6 +48,7 @@ EXTRA_ROWS = {
     "spaces": ("Title\n\n  gdp  cpi\n" + rows("%Y%m").replace(",", "  "), []),
     "numpy's header": ("# gdp cpi\n" + rows("").replace(",", " "), []),
     "dashes": (HEADER + ",-,-\n" + rows() + "-----,---,---\n", [2]),
+    "pasted with its fences": ("```csv\n" + HEADER + rows() + "```\n", []),
     "units": (HEADER + ",bn USD,%\n" + rows(), [2]),
     "units of every column": ("when,gdp,cpi\nyyyy-mm-dd,billions,index\n" + rows(), [2]),
     "units with no dates": ("gdp,cpi\n(bn),(1982=100)\n" + rows(""), [2]),

@@ -136,7 +136,7 @@ class _Judge:
             return "sums up other rows"
         if row < self.first and (self.is_wordy(texts) or is_worded or is_caption(label)):
             return "describes the columns"
-        if all(kind_of(text) in (EMPTY, MISSING) or not text.strip("-=_") for text in texts):
+        if all(kind_of(text) in (EMPTY, MISSING) or not text.strip("-=_`") for text in texts):
             return "has no date and no values"
         if row < self.first and self.body.dated and self.holds_codes(row, label):
             return "has no date and comes before the table"
