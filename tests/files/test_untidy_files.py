@@ -400,3 +400,8 @@ def test_a_week_does_not_depend_on_the_others_in_the_file(read, header, style, d
     )
     assert list(frame.index) == list(pd.date_range(f"2026-01-{day}", periods=count, freq="7D"))
     assert not notes
+
+
+def test_spaces_in_names_do_not_make_commas_decimal_marks(read):
+    frame, _ = read("shop name,sold\n" + "".join(f"Shop {i},25\n" for i in range(12)))
+    assert frame["sold"].tolist() == [25] * 12

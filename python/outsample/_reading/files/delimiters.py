@@ -24,6 +24,9 @@ class _Trial(NamedTuple):
     def share_split(self) -> float:
         return sum(len(row) > 1 for row in self.rows) / max(1, len(self.rows))
 
+    def has_numbers(self) -> bool:
+        return any(is_number(cell.strip()) for row in self.rows[:5] for cell in row)
+
     def unread_characters(self) -> int:
         cells = (cell.strip() for row in self.rows[:5] for cell in row)
         return sum(len(cell) for cell in cells if not (is_number(cell) or looks_like_date(cell)))
@@ -49,8 +52,10 @@ def _split(lines: Sequence[str], delimiter: str) -> list[list[str]]:
 def _agreed_by_header(trials: Sequence[_Trial], lines: Sequence[str]) -> str:
     """Choose among several that split the data, as a bar does that is in every row's label."""
     usual, *others = trials
+    if not others or (usual.has_numbers() and usual.has_header(lines)):
+        return usual.delimiter
     rivals = [trial for trial in others if trial.has_header(lines)]
-    return (min(usual, *rivals, key=_Trial.unread_characters) if rivals else usual).delimiter
+    return min([usual, *rivals], key=_Trial.unread_characters).delimiter
 
 
 def _share_split_by_spaces(sample: Sequence[str]) -> float:
