@@ -183,3 +183,20 @@ def test_the_command_line_scores_draws_by_the_crps(tmp_path, capsys):
     assert main([*command, "--sample", "draw"]) == 0
     table = json.loads(capsys.readouterr().out)["table"]
     assert [row["mean_loss"] for row in table] == pytest.approx(means(panel_of(frame), "crps"))
+
+
+@pytest.mark.parametrize("role", ["sample", "quantile"])
+def test_columns_that_state_a_level_are_read_once_for_a_cell(role):
+    frame, *_ = ensembles(ens=(4, 1.0))
+    frame = frame.drop(columns="model").rename(columns={"value": "ens"})
+    frame["draw"] = (frame["draw"] + 1) / 5
+    stated = {"Q-lo-80": -1.28, "Q-median": 0.0, "Q-hi-80": 1.28}
+    frame = frame.assign(**stated)[[*stated, *frame]]
+    roles = {"actual": "y", "time": "date"}
+    panel = oos.Panel(frame, **roles, **{role: "draw"})
+    alone = oos.Panel(frame.drop_duplicates("date")[["date", "y", *stated]], **roles)
+    assert panel.names == ["Q", "ens"]
+    for loss in ("crps", "squared"):
+        assert means(panel.select(models="Q"), loss) == pytest.approx(means(alone, loss))
+    with pytest.raises(ValueError, match=r"'Q-median' has .* another row of that cell"):
+        oos.Panel(frame.assign(**{"Q-median": frame["ens"]}), **roles, **{role: "draw"})

@@ -104,19 +104,28 @@ def _from_rows(rows: Rows, roles: Roles, cell_keys: CellKeys, sources: ModelColu
     owners = [] if roles.model is None else [rows.keys[roles.model]]
     row_keys = [*cell_keys.present(), *owners, levels]
     cells, examples = keys.combinations(cell_keys.present())
+    by_row = {model: parts[None] for model, parts in sources.models.items() if None in parts}
+    models: dict[Name, Outputs] = {}
+    samples: dict[Name, Sample] = {}
     if roles.sample is None:
         advice.require_distinct(rows, roles, row_keys)
-        models = spreading.spread(rows, roles, sources.models, levels, cells, len(examples))
-        return _Placed(cell_keys.take(examples), models, {}, cells)
-    numbers, is_draw = draw_numbers(rows, roles.sample, levels)
-    advice.require_distinct(rows, roles, [*row_keys, numbers])
-    models = {}
-    if (rest := ~is_draw).any():
-        models = spreading.spread(
-            rows.take(rest), roles, sources.models, levels.take(rest), cells[rest], len(examples)
-        )
-    models, samples = with_samples(models, rows, roles, sources.models, is_draw, cells)
-    return _Placed(cell_keys.take(examples), models, samples, cells)
+        models = spreading.spread(rows, roles, by_row, levels, cells, len(examples))
+    else:
+        numbers, is_draw = draw_numbers(rows, roles.sample, levels)
+        advice.require_distinct(rows, roles, [*row_keys, numbers])
+        if (rest := ~is_draw).any():
+            models = spreading.spread(
+                rows.take(rest), roles, by_row, levels.take(rest), cells[rest], len(examples)
+            )
+        models, samples = with_samples(models, rows, roles, by_row, is_draw, cells)
+    placed = _Placed(cell_keys.take(examples), models, samples, cells)
+    # A column whose name states a level has one value for a cell, whatever its rows are.
+    for model, parts in sources.models.items():
+        for level, name in parts.items():
+            if level is not None:
+                stated = placed.per_cell(rows, name, "models")
+                models[model] = {**models.get(model, {}), level: stated}
+    return placed
 
 
 def _timing_notes(arrangement: Arrangement, rows: Rows, horizon: int | None) -> list[str]:
@@ -152,7 +161,7 @@ def read_long_table(
     sources = _forecast_columns(rows, roles, chosen)
     in_columns = roles.model is None and roles.quantile is None and roles.sample is None
     placed = (_from_columns if in_columns else _from_rows)(rows, roles, cell_keys, sources)
-    order = chosen if chosen and roles.model is not None else list(placed.models)
+    order = list(sources.models) if roles.model is None else chosen or list(placed.models)
 
     if outcomes is None:
         when, assumed = placed.keys.timing(given, horizon or 1, unit, None)

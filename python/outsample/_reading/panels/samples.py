@@ -14,7 +14,7 @@ from outsample._base.types import Flags, Floats, Name, Positions
 from outsample._dates import dates
 from outsample._reading import frames, lookup
 from outsample._reading.panels import keys
-from outsample._reading.panels.columns import Level, Outputs
+from outsample._reading.panels.columns import Outputs
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.rows import Rows
 from outsample._reading.roles import Roles
@@ -55,11 +55,11 @@ def _sorted_draws(name: Name, values: Floats, cells: Positions, count: int) -> F
 
 
 def _each_model(
-    rows: Rows, roles: Roles, sources: Mapping[Name, Mapping[Level, Name]], is_draw: Flags
+    rows: Rows, roles: Roles, sources: Mapping[Name, Name], is_draw: Flags
 ) -> Iterator[tuple[Name, Floats, Flags]]:
     """Give each model's name, the column of its values, and the rows that are its draws."""
-    for source, parts in sources.items():
-        values = rows.numbers(next(iter(parts.values())), "value")
+    for source, column in sources.items():
+        values = rows.numbers(column, "value")
         if roles.model is None:
             yield source, values, is_draw
             continue
@@ -72,7 +72,7 @@ def with_samples(
     others: Mapping[Name, Outputs],
     rows: Rows,
     roles: Roles,
-    sources: Mapping[Name, Mapping[Level, Name]],
+    sources: Mapping[Name, Name],
     is_draw: Flags,
     cells: Positions,
 ) -> tuple[dict[Name, Outputs], dict[Name, Sample]]:

@@ -48,7 +48,7 @@ def levels_of(rows: Rows, name: Name) -> Key:
 def spread(
     rows: Rows,
     roles: Roles,
-    sources: Mapping[Name, Mapping[Level, Name]],
+    sources: Mapping[Name, Name],
     levels: Key,
     cells: Positions,
     count: int,
@@ -62,8 +62,8 @@ def spread(
         Message("Choose fewer ", Setting("models"), "."),
     )
     models: dict[Name, dict[Level, Floats]] = {}
-    for source, parts in sources.items():
-        given = rows.numbers(next(iter(parts.values())), "value")
+    for source, values in sources.items():
+        given = rows.numbers(values, "value")
         table = np.full((len(examples), count), np.nan, given.dtype)
         table[slots, cells] = given
         for row, column in zip(examples, table, strict=True):
