@@ -143,7 +143,7 @@ def test_a_cell_in_several_rows_has_one_weight():
 def test_parts_pickles_and_frames_keep_the_weights():
     frame = weighted()
     part = pickle.loads(pickle.dumps(oos.Panel(frame, weight="revenue").select(start="2011-06")))
-    for panel in (part, oos.Panel(part.to_frame(), weight="weight")):
+    for panel in (part, oos.Panel(part.to_frame()), oos.Panel(part.to_frame(), weight="weight")):
         np.testing.assert_allclose(means(panel), averages(frame[frame.ds >= "2011-06"]))
 
 
@@ -153,3 +153,20 @@ def test_the_command_line(tmp_path, capsys):
     main(["compare", str(tmp_path / "cv.csv"), "--weight", "revenue", "--format", "json"])
     table = json.loads(capsys.readouterr().out)["table"]
     assert [row["mean_loss"] for row in table] == pytest.approx(averages(frame)[::-1])
+
+
+@pytest.mark.parametrize("weight", [None, "revenue"])
+@pytest.mark.parametrize("name", ["weight", "Weight", "step"])
+def test_a_model_with_the_name_of_a_role_comes_back_as_a_model(name, weight):
+    frame = cross_validation().rename(columns={"new": name})
+    frame["revenue"] = 1.0 + np.arange(len(frame))
+    panel = oos.Panel(frame, models=[name, "naive"], weight=weight)
+    again = oos.Panel(panel.to_frame())
+    assert again.names == [f"{name} (model)", "naive"]
+    np.testing.assert_allclose(means(again), means(panel))
+
+
+def test_a_column_that_is_named_as_a_model_gives_no_weights():
+    panel = oos.Panel(cross_validation())
+    frame = panel.to_frame().rename(columns={"new": "weight"})
+    np.testing.assert_allclose(means(oos.Panel(frame, models=["naive", "weight"])), means(panel))

@@ -283,7 +283,8 @@ class Panel(Noun[Cells]):
         """Return a row for each cell, which `Panel` reads back.
 
         The columns are series, origin, time, step, actual and any weight, and then the models,
-        with a quantile named like "ETS_ql0.9". Of draws, it has only the mean.
+        with a quantile named like "ETS_ql0.9". Of draws, it has only the mean. A model with the
+        name of one of the first six gets " (model)" after it.
         """
         import pandas as pd
 
@@ -295,7 +296,7 @@ class Panel(Noun[Cells]):
         ]
         values.append(cells.actual)
         if cells.weights is not None:
-            names.append("weight")
+            names.append(own.WEIGHT)
             values.append(cells.weights)
         for name, made in cells.models.items():
             names += [own.column_name(name, level) for level in made]

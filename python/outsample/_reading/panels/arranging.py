@@ -123,6 +123,8 @@ def arranged(
     tool = registry.writer_of(frame) if usual else None
     result = Arrangement(frame, given) if tool is None else tool.arranged(frame, given)
     frame, roles = result.frame, result.roles
+    if given.weight is None and roles.weight in models:
+        roles = roles._replace(weight=None)
     _require_sense(frame, roles, has_outcomes)
     if roles.time is None and (roles.origin is None or _has_undated_folds(frame, roles)):
         frame, roles = _with_dates(frame, roles, models)

@@ -4,10 +4,14 @@ from outsample._base.types import Name
 from outsample._reading.tools.tool import Tool
 
 COLUMNS = ("series", "origin", "time", "step", "actual")
+WEIGHT = "weight"  # after those, if the panel has weights
 
 
 def column_name(model: Name, level: float | None) -> Name:
-    return model if level is None else f"{model}_ql{level:g}"
+    if level is not None:
+        return f"{model}_ql{level:g}"
+    has_role = model in COLUMNS or str(model).strip().casefold() == WEIGHT
+    return f"{model} (model)" if has_role else model
 
 
-TOOL = Tool(marks=COLUMNS, usual={role: (role,) for role in COLUMNS})
+TOOL = Tool(marks=COLUMNS, usual={role: (role,) for role in (*COLUMNS, WEIGHT)})
