@@ -118,3 +118,28 @@ def test_the_command_line_words_its_remedies_as_options(tmp_path, capsys):
     files = [str(tmp_path / "output.csv"), "--outcomes", str(tmp_path / "oracle.csv")]
     main(["compare", *files, "--loss", "mae", "--format", "json", "--resamples", "99"])
     assert "--loss wis scores all" in json.loads(capsys.readouterr().out)["read_as"]
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("name", ["weight", "run_time"])
+def test_the_actual_values_and_a_benchmark_may_have_any_name(name):
+    frame = frame_of(name, "a", "b")
+    for columns in ([name], ["month", name]):
+        data = oos.Forecasts(frame[columns], frame[["month", "a", "b"]])
+        np.testing.assert_array_equal(data.actual, frame[name])
+    own, plain = (oos.spa(data, given, rng=1) for given in (frame[[name]] / 2, frame[name] / 2))
+    assert own.statistic == plain.statistic
+    with pytest.raises(ValueError, match="actual has 2 columns"):
+        oos.Forecasts(frame[[name, "a"]], frame["b"])
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_no_column_is_left_out_if_none_would_remain():
+    names = ["xgb_pred_time", "lm_pred_time"]
+    frame = frame_of("y", *names)
+    models = frame.drop(columns="y")
+    assert oos.Forecasts(frame["y"], models).names == oos.Losses(models).names == names
+    assert oos.Forecasts.from_frame(frame, actual="y").names == names
+    assert oos.Panel(frame.assign(shop="a"), actual="y").names == names
+    rising = pd.DataFrame({"q05": frame["y"], "q10": frame["y"] + 1})
+    assert oos.Forecasts(frame["y"], rising).names == ["q05", "q10"]

@@ -19,7 +19,7 @@ def _own_column(data: Scores | Predictions, table: Table, series: Any) -> Table:
     if data.row_noun == "case":
         values = cases.benchmark_values(table, data.given_labels, series)
         return table._replace(values=values[:, None], names=["benchmark"])
-    given = tables.read(series, "benchmark", one_column=True)
+    given = tables.read_series(series, "benchmark")
     if len(given.names) > 1:
         raise ValueError("benchmark must be a model's name, or one series of its own values.")
     if not data.is_part:

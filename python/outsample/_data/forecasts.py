@@ -27,6 +27,7 @@ _WIDEST_REPORTED = 1000  # columns; a wider frame is a search, and no other libr
 def _other_columns(frame: pd.DataFrame, names: Sequence[Name], way_out: str) -> list[Name]:
     """Return the columns that go with forecasts but are none, and warn of them."""
     others = model_columns.not_forecasts(frame, names) | model_columns.bounds_among(names)
+    others = model_columns.unless_all(others, frame, names)
     for note in model_columns.left_out_note(others):
         validity.warn_of_reading(f"{note} If one is a model, {way_out}.")
     return list(others)
@@ -90,7 +91,7 @@ class Forecasts(DatedTable[Predictions]):
         horizon: int = 1,
         missing: str = "raise",
     ) -> None:
-        outcomes = tables.read(actual, "actual", one_column=True)
+        outcomes = tables.read_series(actual, "actual")
         if len(outcomes.names) > 1:
             raise ValueError(f"actual has {len(outcomes.names)} columns; it must be one series.")
         table = _point_forecasts(forecasts, names)

@@ -61,6 +61,7 @@ def _as_frame(table: Any, argument: str) -> pd.DataFrame:
 def _label_columns(frame: pd.DataFrame) -> list[Name]:
     """Return the columns of text and of keys, and tell of a key that is among the models."""
     keys = model_columns.never_models(frame)
+    keys |= model_columns.bookkeeping(frame, frame.columns.tolist())
     found: list[Name] = []
     for position, (name, dtype) in enumerate(frame.dtypes.items()):
         is_numeric = dtype.kind in "biuf"

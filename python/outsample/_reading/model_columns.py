@@ -26,12 +26,9 @@ _MOST_CROSSINGS = 0.05  # as a share; quantiles that were fitted one by one some
 
 
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:
-    """Return the columns that are dates, steps, keys or bookkeeping, each with what it holds."""
-    edges = [*frame.columns[:EDGE].tolist(), *frame.columns[-EDGE:].tolist()]
-    found: dict[Name, str | None] = {name: column_names.bookkeeping_in(name) for name in edges}
+    """Return the columns that are dates, steps or keys, each with what it holds."""
+    found: dict[Name, str | None] = {}
     for _, column in examined(frame):
-        if found.get(column.name):
-            continue
         if column.dtype.kind in "iuf":
             found[column.name] = key_numbers.why_no_model(column.name, first_numbers(column))
         elif column.dtype.kind == "m":
@@ -43,13 +40,35 @@ def never_models(frame: pd.DataFrame) -> dict[Name, str]:
     return {name: reason for name, reason in found.items() if reason is not None}
 
 
-def usual_models(frame: pd.DataFrame, taken: Collection[Name] = ()) -> list[Name]:
+def unless_all(
+    found: dict[Name, str], frame: pd.DataFrame, names: Sequence[Name]
+) -> dict[Name, str]:
+    """Return the columns to leave out, or none if no other of the `names` could be a model."""
+    if not found:
+        return found
+    keys = never_models(frame.head(SAMPLE_ROWS))
+    rest = (name for name in names if name not in found and name not in keys)
+    return found if any(_holds_numbers(frame[name]) for name in rest) else {}
+
+
+def bookkeeping(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    """Return the columns that only describe a backtest's rows, each with what it holds."""
+    edges = [*names[:EDGE], *names[-EDGE:]]
+    found = {name: why for name in edges if (why := column_names.bookkeeping_in(name))}
+    return unless_all(found, frame, names)
+
+
+def usual_models(
+    frame: pd.DataFrame, taken: Collection[Name] = (), named: Collection[Name] = ()
+) -> list[Name]:
     """Return the columns that are models unless the user says otherwise, less those `taken`.
 
     It warns of those that it leaves out, unless they are plainly dates or they label the rows.
+    Those that are `named` stay.
     """
-    others = {name: why for name, why in never_models(frame).items() if name not in taken}
     unused = [name for name in frame.columns.tolist() if name not in taken]
+    found = never_models(frame) | bookkeeping(frame, unused)
+    others = {name: why for name, why in found.items() if name not in taken and name not in named}
     doubtful = [name for name in others if others[name] != DATES or frame[name].dtype.kind in "iuf"]
     parts = (name for name in unused if date_names.is_time_name(name) or date_names.date_part(name))
     may_label = len(unused) < 2 * EDGE and next(parts, None) is not None
@@ -93,7 +112,7 @@ def _unowned_quantiles(frame: pd.DataFrame, names: Sequence[Name]) -> list[Name]
 
 def not_forecasts(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
     """Return the columns beside forecasts that no loss can score, each with what it holds."""
-    found = {name: why for name in names if (why := column_names.bookkeeping_in(name))}
+    found = bookkeeping(frame, names)
     unowned = "quantiles of no named model; name them like 'model_ql0.05'"
     found |= dict.fromkeys(_unowned_quantiles(frame, names), unowned)
     return found | registry.unscorable(frame, names)

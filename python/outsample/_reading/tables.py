@@ -123,9 +123,9 @@ def from_frame(
         index = own.dates
         place = f"Column{'s' if len(own.names) > 1 else ''} {checks.listed(own.names)}"
     known: list[Name] = list(frame.columns.tolist())
-    names = (
-        model_columns.usual_models(frame, own.names if own else ()) if columns is None else columns
-    )
+    names = columns
+    if names is None:
+        names = model_columns.usual_models(frame, own.names if own else (), named)
     left_out: tuple[Name, ...] = ()
     if (names := list(names)) != known:
         left_out = unused_columns(frame, [*names, *(own.names if own else ())])
@@ -193,6 +193,17 @@ def read(
             "Give one name for each column."
         )
     return result._replace(names=given)
+
+
+def read_series(table: Any, argument: str) -> Table:
+    """Read what should be one series, such as the actual values. It may go by any name."""
+    if isinstance(table, Table) or not frames.is_frame(table):
+        return read(table, argument, one_column=True)
+    if type(table) is dict and (plain := from_plain_mapping(table, argument)) is not None:
+        return plain
+    frame = frames.as_frame(table, argument)
+    named = [n for n in frame.columns if frame.shape[1] == 1 or column_names.bookkeeping_in(n)]
+    return from_frame(frame, argument, named=named)
 
 
 def read_variables(table: Any, argument: str) -> Table:
