@@ -215,7 +215,9 @@ def written_like(labels: pd.Index, model: pd.Index, way_out: str) -> pd.Index:
         return labels
     if isinstance(labels, pd.PeriodIndex):
         at_start = model.day.max() <= _MONTH_START
-        labels = labels.to_timestamp(how="start" if at_start else "end").normalize()
+        starts, last_days = labels.to_timestamp(), labels.to_timestamp(how="end").normalize()
+        # An hour's last day begins before the hour does.
+        labels = starts if at_start or (last_days < starts).any() else last_days
     moments = pd.DatetimeIndex(labels)
     if moments.tz is not None and model.tz is not None:
         return moments.tz_convert(model.tz)

@@ -147,3 +147,13 @@ def test_swapped_or_unlike_dates_are_refused():
         oos.Panel(frame, time="cutoff", origin="ds")
     with pytest.raises(ValueError, match=r"'cutoff' has 0 and 'ds' has 2011-02-01"):
         oos.Panel(frame.assign(cutoff=frame["cutoff"].factorize()[0]))
+
+
+@pytest.mark.parametrize("first", ["2021-03-01", "2021-03-10"])
+def test_hourly_periods_meet_timestamps_hour_by_hour(first):
+    frame = cross_validation(dates=pd.date_range(first, periods=40, freq="h"))
+    mixed = frame.assign(cutoff=frame["cutoff"].dt.to_period("h"))
+    pd.testing.assert_frame_equal(
+        oos.Panel(mixed).to_frame().drop(columns="origin"),
+        oos.Panel(frame).to_frame().drop(columns="origin"),
+    )

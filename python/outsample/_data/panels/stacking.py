@@ -121,7 +121,7 @@ def _on_one_calendar(frame: pd.DataFrame) -> pd.DataFrame:
 
     def moment(label: pd.Period | pd.Timestamp) -> pd.Timestamp:
         if isinstance(label, pd.Period):
-            return label.to_timestamp(how="end").normalize()
+            return max(label.start_time, label.end_time.normalize())  # an hour stays that hour
         return label.tz_localize(None)
 
     return frame.assign(origin=frame["origin"].map(moment), time=frame["time"].map(moment))
