@@ -208,3 +208,29 @@ def test_autogluon_items_that_end_apart_and_quantiles():
     assert panel.select(series=["b"]).origins == list(DAYS[12:19:2])
     assert read(result[0].reset_index()).origins == [DAYS[9], DAYS[12]]
     refused([like.by_level(SALES).to_frame("target")], "has no forecasts")
+
+
+def stores(static):
+    """Return forecasts and outcomes of two series that only `static` can tell apart."""
+    forecasts, outcomes = [], []
+    for store, (_, own) in zip((10.0, 20.0), SALES.items(), strict=True):
+        own = own.rename("y")
+        forecasts.append([TimeSeries(part, static=static(store)) for part in like.windows(own)])
+        outcomes.append(TimeSeries(own, static=static(store)))
+    return forecasts, outcomes
+
+
+def test_darts_series_are_told_apart_by_a_numeric_id():
+    forecasts, outcomes = stores(lambda store: {"land": 1.0, "size": store / 7, "store": store})
+    for given in (outcomes[::-1], SALES.set_axis([10, 20], axis=1)):
+        panel = read(forecasts, given)
+        assert panel.series == [10, 20] and "order" not in notes(panel)
+        assert_array_equal(panel.to_frame()["actual"], like.nixtla()["y"])
+
+
+def test_series_that_share_no_label_are_matched_with_a_note():
+    assert "matched by their order" in notes(read(*stores(lambda store: None)))
+    windows = like.darts()[0]
+    assert "'a' in results['m'] and 'b' in outcomes" in notes(read(windows, SALES["b"]))
+    for outcomes in (A, A.rename(None), SALES):
+        assert "same series" not in notes(read(windows, outcomes))

@@ -18,7 +18,7 @@ from outsample._reading.panels.samples import Sample
 from outsample._reading.panels.timing import timing
 from outsample._reading.results import actuals, clock, labels
 from outsample._reading.results.labels import OUTCOMES
-from outsample._reading.results.records import Backtest, Outcomes
+from outsample._reading.results.records import Backtest, Membership, Outcomes
 from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
@@ -52,13 +52,11 @@ def _one_after_another(parts: list[Key], name: str) -> Key:
 
 
 def _row_keys(
-    backtests: Mapping[str, Backtest], outcomes: Outcomes | None
+    backtests: Mapping[str, Backtest], outcomes: Outcomes | None, members: Mapping[str, Membership]
 ) -> tuple[_Keys, tuple[Positions, Key] | None]:
     """Return the keys of all the backtests' rows in turn, and the outcomes' series and dates."""
-    members = {place: own.series for place, own in backtests.items()}
     times = {place: clock.parsed(own.when.time, place) for place, own in backtests.items()}
     if outcomes is not None:
-        members[OUTCOMES] = outcomes.series
         times[OUTCOMES] = clock.parsed(outcomes.time, OUTCOMES)
     forecast, codes = labels.matched(members)
     series = Key.of(np.concatenate([codes[place] for place in backtests]), forecast)
@@ -149,7 +147,10 @@ def joined(
     names: list[Name], backtests: Mapping[str, Backtest], outcomes: Outcomes | None
 ) -> LongTable:
     """Make a cell of whatever any model forecasts. The others then have a gap there."""
-    rows, observed = _row_keys(backtests, outcomes)
+    sources = {place: own.series for place, own in backtests.items()}
+    if outcomes is not None:
+        sources[OUTCOMES] = outcomes.series
+    rows, observed = _row_keys(backtests, outcomes, sources)
     cell_of_row, examples = keys.combinations([rows.series, rows.origin, rows.time])
     cells, count = rows.take(examples), len(examples)
     ends = np.cumsum([len(own.when.time) for own in backtests.values()])
@@ -159,7 +160,7 @@ def joined(
     _require_shared_cells(cells_of, cells)
 
     models, samples, carried = {}, {}, {}
-    notes: list[str] = []
+    notes = labels.assumptions(sources)
     for name, (place, backtest) in zip(names, backtests.items(), strict=True):
         models[name], sample = _forecasts(backtest, cells_of[place], count)
         if sample is not None:

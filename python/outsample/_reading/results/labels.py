@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OUTCOMES = "outcomes"  # their key among the sources, of which the rest are results
+_NO_NAMES = ("series", "0", "None")  # what a lone series is called if its owner gave it no name
 
 
 def _lone_label(place: str, sources: Mapping[str, Membership]) -> pd.Index:
@@ -113,6 +114,20 @@ def _require_shared(labels: Mapping[str, pd.Index]) -> None:
                 f"{checks.listed(expected.unique(), 3)}, and the other "
                 f"{checks.listed(own.unique(), 3)}. Give both the same labels."
             )
+
+
+def assumptions(sources: Mapping[str, Membership]) -> list[str]:
+    """Say where series that have been matched share no label."""
+    if len(sources) > 1 and any(not own.named and own.n_series > 1 for own in sources.values()):
+        return [
+            "Series with no labels are matched by their order in each list. To match them by "
+            "label, give mappings, as in dict(zip(labels, series))."
+        ]
+    if any(own.n_series > 1 for own in sources.values()):
+        return []
+    names = {str(own.labels[0]): place for place, own in sources.items()}
+    named = [f"{name!r} in {place}" for name, place in names.items() if name not in _NO_NAMES]
+    return [f"{' and '.join(named)} are taken for the same series."] if len(named) > 1 else []
 
 
 def matched(sources: Mapping[str, Membership]) -> tuple[pd.Index, dict[str, Positions]]:

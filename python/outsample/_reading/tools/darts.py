@@ -38,21 +38,25 @@ def _is_windows(value: object) -> bool:
     return pieces.is_list_of(value, _is_series)
 
 
-def _texts(series: Any) -> dict[Name, str]:
-    """Return the static covariates that are text, as a group's id is."""
+def _ids(series: Any) -> dict[Name, Name]:
+    """Return the static covariates that may be a group's id: text, and whole numbers."""
     static = getattr(series, "static_covariates", None)
     if static is None:
         return {}
-    row = zip(static.columns, static.to_numpy()[0], strict=True)
-    return {name: value for name, value in row if isinstance(value, str)}
+    return {
+        name: value if isinstance(value, str) else int(value)
+        for name, value in zip(static.columns, static.to_numpy()[0].tolist(), strict=True)
+        if isinstance(value, str) or (isinstance(value, int | float) and float(value).is_integer())
+    }
 
 
 def _own_labels(every: Sequence[Any], variables: Sequence[list[Name]]) -> list[Name] | None:
     """Return labels that tell a list's series apart: a static covariate, or a component's name."""
-    texts = [_texts(series) for series in every]
-    offers: list[list[Name]] = [[own.get(name) for own in texts] for name in texts[0]]
+    ids = [_ids(series) for series in every]
+    offers: list[list[Name]] = [[own.get(name) for own in ids] for name in ids[0]]
     if all(len(own) == 1 for own in variables):
         offers.append([own[0] for own in variables])
+    offers.sort(key=lambda own: not isinstance(own[0], str))  # a number may only be a size
     return next((own for own in offers if len(set(own) - {None}) == len(every)), None)
 
 
@@ -106,7 +110,7 @@ def _are_several_series(listed: Sequence[Any], request: Request) -> bool:
     first = listed[0]
     if len(listed) == 1 or any(not own.components.equals(first.components) for own in listed):
         return True
-    if any(_texts(own) != _texts(first) for own in listed):
+    if any(_ids(own) != _ids(first) for own in listed):
         return True
     if len({own.time_index[0] for own in listed}) < len(listed):
         return True
