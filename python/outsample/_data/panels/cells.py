@@ -239,6 +239,15 @@ class Cells(LongTable):
         return replace(self, notes=(*self.notes, validity.warn(message)))
 
 
+def checked_options(horizon: int | None, missing: str) -> int | None:
+    """Check what every way of making a panel takes, and return the horizon."""
+    checks.choice("missing", missing, ("raise", "drop"))
+    horizon = None if horizon is None else checks.integer("horizon", horizon)
+    if horizon is not None and horizon >= 2**31:
+        raise ValueError(checks.refusal("horizon", horizon, "that is too large for a step"))
+    return horizon
+
+
 def read_cells(
     table: Any,
     roles: Roles,
@@ -252,10 +261,7 @@ def read_cells(
     step_unit: str | None = None,
 ) -> Cells:
     """Read a panel. Gaps stay in it, and do not matter outside the `steps` that are kept."""
-    checks.choice("missing", missing, ("raise", "drop"))
-    horizon = None if horizon is None else checks.integer("horizon", horizon)
-    if horizon is not None and horizon >= 2**31:
-        raise ValueError(checks.refusal("horizon", horizon, "that is too large for a step"))
+    horizon = checked_options(horizon, missing)
     read = read_long_table(
         table,
         roles,

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from outsample._base import checks
 from outsample._base.nouns import Noun, opened
-from outsample._data.panels.cells import Cells
+from outsample._data.panels.cells import Cells, checked_options
 from outsample._reading.results.reading import read_results
 
 
@@ -16,10 +15,7 @@ def _unwrapped(result: Any) -> Any:
 
 
 def cells_of_results(results: Any, outcomes: Any, horizon: int | None, missing: str) -> Cells:
-    checks.choice("missing", missing, ("raise", "drop"))
-    horizon = None if horizon is None else checks.integer("horizon", horizon)
-    if horizon is not None and horizon >= 2**31:
-        raise ValueError(checks.refusal("horizon", horizon, "that is too large for a step"))
+    horizon = checked_options(horizon, missing)
     if isinstance(results, Mapping):
         results = {name: _unwrapped(result) for name, result in results.items()}
     table, unused_horizon = read_results(results, outcomes, horizon, missing)
