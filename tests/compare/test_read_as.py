@@ -2,6 +2,7 @@
 
 import html
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -95,6 +96,23 @@ def test_an_assumed_unit_is_stated_with_its_remedy():
     assert "steps 24, 48, 72 in days" in report["read_as"] and "step_unit" in report["read_as"]
     assert "If the steps are not days, give step_unit" in report["verdict"]
     assert "steps 1 to 3 in days" in line(oos.Panel(frame, **roles, step_unit="h"))
+    assert "the hours in 'lead'" in line(oos.Panel(frame, **roles, step_unit="h"))
+
+
+@pytest.mark.parametrize("spacing", ["W", "MS", "QE"])
+def test_no_unit_is_named_if_the_origins_lie_between_the_dates(spacing):
+    frame = cross_validation(steps=1, dates=pd.date_range("2001", periods=40, freq=spacing))
+    assert "step 1 in " in line(oos.Panel(frame))
+    frame["ds"] = frame["cutoff"] + pd.Timedelta(days=1)
+    assert re.search(r"; step [01], ", line(oos.Panel(frame)))
+
+
+def test_the_unit_is_the_spacing_of_the_dates():
+    months = pd.period_range("2001-01", periods=120, freq="M")
+    assert "1 to 3 in quarters" in line(oos.Panel(cross_validation(dates=months[::3])))
+    parts = [cross_validation(1, steps=1, dates=months[::k]).assign(unique_id=k) for k in (1, 3)]
+    mixed = oos.Panel(pd.concat(parts).drop(columns="cutoff"), horizon=1)
+    assert "step 1 in each series' own periods" in line(mixed)
 
 
 def test_it_says_when_only_medians_are_scored():

@@ -30,6 +30,17 @@ _LENGTHS = {
         (1, "microseconds"),
     ),
 }
+_PERIOD_LENGTHS = {
+    "Y": ("month", 12),
+    "Q": ("month", 3),
+    "M": ("month", 1),
+    "W": ("day", 7),
+    "D": ("day", 1),
+    "B": ("weekday", 1),
+    "h": ("instant", _HOUR),
+    "min": ("instant", _HOUR // 60),
+    "s": ("instant", 10**6),
+}
 # Weekends and holidays move a month's first or last working day by no more than this.
 _MONTH_START, _MONTH_END = 4, 26
 
@@ -77,9 +88,12 @@ def _natural_period(unit: Unit, spacing: int) -> int:
     return next((period for period in longer if spacing % period == 0), 1)
 
 
-def _name_of_periods(period: pd.Period) -> str:
-    names = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks", "D": "days", "h": "hours"}
-    return names.get(period.freqstr.partition("-")[0], f"periods like {period}")
+def length_name(unit: str, count: int) -> str:
+    """Name periods of so many units in the plural, if they are a length of time."""
+    if unit not in _LENGTHS:
+        return ""
+    size, name = next(pair for pair in _LENGTHS[unit] if count % pair[0] == 0)
+    return name if count == size else f"periods of {count // size} {name}"
 
 
 class Calendar(NamedTuple):
@@ -105,11 +119,16 @@ class Calendar(NamedTuple):
         return cls(unit, dates, natural * common)
 
     def period_name(self) -> str:
-        """Name the periods in the plural, or give nothing if they are no length of time."""
-        if self.unit not in _LENGTHS:
-            return _name_of_periods(self.known[0]) if self.unit == "period" else ""
-        size, name = next(pair for pair in _LENGTHS[self.unit] if self.stride % pair[0] == 0)
-        return name if self.stride == size else f"periods of {self.stride // size} {name}"
+        if self.unit != "period":
+            return length_name(self.unit, self.stride)
+        code = self.known[0].freqstr.lstrip("0123456789").partition("-")[0]
+        unit, size = _PERIOD_LENGTHS.get(code, ("", 1))
+        return length_name(unit, size * self.stride)
+
+    def has(self, labels: pd.Index) -> bool:
+        """Whether these are dates of the calendar, and do not lie between its dates."""
+        both = Calendar.of(self.known.union(labels.unique()))
+        return (both.unit, both.stride) == (self.unit, self.stride)
 
     def _ticks(self, labels: pd.Index) -> Positions:
         import pandas as pd

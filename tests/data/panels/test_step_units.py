@@ -64,3 +64,16 @@ def test_the_assumed_unit_is_stated_with_its_remedy(tmp_path, capsys):
     assert "taken to count days" in out and "--step-unit" in out
     assert main([*call, "--step-unit", "h"]) == 0
     assert "--step-unit" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("unit", "leads", "words", "overlap"),
+    [("MS", [1, 2], "steps 1, 2 in months", 62), ("h", [36], "step 36 in hours", 2)],
+)
+def test_leads_that_are_no_whole_periods_stay_as_given(unit, leads, words, overlap):
+    days = pd.date_range("2021-01-01", periods=300)
+    frame = pd.DataFrame([(day, lead) for day in days for lead in leads], columns=["made", "lead"])
+    frame[["y", "a", "b"]] = np.random.default_rng(0).normal(size=(len(frame), 3))
+    panel = oos.Panel(frame, actual="y", origin="made", step="lead", step_unit=unit)
+    assert (panel.steps, panel.losses().horizon) == (leads, overlap)
+    assert words in oos.compare(panel, "a", n_resamples=99).to_dict()["read_as"]

@@ -145,7 +145,9 @@ class CellKeys(NamedTuple):
         series, origin, time, step = self
         has_folds = given.origin is not None and folds.are_folds(origin, time)
         if unit is not None:
-            return timing(*self.in_unit(unit, has_folds), horizon), []
+            when = timing(*self.in_unit(unit, has_folds), horizon)
+            assert step is not None
+            return step_units.with_true_steps(when, step, unit)
         if has_folds and origin is not None and time is not None:
             when = folds.fold_timing(series, origin, time, step)
             if step is None:

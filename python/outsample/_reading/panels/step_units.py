@@ -9,8 +9,10 @@ import numpy as np
 
 from outsample._base import checks
 from outsample._base.messages import Message, Setting
+from outsample._dates.calendar import length_name
 from outsample._reading.panels import keys
 from outsample._reading.panels.keys import Key
+from outsample._reading.panels.timing import Timing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -69,6 +71,29 @@ def other_date(given: Key, step: Key, unit: pd.offsets.BaseOffset, forward: bool
         raise ValueError(Message(facts, Setting("step_unit"), ".")) from None
     every = first.append(rest).rename(None)
     return keys.as_dates(keys.coded(every[step.codes.astype(np.int64) * given.size + given.codes]))
+
+
+def _name_of(unit: pd.offsets.BaseOffset) -> str:
+    if "months" in unit.kwds:
+        return length_name("month", unit.kwds["months"])
+    if "days" in unit.kwds:
+        return length_name("day", unit.kwds["days"])
+    if unit.rule_code == "B":
+        return length_name("weekday", unit.n)
+    return length_name("instant", unit.nanos // 1000)
+
+
+def with_true_steps(
+    when: Timing, given: Key, unit: pd.offsets.BaseOffset
+) -> tuple[Timing, list[str]]:
+    """Keep the steps in the dates' periods if each given one is a whole number of them."""
+    column, name = checks.shown(given.labels.name), _name_of(unit)
+    given = keys.as_steps(given)
+    pairs = keys.combinations([given, when.step])[1]
+    if not when.period or not len(pairs) == given.size == when.step.size:
+        return when._replace(step=given, period=name), []
+    note = f"The steps are the {name} in {column}, counted in {when.period}."
+    return when, [] if name == when.period else [note]
 
 
 def assumed(step: Key, period: str) -> Message:

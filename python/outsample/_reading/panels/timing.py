@@ -118,8 +118,9 @@ def _from_both_dates(series: Key, origin: Key, time: Key, step: Key | None) -> T
     unobserved = max(int((np.diff(origin.places) == 0).any()), 1 - least)
     if step is None:
         step = counted_steps(series, origin, time, periods)
-    in_periods = np.array_equal(step.places, periods.places)
-    return Timing(origin, time, step, unobserved, calendar.period_name() if in_periods else "")
+    period = calendar.period_name() if np.array_equal(step.places, periods.places) else ""
+    # From an origin between two dates, step 1 is only a part of a period.
+    return Timing(origin, time, step, unobserved, period if period and calendar.has(alike) else "")
 
 
 def _strides(series: Key, key: Key) -> Positions:
@@ -155,7 +156,7 @@ def _shifted(key: Key, periods: Positions, calendar: Calendar) -> Key:
 def _from_one_date(
     series: Key, key: Key, step: Key, forward: bool, observed: pd.Index | None
 ) -> Timing:
-    periods = step.places[step.codes]
+    strides: Positions = np.ones(series.size, np.int64)
     if forward and observed is not None:
         alike = written_like(key.labels, observed, _ONE_KIND)
         calendar = Calendar.of(observed, alike.unique())
@@ -166,10 +167,13 @@ def _from_one_date(
     else:
         calendar = Calendar.of(key.labels)
         key = _placed(key, calendar)
-        periods = periods * _strides(series, key)[series.codes]
+        strides = _strides(series, key)
+    periods = step.places[step.codes] * strides[series.codes]
     other = _shifted(key, periods if forward else -periods, calendar)
     origin, time = (key, other) if forward else (other, key)
     unobserved, period = max(0, 1 - int(step.places[0])), calendar.period_name()
+    if period and strides.max() > 1:
+        period = "each series' own periods"
     return Timing(origin, time, step, unobserved, period, is_assumed=bool(period))
 
 
