@@ -161,3 +161,13 @@ def test_no_column_is_left_out_if_none_would_remain():
     assert oos.Panel(frame.assign(shop="a"), actual="y").names == names
     rising = pd.DataFrame({"q05": frame["y"], "q10": frame["y"] + 1})
     assert oos.Forecasts(frame["y"], rising).names == ["q05", "q10"]
+
+
+def test_a_panel_names_the_models_and_weights_that_it_leaves_out():
+    wide = cross_validation(a=1.0, b=1.0, c=1.0)
+    assert "left out: 'c'." in line(oos.Panel(wide, models=["a", "b"]))
+    long = wide.melt(["unique_id", "ds", "cutoff", "y"], var_name="model").assign(weight=2.0)
+    panel = oos.Panel(long, model="model", value="value", models=["a", "b"])
+    assert "left out: 'c', 'weight'." in line(panel)
+    output, oracle = hub()
+    assert "left out" not in line(oos.Panel(output, outcomes=oracle)) + line(oos.Panel(wide))

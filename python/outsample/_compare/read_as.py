@@ -104,5 +104,5 @@ def of_panel(cells: Cells) -> tuple[str, ...]:
     if roles.time is not None:
         origins += f", for the dates{_named('in', roles.time)}"
     steps = f"{_steps(when.step, when.period, roles.step)}, {_overlap(cells.overlap, 'origin')}"
-    line = _sentence([subject, series if cells.members else "", origins, steps])
+    line = _sentence([subject, series if cells.members else "", origins, steps], cells.left_out)
     return line, *_remarks(cells.notes)

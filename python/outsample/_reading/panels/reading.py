@@ -47,6 +47,7 @@ class LongTable:
     notes: tuple[str, ...] = ()
     samples: Mapping[Name, Sample] = field(default_factory=dict)  # of the models that have draws
     weights: Floats | None = None
+    left_out: tuple[Name, ...] = ()  # models and columns of numbers that no note tells of
 
 
 class _Placed(NamedTuple):
@@ -72,12 +73,18 @@ def _chosen_models(models: Any) -> list[Name] | None:
     return chosen
 
 
-def _used_rows(arrangement: Arrangement, chosen: Sequence[Name] | None, missing: str) -> Rows:
+def _used_rows(
+    arrangement: Arrangement, chosen: Sequence[Name] | None, missing: str
+) -> tuple[Rows, list[Name]]:
+    """Return the rows, and the models whose rows are left out."""
     frame, roles = arrangement.frame, arrangement.roles
     if len(frame) >= 2**31:
         raise ValueError("The table has over two billion rows. Compare a part of it at a time.")
     rows = keyed_rows(frame, roles, missing)
-    return rows if roles.model is None or chosen is None else of_models(rows, roles.model, chosen)
+    if roles.model is None or chosen is None:
+        return rows, []
+    others = [name for name in rows.keys[roles.model].labels.tolist() if name not in chosen]
+    return of_models(rows, roles.model, chosen), others
 
 
 def _forecast_columns(rows: Rows, roles: Roles, chosen: Sequence[Name] | None) -> ModelColumns:
@@ -128,6 +135,15 @@ def _from_rows(rows: Rows, roles: Roles, cell_keys: CellKeys, sources: ModelColu
     return placed
 
 
+def _unused(rows: Rows, roles: Roles, sources: ModelColumns) -> list[Name]:
+    """Return the columns of numbers that have no role, and were not left out for a reason."""
+    used = {*roles.columns(), *sources.left_out}
+    used.update(name for parts in sources.models.values() for name in parts.values())
+    names: list[Name] = [name for name in rows.frame.columns.tolist() if name not in used]
+    others = model_columns.without_numbers(rows.frame, names)
+    return [name for name in names if name not in others]
+
+
 def _timing_notes(arrangement: Arrangement, rows: Rows, horizon: int | None) -> list[str]:
     """Say what was assumed of a table that does not give its steps."""
     if arrangement.roles.has_steps:
@@ -155,10 +171,11 @@ def read_long_table(
     arrangement = arranging.arranged(frame, given, outcomes is not None, usual, chosen or ())
     roles, notes = arrangement.roles, list(arrangement.notes)
 
-    rows = _used_rows(arrangement, chosen, missing)
+    rows, left_out = _used_rows(arrangement, chosen, missing)
     series, members = series_of(rows, roles, named=bool(given.series))
     cell_keys = CellKeys.of(rows, roles, series)
     sources = _forecast_columns(rows, roles, chosen)
+    left_out += _unused(rows, roles, sources)
     in_columns = roles.model is None and roles.quantile is None and roles.sample is None
     placed = (_from_columns if in_columns else _from_rows)(rows, roles, cell_keys, sources)
     order = list(sources.models) if roles.model is None else chosen or list(placed.models)
@@ -184,6 +201,7 @@ def read_long_table(
         roles=roles,
         members=members,
         samples=placed.samples,
+        left_out=tuple(left_out),
         weights=None if roles.weight is None else placed.per_cell(rows, roles.weight, "weight"),
         steps_assumed=not roles.has_steps and horizon is None and roles.origin is None,
         notes=(*notes, *rows.notes, *model_columns.left_out_note(sources.left_out)),
