@@ -10,6 +10,7 @@ import pytest
 
 import outsample as oos
 from outsample.cli import main
+from tests import result_samples as like
 from tests.panel_samples import cross_validation, hub
 
 
@@ -171,3 +172,24 @@ def test_a_panel_names_the_models_and_weights_that_it_leaves_out():
     assert "left out: 'c', 'weight'." in line(panel)
     output, oracle = hub()
     assert "left out" not in line(oos.Panel(output, outcomes=oracle)) + line(oos.Panel(wide))
+
+
+def test_a_panel_that_came_from_no_table_names_no_columns():
+    models = {"mean": oos.Linear({}), "ar": oos.Linear({"infl": 1})}
+    run = oos.backtest(oos.datasets.us_macro(), "infl", models, train=80)
+    stacked = oos.Panel.stack({"us": run})
+    assert "forecasts of 'infl' by 'mean', 'ar'; 1 series; " in line(stacked)
+    results = {"a": like.darts(), "b": like.darts(like.SALES + 1)}
+    joined = oos.Panel.from_results(results, outcomes=like.SALES)
+    for data in (stacked, stacked.losses(), joined):
+        assert not re.search("'(actual|origin|time|step|series)'", line(data))
+
+
+def test_a_panels_losses_tell_its_steps_apart_from_their_overlap():
+    losses = oos.Panel(cross_validation(origins=40, steps=12, every=3)).losses()
+    assert "; steps 1 to 12, so each origin overlaps the next 3" in line(losses)
+
+
+def test_a_benchmark_given_by_its_values_keeps_the_name_of_the_outcome():
+    data = oos.Forecasts.from_frame(frame_of("gdp", "a", "b"), actual="gdp")
+    assert "forecasts of 'gdp' by 'a', 'b', 'benchmark'" in line(data, benchmark=np.zeros(40))

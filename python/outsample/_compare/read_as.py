@@ -13,7 +13,6 @@ from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Predictions, Scores
 from outsample._dates import dates
 from outsample._models.fits import source_of
-from outsample._reading.panels.keys import Key
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -55,13 +54,13 @@ def _are_sorted(labels: pd.Index) -> bool:
     return dates.is_time(labels, labels.name is not None) and labels.is_monotonic_increasing
 
 
-def _order(labels: Labels, noun: str) -> str:
+def _order(labels: Labels, noun: str, name: Name) -> str:
     count = checks.counted(len(labels), noun)
     if isinstance(labels, range) or (labels.dtype.kind in "iu" and not _are_sorted(labels)):
         return f"{count}, in the order of the rows"
     first, last = (dates.shown_label(labels[row]) for row in (0, -1))
     rule = "" if _are_sorted(labels) else "in the order of the rows, "
-    return f"{count}{_named('in', labels.name)}, {rule}from {first} to {last}"
+    return f"{count}{_named('in', name)}, {rule}from {first} to {last}"
 
 
 def _overlap(overlap: int, noun: str) -> str:
@@ -73,23 +72,25 @@ def _overlap(overlap: int, noun: str) -> str:
 def of_table(data: Scores | Predictions) -> tuple[str, ...]:
     """Return the line, and then the notes that belong to it."""
     labels = data.table.labels
+    # A panel may have named its keys itself.
+    name = None if isinstance(labels, range) or isinstance(data, PanelScores) else labels.name
     if isinstance(data, Scores) and data.independent:
         noun = "cases" if data.row_noun == "case" else "series"
-        name = None if isinstance(labels, range) else labels.name
         rows = [f"{len(labels):,} {noun}{_named('in', name)}, independent and in no order"]
+    elif isinstance(data, PanelScores):
+        steps = f"{_steps(data.shape.steps)}, {_overlap(data.horizon, 'origin')}"
+        rows = [_order(labels, "origin", name), steps]
     else:
         ahead = f"{checks.counted(data.horizon, 'row')} ahead, {_overlap(data.horizon, 'row')}"
-        rows = [_order(labels, "origin" if isinstance(data, PanelScores) else "date"), ahead]
+        rows = [_order(labels, "date", name), ahead]
     return _sentence([_subject(data), *rows], data.table.left_out), *_remarks(data.remarks())
 
 
-def _steps(step: Key, period: str, name: Name) -> str:
-    places = step.places.tolist()
+def _steps(places: Sequence[int]) -> str:
     listed = checks.listed(places, _MOST_NAMED)
     if len(places) > 2 and places[-1] - places[0] == len(places) - 1:
         listed = f"{places[0]} to {places[-1]}"
-    unit = f" in {period}" if period else _named("in", name)
-    return f"step{'s' if len(places) > 1 else ''} {listed}{unit}"
+    return f"step{'s' if len(places) > 1 else ''} {listed}"
 
 
 def of_panel(cells: Cells) -> tuple[str, ...]:
@@ -97,12 +98,15 @@ def of_panel(cells: Cells) -> tuple[str, ...]:
     subject = f"forecasts{_named('of', roles.actual)} by {_models(cells.names)}"
     if cells.weights is not None:
         subject += f", weighted{_named('by', roles.weight)}"
-    series = f"{cells.series.size:,} series in {checks.listed(cells.members)}"
+    series = f"{cells.series.size:,} series"
+    if roles.series:
+        series += f" in {checks.listed(roles.series)}"
     first, last = (dates.shown_label(when.origin.labels[row]) for row in (0, -1))
     origins = checks.counted(when.origin.size, "origin") + _named("in", roles.origin)
     origins += f", from {first} to {last}" if when.origin.size > 1 else f", {first}"
     if roles.time is not None:
         origins += f", for the dates{_named('in', roles.time)}"
-    steps = f"{_steps(when.step, when.period, roles.step)}, {_overlap(cells.overlap, 'origin')}"
+    unit = f" in {when.period}" if when.period else _named("in", roles.step)
+    steps = f"{_steps(when.step.places.tolist())}{unit}, {_overlap(cells.overlap, 'origin')}"
     line = _sentence([subject, series if cells.members else "", origins, steps], cells.left_out)
     return line, *_remarks(cells.notes)

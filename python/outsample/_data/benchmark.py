@@ -51,6 +51,7 @@ def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictio
         return Predictions(
             table=table,
             actual=actual.take(rows).values[:, 0],
+            outcome=data.outcome,
             horizon=data.horizon,
             dropped=dropped,
             missing=data.missing,

@@ -248,6 +248,7 @@ def backtest(
         Fits(
             table=Table(values, list(models), design.labels, len(actual)),
             actual=actual,
+            outcome=design.target,
             horizon=horizon,
             notes=(*notes, *doubts),
             design=design,

@@ -127,7 +127,7 @@ def test_cells_that_one_model_lacks_are_an_error_or_are_dropped_with_a_note():
     with pytest.raises(ValueError, match=r"'fewer' is missing at 2021-03-11 .* missing='drop'"):
         from_results(results, outcomes=SALES)
     assert from_results(results, outcomes=SALES, missing="drop").dropped == 6
-    with pytest.raises(ValueError, match=r"actual value .* is missing at 2021-03-19"):
+    with pytest.raises(ValueError, match="actual value is missing at 2021-03-19"):
         from_results({"m": like.darts()}, outcomes=SALES[:18])
 
 

@@ -116,7 +116,9 @@ class Cells(LongTable):
 
     def without_gaps(self, needed: Mapping[Name, Sequence[Level]]) -> Cells:
         """Keep the cells that have an outcome, and each model's forecasts at the needed levels."""
-        outcome = f"The actual value {checks.shown(self.roles.actual)}"
+        outcome = "The actual value"
+        if self.roles.actual is not None:
+            outcome += f" {checks.shown(self.roles.actual)}"
         found = {"the actual value": self._gaps(outcome, [self.actual])} | {
             checks.shown(name): self._gaps(
                 f"The forecast of {checks.shown(name)}", (self.models[name][k] for k in levels)

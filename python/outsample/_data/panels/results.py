@@ -7,6 +7,7 @@ from typing import Any
 from outsample._base.nouns import Noun, opened
 from outsample._data.panels.cells import Cells, checked_options
 from outsample._reading.results.reading import read_results
+from outsample._reading.roles import Roles
 
 
 def _unwrapped(result: Any) -> Any:
@@ -21,4 +22,5 @@ def cells_of_results(results: Any, outcomes: Any, horizon: int | None, missing: 
     table, unused_horizon = read_results(results, outcomes, horizon, missing)
     cells = Cells(**vars(table), missing=missing).with_horizon(unused_horizon)
     reaches = [result.reach for result in results.values() if isinstance(result, Cells)]
-    return replace(cells, reach=max([cells.reach, *reaches]))
+    # The user had no table, so no message should name its columns.
+    return replace(cells, reach=max([cells.reach, *reaches]), roles=Roles())

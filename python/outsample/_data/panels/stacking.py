@@ -106,8 +106,10 @@ def stacked_cells(forecasts: Any) -> Cells:
     roles = Roles("actual", "time", "origin", "step", series=("series",))
     cells = read_cells(frame, roles, models=range(len(names)), usual=False)
     labels = dates.as_labels(list(groups))
+    outcomes = {record.outcome for record in every}
     return replace(
         cells,
+        roles=Roles(actual=outcomes.pop() if len(outcomes) == 1 else None),
         series=cells.series._replace(labels=labels),
         members={"series": labels} if isinstance(forecasts, Mapping) else {},
         models=dict(zip(names, cells.models.values(), strict=True)),

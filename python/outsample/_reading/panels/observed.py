@@ -136,14 +136,15 @@ def _groups(
 def _dates_of(frame: pd.DataFrame, argument: str, roles: Roles, is_series: bool) -> pd.Index:
     import pandas as pd
 
-    name = lookup.find(frame, [roles.origin if roles.time is None else roles.time, *_TIME_NAMES])
+    # A panel that came from no table has the names that its `to_frame` gives.
+    wanted = next(name for name in (roles.time, roles.origin, "time") if name is not None)
+    name = lookup.find(frame, [wanted, *_TIME_NAMES])
     if name is None and frame.index.nlevels == 1 and (is_series or dates.holds_dates(frame.index)):
         return frame.index
     found = [name]
     if name is None:
         found = [n for n in frame_dates.date_columns(frame.head(1000)) if n != roles.actual]
     if len(found) != 1:
-        wanted = roles.origin if roles.time is None else roles.time
         raise ValueError(
             Message(
                 Setting(argument),
