@@ -2,6 +2,7 @@
 
 import html
 import json
+import pickle
 import re
 
 import numpy as np
@@ -193,3 +194,12 @@ def test_a_panels_losses_tell_its_steps_apart_from_their_overlap():
 def test_a_benchmark_given_by_its_values_keeps_the_name_of_the_outcome():
     data = oos.Forecasts.from_frame(frame_of("gdp", "a", "b"), actual="gdp")
     assert "forecasts of 'gdp' by 'a', 'b', 'benchmark'" in line(data, benchmark=np.zeros(40))
+
+
+def test_only_remarks_with_counts_are_put_before_the_selection():
+    frame = cross_validation(origins=40, steps=1).drop(columns="cutoff").assign(lead=1, note="x")
+    frame["area"] = np.arange(len(frame))
+    panel = pickle.loads(pickle.dumps(oos.Panel(frame, step="lead", weight="area")))
+    said = line(panel.select(start="2011-06"))
+    assert "taken to count months" in said and "'note'" in said
+    assert re.findall(r"Before this part was selected: (\w+ \w+)", said) == ["Left out"]

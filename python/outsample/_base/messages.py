@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Literal, NamedTuple, TypeAlias, cast
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, NamedTuple, TypeAlias, cast
 
 
 class Setting(NamedTuple):
@@ -45,14 +45,23 @@ class Note(Message):
     """A message that a result keeps. Its kind, and never its text, decides where it is shown."""
 
     kind: Kind
+    holds_for_parts = False  # whether it stays true of any part of the data
 
     def __new__(cls, kind: Kind, *parts: str | Setting) -> Note:
         note = cast(Note, super().__new__(cls, *parts))
         note.kind = kind
         return note
 
-    def __reduce__(self) -> tuple[type[Message], tuple[str | Setting, ...]]:
-        return Note, (self.kind, *self.parts)
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Note, (self.kind, *self.parts), {"holds_for_parts": self.holds_for_parts}
+
+
+def lasting(notes: Iterable[str]) -> list[str]:
+    """Mark remarks that give no counts or dates, and so stay true of any part of the data."""
+    marked = [Note("remark", note) for note in notes]
+    for note in marked:
+        note.holds_for_parts = True
+    return list(marked)
 
 
 def kind_of(note: str) -> Kind:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from outsample._base import checks
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Flags, Floats, Labels, Positions
 from outsample._dates import date_numbers, dates, stretches
 
@@ -240,6 +240,8 @@ def bound(labels: Labels, row: int) -> object:
 
 def of_the_whole(note: str) -> str:
     """Mark a note whose counts and dates are not those of the part."""
+    if isinstance(note, Note) and note.holds_for_parts:
+        return note
     return Message("Before this part was selected: ", note)
 
 

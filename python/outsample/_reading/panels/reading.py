@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from outsample._base import checks
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Setting, lasting
 from outsample._base.types import Floats, Name, Positions
 from outsample._reading import frames, model_columns
 from outsample._reading.panels import advice, arranging, columns, keys, spreading, step_units
@@ -169,7 +169,8 @@ def read_long_table(
     unit = None if step_unit is None else step_units.checked_unit(step_unit)
     frame = frames.as_frame(table, "frame")
     arrangement = arranging.arranged(frame, given, outcomes is not None, usual, chosen or ())
-    roles, notes = arrangement.roles, list(arrangement.notes)
+    roles = arrangement.roles
+    notes: list[str] = []
 
     rows, left_out = _used_rows(arrangement, chosen, missing)
     series, members = series_of(rows, roles, named=bool(given.series))
@@ -193,6 +194,7 @@ def read_long_table(
     notes += assumed + _timing_notes(arrangement._replace(roles=roles), rows, horizon)
     if outcomes is None and roles.time is None and roles.step is None:
         notes.append(_ACTUAL_BY_ORIGIN)
+    unscored = model_columns.left_out_note(sources.left_out)
     return LongTable(
         series=placed.keys.series,
         when=when,
@@ -204,7 +206,7 @@ def read_long_table(
         left_out=tuple(left_out),
         weights=None if roles.weight is None else placed.per_cell(rows, roles.weight, "weight"),
         steps_assumed=not roles.has_steps and horizon is None and roles.origin is None,
-        notes=(*notes, *rows.notes, *model_columns.left_out_note(sources.left_out)),
+        notes=(*arrangement.notes, *lasting(notes), *rows.notes, *lasting(unscored)),
     )
 
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample._base import checks
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Setting, lasting
 from outsample._base.types import Flags, Floats, Name, Positions
 from outsample._dates import dates
 from outsample._reading import frames, lookup
@@ -45,7 +45,7 @@ def keyed_rows(frame: pd.DataFrame, roles: Roles, missing: str) -> Rows:
     notes: list[str] = []
     for name in (name for name in (*roles.series, roles.model) if name is not None):
         coded[name], merged = spellings.unified(coded[name])
-        notes += merged
+        notes += lasting(merged)
     rows = Rows(frame, coded, tuple(notes))
     if not (flawed := [name for name, key in coded.items() if key.codes.min() < 0]):
         return rows

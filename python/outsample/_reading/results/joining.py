@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from outsample import _core
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Setting, lasting
 from outsample._base.types import Floats, Name, Positions
 from outsample._reading.panels import columns, keys
 from outsample._reading.panels.columns import Outputs
@@ -160,7 +160,7 @@ def joined(
     _require_shared_cells(cells_of, cells)
 
     models, samples, carried = {}, {}, {}
-    notes = labels.assumptions(sources)
+    notes = lasting(labels.assumptions(sources))
     for name, (place, backtest) in zip(names, backtests.items(), strict=True):
         models[name], sample = _forecasts(backtest, cells_of[place], count)
         if sample is not None:
@@ -173,7 +173,7 @@ def joined(
         actual = actuals.agreed(carried, cells.describe)
     else:
         actual = actuals.looked_up(cells.series, cells.time, *observed, outcomes.values)
-        notes += [*outcomes.notes, *actuals.overruled(actual, carried, cells.describe)]
+        notes += [*lasting(outcomes.notes), *actuals.overruled(actual, carried, cells.describe)]
 
     is_lone = cells.series.size == 1 and not any(own.series.named for own in backtests.values())
     members = {} if is_lone else {cells.series.labels.name: cells.series.labels}

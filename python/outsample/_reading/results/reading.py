@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from outsample._base import checks
-from outsample._base.messages import Message, Setting
+from outsample._base.messages import Message, Setting, lasting
 from outsample._reading import frames
 from outsample._reading.numbers import is_pandas
 from outsample._reading.panels.reading import LongTable
@@ -76,9 +76,11 @@ def _backtest(result: Any, request: Request) -> Backtest:
             "give that mapping itself as the results."
         )
     result = _gathered(result, request.place)
-    for read in (*(tool.backtest for tool in registry.TOOLS), tables.backtest):
-        if (found := read(result, request)) is not None:
-            return found
+    for tool in registry.TOOLS:
+        if (found := tool.backtest(result, request)) is not None:
+            return found._replace(notes=tuple(lasting(found.notes)))
+    if (found := tables.backtest(result, request)) is not None:
+        return found
     raise TypeError(
         f"{request.place} is {_described(result)}, which is not what a known library's backtest "
         "returns. Give that as it came, or name a table's columns with Panel(table, ...) and give "
