@@ -66,7 +66,9 @@ def test_numbers_that_step_like_dates_stay_numbers_with_a_warning(numbers, tmp_p
 
 
 @each(LIKE_DATES)
-@pytest.mark.parametrize("name", ["date", "ts", "created_at", "trading day", "week_ending"])
+@pytest.mark.parametrize(
+    "name", ["date", "ts", "created_at", "trading day", "week_ending", "OrderDate", "Time (UTC)"]
+)
 def test_a_name_makes_them_dates(numbers, name):
     losses = oos.Losses(pd.DataFrame({name: numbers} | COLUMNS))
     assert_array_equal(losses.values[:, 0], COLUMNS["y"][np.argsort(numbers)])
@@ -119,10 +121,35 @@ def test_the_command_line_reads_counts_as_dates_when_told(tmp_path, capsys):
 
 @pytest.mark.parametrize(
     ("name", "numbers"),
-    [("drift", 2020 - ROWS), ("TimesNet", LIKE_DATES["days"]), ("last_week", 500 - 7 * ROWS)],
+    [
+        ("drift", 2020 - ROWS),
+        ("time_trend", 2020 - ROWS),
+        ("sale_week", 500 - ROWS),
+        ("pickup_time", LIKE_DATES["Unix"]),
+    ],
 )
 def test_dates_that_could_be_a_model_are_pointed_out(name, numbers, tmp_path):
     frame = pd.DataFrame({name: numbers} | COLUMNS)
     for read in (lambda: oos.Losses(frame), lambda: oos.read_table(saved(frame, tmp_path))):
-        with pytest.warns(UserWarning, match=f"'{name}' is read as dates"):
+        with pytest.warns(UserWarning, match=f"'{name}' is read as dates.*orders the rows"):
             read()
+
+
+WITH_TIME_WORDS = ["time_trend", "linear_time", "yesterday", "next_day", "holiday", "prophet_ts", "year_on_year", "forecast_next_month", "TimeGPT", "TimesNet", "timesfm", "last_week", "month_end_balance", "period_balance", "time_to_maturity", "cash_at", "sales_to_date", "kalman_update"]
+
+
+@pytest.mark.parametrize("name", WITH_TIME_WORDS)
+def test_a_word_of_time_in_a_name_makes_no_day_counts(name, tmp_path):
+    for numbers in (*TRENDS.values(), 500 - 7 * ROWS):
+        frame = pd.DataFrame({name: numbers} | COLUMNS)
+        for table in (frame, oos.read_table(saved(frame, tmp_path))):
+            assert_array_equal(oos.Losses(table).values, frame.to_numpy())
+    with pytest.warns(UserWarning, match=f"'{name}' is read as plain numbers"):
+        run = oos.backtest(frame.assign(**{name: LIKE_DATES["days"]}), "y", MEAN, train=20)
+    assert_array_equal(run.actual, COLUMNS["y"][20:])
+
+
+def test_a_later_column_that_may_be_day_counts_is_pointed_out():
+    frame = pd.DataFrame(COLUMNS | {"pickup_time": LIKE_DATES["days"]})
+    with pytest.warns(UserWarning, match="'pickup_time' is read as plain numbers"):
+        assert_array_equal(oos.Losses(frame).values, frame.to_numpy())

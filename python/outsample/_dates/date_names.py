@@ -37,14 +37,25 @@ _LAST_DATE_WORD = re.compile(
 _DATE_WORD = re.compile(
     r"date|time|stamp|epoch|unix|year|month|quarter|week|period|yyyy|yr|cutoff|julian|^m?jd$"
 )
-# "Monthly" or "per day" says how often something is measured, and so names that thing.
-_HOW_OFTEN = re.compile(r"(year|quarter|month|week)ly|(^|_)per_[a-z]+")
-_WHOLE_DATE_WORD = re.compile(
-    r"(^|_)(date(time)?|time(stamp)?|epoch|unix|year|month|quarter|week|period|yyyy\w*|yr|fy|m?jd)(_|$)"
+_PLAIN_NAME = re.compile(
+    r"""
+    # A last word for a date, which is not the end of "update", "candidate" or "to date".
+    .* ((?<!up|di|li)(?<!man|to_)date|datetime|stamp|unix|julian) (_?(num|id|key|day|time|utc|m?s))?
+    # Such a word and its details: "date of sale", "epoch ms".
+    | ((.*_)?date|timestamp|unix|epoch) ([_/][a-z]+)+ | date_?\d | epoch(time|ms|seconds)
+    | (.*_)?yyyy\w* | .*ed_at | as_?of | when | cutoff | m?jd | fy | stichtag | .*stag
+    # Nothing but words of the calendar: "trading day", "year month", "week ending".
+    | ((trad(e|ing)|business|calendar|fiscal|obs|event|valid|iso|epi|mmwr)_?
+      | (open|close|start|end)(_of)?_?)?
+      ((year|yr|quarter|month|week|day|tag|jour|period|time|ts)_?){1,2}
+      ((end|start)(ing)?|beginning|commencing|num|idx?|index|key|utc|m?s)?
+    """,
+    re.VERBOSE,
 )
-# "Last week" and "year ago" are what naive forecasts are called.
-_EARLIER = re.compile(r"(^|_)(last|prev|previous|prior|same|ago|lag|naive|mean|avg)(_|$)")
-_NAME_OF_A_MOMENT = re.compile(r"when|(.*_)?(ts|at)|.*(day|tag|jour)")
+# "Last week", "linear time" and "year on year" are what forecasts are called.
+_MODEL_WORD = re.compile(
+    r"(^|_)(last|prev|previous|prior|next|same|ago|lag|naive|mean|avg|linear|trend|on|per|to)(_|$)"
+)
 
 
 @functools.lru_cache(maxsize=1024)
@@ -67,12 +78,6 @@ def hints_at_time(name: object) -> bool:
     return is_time_name(name) or bool(_DATE_WORD.search(key(name)))
 
 
-def may_count_time(name: object) -> bool:
-    """Whether a name leaves room for day counts or Unix time, which look like any other numbers."""
-    word = _HOW_OFTEN.sub("", key(name))
-    return is_time_name(name) or bool(_DATE_WORD.search(word) or _NAME_OF_A_MOMENT.fullmatch(word))
-
-
 def ends_in_time(name: object) -> bool:
     """Whether a name is like "trade date" or "datenum", and not like "time to expiry"."""
     return bool(_LAST_DATE_WORD.search(key(name)))
@@ -80,9 +85,15 @@ def ends_in_time(name: object) -> bool:
 
 def plainly_names_time(name: object) -> bool:
     """Whether a name is like "week ending" or "TradeDate", and not "TimesNet" or "last week"."""
-    word = _HOW_OFTEN.sub("", key(name))
-    patterns = (_WHOLE_DATE_WORD.search, _LAST_DATE_WORD.search, _NAME_OF_A_MOMENT.fullmatch)
-    return any(found(word) for found in patterns) and not _EARLIER.search(word)
+    word = key(name).partition("(")[0].rstrip("_")  # without a unit in brackets
+    is_plain = word in _TIMES or bool(_PLAIN_NAME.fullmatch(word))
+    return is_plain and (word.endswith("date") or not _MODEL_WORD.search(word))
+
+
+def may_name_time(name: object) -> bool:
+    """Whether a name is like "pickup time" or "sale week", which a model's could be as well."""
+    has_ending = ends_in_time(name) or key(name).endswith(("_ts", "_at"))
+    return has_ending and not _MODEL_WORD.search(key(name))
 
 
 def is_epidemiological(name: object) -> bool:

@@ -105,8 +105,9 @@ def warn_if_it_may_be_a_model(name: Name) -> None:
     """Tell of a column of numbers that is read as dates, if only its values say that it is."""
     if column_names.may_name_a_model(name):
         validity.warn_of_reading(
-            f"Column {checks.shown(name)} is read as dates, since its numbers run like them. If "
-            "they are, rename it 'date'. If it is a model, name it as one, or give an array."
+            f"Column {checks.shown(name)} is read as dates, since its numbers run like them, and "
+            "it orders the rows. If they are dates, rename it 'date'. If it is a model, name it as "
+            "one, or give an array."
         )
 
 
@@ -139,14 +140,15 @@ def own_dates(frame: pd.DataFrame, values: Collection[Name] | None = None) -> Jo
 
 
 def warn_if_dates_are_unnamed(frame: pd.DataFrame, values: Collection[Name] = ()) -> None:
-    """Point out a first column that may be the dates of a table that seems to have none."""
-    if frame.empty or frame.columns[0] in values:
-        return
-    column = frame.iloc[:, 0]
-    if column.dtype.kind not in "iuf" or not column.iloc[0] >= date_numbers.FIRST_YEAR:
-        return
-    if key_numbers.may_be_unnamed_dates(first_numbers(column)):
-        validity.warn_of_reading(
-            f"Column {checks.shown(column.name)} is read as plain numbers, and the rows stay as "
-            "given. If it holds a spreadsheet's dates or Unix time, rename it 'date'."
-        )
+    """Point out a column that may be the dates of a table that seems to have none."""
+    for position, name in enumerate([] if frame.empty else frame.columns[:EDGE].tolist()):
+        if name in values or not (position == 0 or date_names.hints_at_time(name)):
+            continue
+        column = frame.iloc[:, position]
+        if column.dtype.kind not in "iuf" or not column.iloc[0] >= date_numbers.FIRST_YEAR:
+            continue
+        if key_numbers.may_be_unnamed_dates(first_numbers(column)):
+            validity.warn_of_reading(
+                f"Column {checks.shown(name)} is read as plain numbers, and the rows stay as "
+                "given. If it holds a spreadsheet's dates or Unix time, rename it 'date'."
+            )

@@ -11,6 +11,7 @@ from outsample._reading import column_names
 DATES = "dates"
 ROWS_GLANCED_AT = 8
 _FORTNIGHT, _YEAR, _BEYOND_DAY_COUNTS = 14, 366, 100_000
+_FIRST_DAY_COUNT, _FIRST_UNIX_TIME = 10_000, 1e8
 
 
 def may_be_a_key(name: Name, values: Floats) -> bool:
@@ -51,10 +52,20 @@ def _count_days(values: Floats) -> bool:
     )
 
 
+def _may_count_time(name: Name, values: Floats) -> bool:
+    """Whether a name lets numbers be day counts or Unix time, which look like any trend."""
+    if name is None or column_names.is_stored_index(name) or date_names.plainly_names_time(name):
+        return True
+    if not (date_names.may_name_time(name) and _are_whole(values)):
+        return False
+    # A doubtful name needs what no forecast looks like: Unix time, or periods counted one by one.
+    one_by_one = values.max() < _FIRST_DAY_COUNT and (np.abs(np.diff(values)) == 1).any()
+    return bool(one_by_one or values.min() >= _FIRST_UNIX_TIME)
+
+
 def runs_like_dates(name: Name, values: Floats) -> bool:
     """Whether steady numbers are dates: by their digits, or by a name that they confirm."""
-    labels_rows = name is None or column_names.is_stored_index(name)
-    return date_numbers.keep_time(values, counts=labels_rows or date_names.may_count_time(name))
+    return date_numbers.keep_time(values, counts=_may_count_time(name, values))
 
 
 def may_be_unnamed_dates(values: Floats) -> bool:
@@ -78,7 +89,7 @@ def spells_dates(name: Name, values: Floats) -> bool:
         return False
     if not np.isfinite(values).all():
         return False
-    if date_names.ends_in_time(name) and date_names.may_count_time(name) and _count_days(values):
+    if date_names.ends_in_time(name) and _may_count_time(name, values) and _count_days(values):
         return True
     return (named and _numbers_periods(name, values)) or runs_like_dates(name, values)
 

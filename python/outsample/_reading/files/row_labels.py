@@ -200,7 +200,7 @@ def with_time_index(frame: pd.DataFrame, uses: Uses) -> pd.DataFrame:
         if not candidates:
             row_order.warn_if_unread(stored, _place(None))
     elif not candidates:
-        values = [name for name in frame.columns[:1] if _is_among(name, uses.values)]
+        values = [name for name in frame.columns[:_EXAMINED] if _is_among(name, uses.values)]
         frame_dates.warn_if_dates_are_unnamed(frame, values)
         tables.warn_of_unread_columns(frame)
     return frame
