@@ -135,7 +135,26 @@ def test_dates_that_could_be_a_model_are_pointed_out(name, numbers, tmp_path):
             read()
 
 
-WITH_TIME_WORDS = ["time_trend", "linear_time", "yesterday", "next_day", "holiday", "prophet_ts", "year_on_year", "forecast_next_month", "TimeGPT", "TimesNet", "timesfm", "last_week", "month_end_balance", "period_balance", "time_to_maturity", "cash_at", "sales_to_date", "kalman_update"]
+WITH_TIME_WORDS = [
+    "time_trend",
+    "linear_time",
+    "yesterday",
+    "next_day",
+    "holiday",
+    "prophet_ts",
+    "year_on_year",
+    "forecast_next_month",
+    "TimeGPT",
+    "TimesNet",
+    "timesfm",
+    "last_week",
+    "month_end_balance",
+    "period_balance",
+    "time_to_maturity",
+    "cash_at",
+    "sales_to_date",
+    "kalman_update",
+]
 
 
 @pytest.mark.parametrize("name", WITH_TIME_WORDS)

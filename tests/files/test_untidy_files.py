@@ -405,3 +405,13 @@ def test_a_week_does_not_depend_on_the_others_in_the_file(read, header, style, d
 def test_spaces_in_names_do_not_make_commas_decimal_marks(read):
     frame, _ = read("shop name,sold\n" + "".join(f"Shop {i},25\n" for i in range(12)))
     assert frame["sold"].tolist() == [25] * 12
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("header", ["date,y,a", "date,y,0.5", "Weekly sales\ndate,y,2020"])
+@pytest.mark.parametrize("label", ["{} Mon", "{} to 2020-02-01", "{} (prelim)"])
+def test_spaces_in_the_labels_do_not_part_the_cells(read, header, label):
+    days = pd.date_range("2020-01-06", periods=12, freq="7D").strftime("%Y-%m-%d")
+    body = "".join(f"{label.format(day)},{k % 5}.5,2.25\n" for k, day in enumerate(days))
+    frame, _ = read(f"{header}\n{body}")
+    assert_array_equal(frame["y"], np.arange(12) % 5 + 0.5)

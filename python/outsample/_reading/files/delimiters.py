@@ -54,6 +54,8 @@ def _agreed_by_header(trials: Sequence[_Trial], lines: Sequence[str]) -> str:
     usual, *others = trials
     if not others or (usual.has_numbers() and usual.has_header(lines)):
         return usual.delimiter
+    # One that cuts out no numbers would take any row of data for its header.
+    others = [trial for trial in others if trial.has_numbers() or not usual.has_numbers()]
     rivals = [trial for trial in others if trial.has_header(lines)]
     return min([usual, *rivals], key=_Trial.unread_characters).delimiter
 
