@@ -415,3 +415,24 @@ def test_spaces_in_the_labels_do_not_part_the_cells(read, header, label):
     body = "".join(f"{label.format(day)},{k % 5}.5,2.25\n" for k, day in enumerate(days))
     frame, _ = read(f"{header}\n{body}")
     assert_array_equal(frame["y"], np.arange(12) % 5 + 0.5)
+
+
+@pytest.mark.parametrize(
+    ("name", "style", "first"),
+    [
+        ("epiweek", "W{:02} 2026", "2026-01-11"),
+        ("epiweek", "2026 week {}", "2026-01-11"),
+        ("yearweek", "2026{:02}", "2026-01-05"),
+        ("year_week", "2026-{:02}", "2026-01-05"),
+    ],
+)
+def test_a_name_tells_of_weeks_in_any_spelling(read, name, style, first):
+    frame, notes = read(f"{name},y\n" + "".join(f"{style.format(k)},1.5\n" for k in range(2, 9)))
+    assert list(frame.index) == list(pd.date_range(first, periods=7, freq="7D")) and not notes
+
+
+@pytest.mark.parametrize("first", [1995, 2005])
+def test_fiscal_years_in_digits_go_past_twelve_and_the_century(read, first):
+    lines = [f"{year}{(year + 1) % 100:02},1.5\n" for year in range(first, first + 15)]
+    frame, notes = read("fy,y\n" + "".join(lines))
+    assert frame.index.equals(pd.period_range(str(first), periods=15, freq="Y")) and not notes

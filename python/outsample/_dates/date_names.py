@@ -101,5 +101,11 @@ def is_epidemiological(name: object) -> bool:
     return key(name).replace("_", "").endswith(("epiweek", "mmwrweek"))
 
 
+def names_weeks(name: object) -> bool:
+    """Whether 202602 under this name is a week, and not a month."""
+    has_year = key(name).replace("_", "").endswith(("yearweek", "yearwk", "yrwk", "yyyyww"))
+    return has_year or date_part(name) == "week" or is_epidemiological(name)
+
+
 def date_part(name: object) -> str | None:
     return _PART_OF.get(_QUALIFIER.sub("", key(name)))

@@ -43,7 +43,8 @@ def year_and_part(values: Floats) -> YearAndPart | None:
         spelled = values * 10**digits if has_point else values
         if _has_years(spelled, digits) and _are_whole(spelled, 1e-6):
             years, parts = np.divmod(np.rint(spelled).astype(np.int64), 10**digits)
-            return YearAndPart(years, parts, digits) if parts.min() >= 1 else None
+            is_fiscal = digits == 2 and date_parts.are_fiscal_years(years, parts)  # 199900
+            return YearAndPart(years, parts, digits) if parts.min() >= 1 or is_fiscal else None
     return None
 
 
@@ -55,7 +56,8 @@ def _from_year_and_part(values: Floats, name: object, sure: bool) -> pd.Index | 
     if digits == 1:
         are_quarters = parts.max() <= 4 and (has_point or sure)
         return date_parts.periods(years, parts, 4) if are_quarters else None
-    if parts.max() <= 12 and (has_point or date_names.date_part(name) != "week"):
+    are_months = parts.max() <= 12 and (has_point or not date_names.names_weeks(name))
+    if are_months or (not has_point and date_parts.are_fiscal_years(years, parts)):
         return date_parts.months_or_fiscal_years(years, parts)
     if has_point or parts.max() > 53:
         return None

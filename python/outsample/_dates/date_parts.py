@@ -30,9 +30,13 @@ def name_next_year(years: Positions, parts: Positions) -> bool:
     return bool(((years + 1) % 100 == parts % 100).all())
 
 
-def months_or_fiscal_years(years: Positions, parts: Positions) -> pd.Index:
+def are_fiscal_years(years: Positions, parts: Positions) -> bool:
     # One such date alone is a month, but no calendar steps by thirteen months.
-    if years.min() < years.max() and name_next_year(years, parts):
+    return bool(years.min() < years.max()) and name_next_year(years, parts)
+
+
+def months_or_fiscal_years(years: Positions, parts: Positions) -> pd.Index:
+    if are_fiscal_years(years, parts):
         return periods(years, np.ones_like(years), 1)
     return periods(years, parts, 12)
 

@@ -66,6 +66,8 @@ _BEGINNING = re.compile(
     re.I,
 )
 _YEAR_AND_WEEK = re.compile(rf"^([12]\d{{3}}){_GAP}W?(\d\d?)$", re.I)
+# A week with a day after it, as in 2026-W02-1, is ISO's whatever its column is called.
+_WEEK_MARK = re.compile(r"(?<![a-z])(?:W|wk|week)(?= ?\d\d?(?:\D+\d{4})?$)", re.I)
 _ISO_DAYS = re.compile(r"(?:[12]\d{3}-\d\d-\d\d\n)*", re.A)
 # The core's reader of files cuts a date at the same place.
 _DAY_AND_CLOCK = re.compile(r"(.+?)[ T:](\d{1,2}:\d.*)", re.S)
@@ -288,10 +290,11 @@ def parse_clock(text: str) -> tuple[datetime.timedelta, float] | None:
 
 def _as_named(texts: list[str], name: object) -> list[str]:
     """Spell out what a column's name adds: that 2026-02 is a week, and on which day it begins."""
-    from_sunday = date_names.is_epidemiological(name)
-    if not from_sunday and date_names.date_part(name) != "week":
+    if not date_names.names_weeks(name):
         return texts
-    return [_YEAR_AND_WEEK.sub(r"\1EW\2" if from_sunday else r"\1W\2", text) for text in texts]
+    texts = [_YEAR_AND_WEEK.sub(r"\1W\2", text) for text in texts]
+    from_sunday = date_names.is_epidemiological(name)
+    return [_WEEK_MARK.sub("EW", text) for text in texts] if from_sunday else texts
 
 
 def parse_parts(day: Coded, clock: Coded, place: str, name: object = None) -> pd.Index | None:
