@@ -436,3 +436,17 @@ def test_fiscal_years_in_digits_go_past_twelve_and_the_century(read, first):
     lines = [f"{year}{(year + 1) % 100:02},1.5\n" for year in range(first, first + 15)]
     frame, notes = read("fy,y\n" + "".join(lines))
     assert frame.index.equals(pd.period_range(str(first), periods=15, freq="Y")) and not notes
+
+
+@pytest.mark.parametrize(
+    ("title", "gaps"),
+    [
+        ("Sales (missing days filled), 99 stores", 0),
+        ("No data on Sundays for 999 products or 99 shops", 0),
+        ("99 stands for missing", 2),
+        ("Missing values: 99", 2),
+    ],
+)
+def test_a_number_that_counts_things_is_no_code(read, title, gaps):
+    frame, _ = read(f"{title}\n{HEADER}{rows()}2002-03-31,99,99\n")
+    assert frame.isna().sum().sum() == gaps

@@ -24,6 +24,10 @@ _NUMBER = r"(?<![\w.])[-\u2212]?\d+(?:[.,]\d+)?(?:e\+?\d+)?(?![\w%]|[-/.]\d)"
 _SENTINEL = re.compile(
     r"[-\u2212]?(9[9.,]*9[.,0]*|8{3,}[.,08]*)|[-\u2212]9[.,0]*|.*e\+?[23]\d", re.I
 )
+# "99 stores" counts something, as "99 stands for missing" does not.
+_COUNT = re.compile(
+    rf"(?<![-\u2212\w.])\d+ [a-z]{{3,}}s\b(?! (?:for |an? |the )*(?:{_ABOUT_GAPS.pattern}))", re.I
+)
 _MARKED = r"(?:coded|written|marked|indicated|denoted|recorded|shown|flagged|represented|set)"
 _TOKEN = rf"['\"]?({_NUMBER}|[^\s'\",;=:.()]+)['\"]?"
 # Any other number or word is a code only where the sentence says so outright.
@@ -57,7 +61,7 @@ def _clauses(line: str) -> list[str]:
 def declared(lines: Iterable[str], decimal: str) -> Codes:
     tokens: list[str] = []
     for line in filter(_ABOUT_GAPS.search, lines):
-        tokens += filter(_SENTINEL.fullmatch, re.findall(_NUMBER, line, re.I))
+        tokens += filter(_SENTINEL.fullmatch, re.findall(_NUMBER, _COUNT.sub("", line), re.I))
         for clause in filter(_ABOUT_GAPS.search, _clauses(line)):
             tokens += [found[1] for pattern in _DECLARATIONS for found in pattern.finditer(clause)]
     return codes_of(tokens, decimal)
