@@ -25,7 +25,7 @@ _STORED_INDEX = re.compile(
     r"|unnamed:_\d+(_level_\d+)?|_*index_level_\d+_*|_*null_dask_index_*|level_\d+|_1"
 )
 _STEP_NAME = re.compile(r"(horizon|lead)_.*|.*_horizon")
-_FOLD_NAME = re.compile(r"(cv_?|k_?|test_)?(fold|split)(_?(id|no|nr|num|number|idx|index))?")
+_FOLD_NAME = re.compile(r"(cv_?|k_?|test_)?(fold|split)(_?(id|no|nr|num|number|idx|index))?|cv")
 _WEIGHT_NAME = re.compile(r"((sample|case|obs|row|series)_)?weights?")
 _TIMING_NAME = re.compile(
     r"(.*_)?(fit|fitting|train|training|pred|predict|score|run|inference)_?time(_?s|_sec|_seconds)?"

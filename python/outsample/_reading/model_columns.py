@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import decimal
 import numbers
+import re
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
 
 SAMPLE_ROWS = 1000
 _MOST_CROSSINGS = 0.05  # as a share; quantiles that were fitted one by one sometimes cross
+_BOUND = re.compile(
+    r"(?P<model>.+)_(?:lo|hi|low|high|lwr|upr|[qp]\d\d?|(?P<level>q0_\d+))|lower|upper"
+)
+_DRAW = re.compile(r"(?P<model>.+)_(?:sample|draw)_?\d+")
+_TIMING = re.compile(r"(?:fit|train|pred|predict|run)_?time_(?P<model>.+)")
 
 
 def never_models(frame: pd.DataFrame) -> dict[Name, str]:
@@ -110,12 +116,37 @@ def _unowned_quantiles(frame: pd.DataFrame, names: Sequence[Name]) -> list[Name]
     return rising if crossed < _MOST_CROSSINGS * np.count_nonzero(rises > 0) else []
 
 
+def _keeps_to_one_side(frame: pd.DataFrame, name: Name, other: Name) -> bool:
+    if any(frame[own].dtype.kind not in "iuf" for own in (name, other)):
+        return False
+    gaps = np.diff(frame.head(SAMPLE_ROWS)[[name, other]].to_numpy(np.float64), axis=1)
+    fewer, more = sorted([np.count_nonzero(gaps < 0), np.count_nonzero(gaps > 0)])
+    return bool(fewer < _MOST_CROSSINGS * more)
+
+
+def _companions(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
+    """Return the columns that are named after another model, as its bounds, draws or timings."""
+    keyed = {date_names.key(name): name for name in names if isinstance(name, str)}
+    found: dict[Name, str] = {}
+    for word, name in keyed.items():
+        if (draw := _DRAW.fullmatch(word)) and draw["model"] in keyed:
+            found[name] = "draws from a distribution"
+        elif (timing := _TIMING.fullmatch(word)) and timing["model"] in keyed:
+            found[name] = "records of the fit"
+        elif (bound := _BOUND.fullmatch(word)) and not registry.quantile_in(name):
+            other = keyed.get(bound["model"] or ("upper" if word == "lower" else "lower"))
+            # "ar_p12" may be a rival of "ar", but then it is not always above it or below it.
+            if other is not None and (bound["level"] or _keeps_to_one_side(frame, name, other)):
+                found[name] = "bounds or quantiles; name them like 'model_ql0.05'"
+    return found
+
+
 def not_forecasts(frame: pd.DataFrame, names: Sequence[Name]) -> dict[Name, str]:
     """Return the columns beside forecasts that no loss can score, each with what it holds."""
     found = bookkeeping(frame, names)
     unowned = "quantiles of no named model; name them like 'model_ql0.05'"
     found |= dict.fromkeys(_unowned_quantiles(frame, names), unowned)
-    return found | registry.unscorable(frame, names)
+    return found | _companions(frame, names) | registry.unscorable(frame, names)
 
 
 def bounds_among(names: Sequence[Name]) -> dict[Name, str]:

@@ -126,3 +126,22 @@ def test_a_covariance_keeps_every_series(name):
     expected = oos.long_run_variance(values)
     for table in (frame, frame.assign(date=pd.date_range("2020", periods=60))):
         assert oos.long_run_variance(table) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "shifts",
+    [
+        {"new_lo": -1, "new_hi": 1},
+        {"lower": -1, "upper": 1},
+        {"new_q0.5": 0, "new_p10": -1},
+        {"new_sample_0": 0, "fit_time_new": 0},
+    ],
+)
+def test_columns_named_after_a_model_are_no_rivals(shifts):
+    frame = cross_validation(series=1, steps=1, naive=1.0, new=1.0, new_p12=1.0)
+    frame = frame.assign(**{name: frame["new"] + by for name, by in shifts.items()}, cv=range(20))
+    assert oos.Panel(frame).names == ["naive", "new", "new_p12"]
+    with pytest.warns(UserWarning) as told:
+        wide = oos.Forecasts.from_frame(frame.drop(columns=["cutoff", "unique_id"]), actual="y")
+    assert wide.names == ["naive", "new", "new_p12"]
+    assert all(repr(name) in str([w.message for w in told]) for name in (*shifts, "cv"))
