@@ -33,10 +33,8 @@ def _for_point_loss(cells: Cells, loss: Loss) -> Cells:
     only_drawn = {name: sample for name, sample in cells.samples.items() if not sample.has_point}
     if not loss.rewards_median:
         return _noted(cells, only_drawn, "mean")
-    medians: dict[Name, Outputs] = {
-        name: {None: _core.sample_quantiles(sample.draws, 0.5)}
-        for name, sample in only_drawn.items()
-    }
+    models = with_quantiles(cells, [0.5]).models
+    medians: dict[Name, Outputs] = {name: {None: models[name][0.5]} for name in only_drawn}
     return _noted(replace(cells, models={**cells.models, **medians}), only_drawn, "median")
 
 
