@@ -17,6 +17,8 @@ namespace py = pybind11;
 
 using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
 using Columns = py::array_t<double, py::array::f_style | py::array::forcecast>;
+using GroupCodes = py::array_t<std::int32_t, py::array::c_style | py::array::forcecast>;
+using CodedKey = std::pair<GroupCodes, Index>;  // each cell's group, and the number of groups
 
 // What Python calls Draws: the core's, and a function that shows progress or None.
 struct Job {
@@ -30,6 +32,7 @@ void register_resampling(py::module_& module);
 void register_variance(py::module_& module);
 void register_estimation(py::module_& module);
 void register_panels(py::module_& module);
+void register_single(py::module_& module);
 void register_pairs(py::module_& module);
 void register_universe(py::module_& module);
 void register_refitting(py::module_& module);
@@ -42,6 +45,11 @@ inline Series as_series(const Array& values) {
 inline Vector to_vector(const Array& values) { return as_vector(as_series(values)); }
 inline Eigen::Map<const Matrix> as_matrix(const Columns& values) {
     return {values.data(), values.shape(0), values.shape(1)};
+}
+
+template <class Value, int Options>
+std::span<const Value> whole_span(const py::array_t<Value, Options>& values) {
+    return {values.data(), static_cast<std::size_t>(values.size())};
 }
 
 template <class Values>

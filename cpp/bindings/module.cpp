@@ -9,6 +9,7 @@ PYBIND11_MODULE(_core, module) {
     register_variance(module);
     register_estimation(module);
     register_panels(module);
+    register_single(module);
     register_pairs(module);
     register_universe(module);
     register_refitting(module);

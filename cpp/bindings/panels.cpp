@@ -2,21 +2,15 @@
 #include "outsample/estimation/panel_paths.hpp"
 #include "outsample/estimation/panel_totals.hpp"
 #include "outsample/estimation/samples.hpp"
+#include "outsample/inference/pairs/groups.hpp"
 
 namespace outsample::bindings {
 namespace {
 
-using GroupCodes = py::array_t<std::int32_t, py::array::c_style | py::array::forcecast>;
 using ScoredColumn = std::pair<py::array, std::optional<Loss>>;
 using ScoredModels = std::vector<std::vector<ScoredColumn>>;
-using CodedKey = std::pair<GroupCodes, Index>;  // each cell's group, and the number of groups
 using WholeNumbers = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
 using CodedTerms = std::vector<std::pair<GroupCodes, WholeNumbers>>;
-
-template <class Value, int Flags>
-std::span<const Value> whole_span(const py::array_t<Value, Flags>& values) {
-    return {values.data(), static_cast<std::size_t>(values.size())};
-}
 
 std::vector<CodedNumbers> as_coded_numbers(const CodedTerms& terms) {
     std::vector<CodedNumbers> views;
@@ -93,6 +87,18 @@ void register_samples(py::module_& module) {
 void register_panels(py::module_& module) {
     register_samples(module);
     module.def("panel_totals", &panel_totals);
+    module.def("group_gains", [](const py::array& actual, const ScoredModels& models,
+                                 const GroupCodes& groups, const GroupCodes& origins,
+                                 const GroupCodes& cosines, const Array& factors,
+                                 const Array& weights, double size, int workers) {
+        const Table outcomes = as_table(actual);
+        const auto terms = as_terms(models);
+        const CellGroups cells{whole_span(groups), whole_span(origins), whole_span(cosines),
+                               as_series(factors), as_series(weights),  size};
+        const GroupGains found =
+            released([&] { return group_gains(outcomes, terms, cells, workers); });
+        return py::make_tuple(to_array(found.means), to_array(found.ratios), to_array(found.skews));
+    });
     module.def("mean_cell_losses", [](const py::array& actual, const ScoredModels& models) {
         const Table outcomes = as_table(actual);
         const auto terms = as_terms(models);

@@ -1,56 +1,11 @@
 #include "outsample/estimation/panel_totals.hpp"
 
-#include <array>
-
 #include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
 namespace {
 
-// Few enough cells that their losses stay in the cache until they are summed.
-constexpr Index kBlock = 256;
-using Block = std::array<double, kBlock>;
-
-// Contiguous doubles are read where they lie.
-Series load(const Table& column, Index first, Index count, Block& block) {
-    if (!column.single_precision && column.date_stride == sizeof(double)) {
-        return Series(reinterpret_cast<const double*>(column.data) + first, count);
-    }
-    for (Index cell = 0; cell < count; ++cell) block[cell] = column.at(first + cell, 0);
-    return Series(block).first(count);
-}
-
-// Scores a block of cells for up to eight models, one in each lane.
-class BlockScorer {
-public:
-    BlockScorer(const Table& actual, std::span<const std::vector<LossTerm>> models)
-        : actual_(actual), models_(models) {}
-
-    void score(Index first, Index count) {
-        const Series outcomes = load(actual_, first, count, outcomes_);
-        for (Index lane = 0; lane < std::ssize(models_); ++lane) {
-            for (const LossTerm& term : models_[lane]) {
-                Series values = load(term.column, first, count, term_);
-                if (term.loss) {
-                    evaluate_loss(*term.loss, outcomes, values, std::span(term_).first(count));
-                    values = term_;
-                }
-                const bool is_first = &term == &models_[lane].front();
-                for (Index cell = 0; cell < count; ++cell) {
-                    double& loss = losses[cell].lane[lane];
-                    loss = is_first ? values[cell] : loss + values[cell];
-                }
-            }
-        }
-    }
-
-    std::vector<Lanes> losses = std::vector<Lanes>(kBlock, Lanes{});
-
-private:
-    const Table& actual_;
-    std::span<const std::vector<LossTerm>> models_;
-    Block outcomes_, term_;
-};
+constexpr Index kBlock = BlockScorer::kCells;
 
 void add_to(Lanes& sum, const Lanes& values) {
     for (int lane = 0; lane < kLanes; ++lane) sum.lane[lane] += values.lane[lane];

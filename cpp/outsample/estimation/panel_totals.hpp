@@ -1,7 +1,7 @@
 // The losses of a panel's cells, summed by series, origin and step in one pass.
 #pragma once
 
-#include "outsample/estimation/loss.hpp"
+#include "outsample/estimation/cell_losses.hpp"
 #include "outsample/estimation/panel_keys.hpp"
 
 namespace outsample {
@@ -11,12 +11,6 @@ struct Grouping {
     Codes codes;
     Index groups;
     double* sums;
-};
-
-// One column of a model's forecasts and its loss. Without a loss, the column holds the losses.
-struct LossTerm {
-    Table column;
-    std::optional<Loss> loss;
 };
 
 // A model's loss in a cell is the sum of its terms, times the cell's weight. A single weight serves

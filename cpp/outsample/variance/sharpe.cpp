@@ -11,6 +11,9 @@ namespace {
 // Influences are of the order of one, so this is far above rounding and far below any evidence.
 constexpr double kSame = 1e-11;
 
+// A return is a ratio of prices less one, so it has the rounding of one, however small it is.
+constexpr double kRiskless = 1e-7;
+
 bool same(double a, double b) { return std::abs(a - b) <= kSame * (1 + std::abs(a)); }
 
 void standardize(Eigen::Map<Eigen::ArrayXd> column, double rounding) {
@@ -20,7 +23,7 @@ void standardize(Eigen::Map<Eigen::ArrayXd> column, double rounding) {
     const double mean = column.mean();
     column -= mean;
     const double deviation = std::sqrt(column.square().mean());
-    if (deviation <= rounding * std::abs(mean)) {
+    if (deviation <= std::max(rounding, kRiskless) * std::abs(mean)) {
         column.setConstant(kNaN);
         return;
     }

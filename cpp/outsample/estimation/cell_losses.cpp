@@ -1,0 +1,35 @@
+#include "outsample/estimation/cell_losses.hpp"
+
+namespace outsample {
+namespace {
+
+// Contiguous doubles are read where they lie.
+Series load_cells(const Table& column, Index first, Index count, std::span<double> block) {
+    if (!column.single_precision && column.date_stride == sizeof(double)) {
+        return Series(reinterpret_cast<const double*>(column.data) + first, count);
+    }
+    for (Index cell = 0; cell < count; ++cell) block[cell] = column.at(first + cell, 0);
+    return block.first(count);
+}
+
+}  // namespace
+
+void BlockScorer::score(Index first, Index count) {
+    const Series outcomes = load_cells(actual_, first, count, outcomes_);
+    for (Index lane = 0; lane < std::ssize(models_); ++lane) {
+        for (const LossTerm& term : models_[lane]) {
+            Series values = load_cells(term.column, first, count, term_);
+            if (term.loss) {
+                evaluate_loss(*term.loss, outcomes, values, std::span(term_).first(count));
+                values = term_;
+            }
+            const bool is_first = &term == &models_[lane].front();
+            for (Index cell = 0; cell < count; ++cell) {
+                double& loss = losses[cell].lane[lane];
+                loss = is_first ? values[cell] : loss + values[cell];
+            }
+        }
+    }
+}
+
+}  // namespace outsample

@@ -1,0 +1,35 @@
+// The losses of a panel's cells, a block at a time.
+#pragma once
+
+#include <array>
+
+#include "outsample/estimation/loss.hpp"
+
+namespace outsample {
+
+// One column of a model's forecasts and its loss. Without a loss, the column holds the losses.
+struct LossTerm {
+    Table column;
+    std::optional<Loss> loss;
+};
+
+// Scores a block of cells for up to eight models, one in each lane.
+class BlockScorer {
+public:
+    // Few enough cells that their losses stay in the cache until they are summed.
+    static constexpr Index kCells = 256;
+
+    BlockScorer(const Table& actual, std::span<const std::vector<LossTerm>> models)
+        : actual_(actual), models_(models) {}
+
+    void score(Index first, Index count);
+
+    std::vector<Lanes> losses = std::vector<Lanes>(kCells, Lanes{});
+
+private:
+    const Table& actual_;
+    std::span<const std::vector<LossTerm>> models_;
+    std::array<double, kCells> outcomes_, term_;
+};
+
+}  // namespace outsample
