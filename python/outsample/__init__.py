@@ -19,12 +19,17 @@ from outsample._inference.pairs.diebold_mariano import diebold_mariano
 from outsample._inference.pairs.fluctuation import fluctuation
 from outsample._inference.pairs.giacomini_white import giacomini_white
 from outsample._inference.pairs.multi_horizon import multi_horizon
+from outsample._inference.pairs.scorecard import scorecard
 from outsample._inference.refitting.ccs import chao_corradi_swanson
 from outsample._inference.refitting.coefficients import bootstrap_coefficients
 from outsample._inference.refitting.icm import icm
 from outsample._inference.refitting.nested import nested_test
 from outsample._inference.refitting.recursive_reality_check import recursive_reality_check
 from outsample._inference.result import Result
+from outsample._inference.single.coverage import coverage
+from outsample._inference.single.diagnose import diagnose
+from outsample._inference.single.errors import mincer_zarnowitz, unbiasedness
+from outsample._inference.single.pesaran_timmermann import pesaran_timmermann
 from outsample._inference.universe.confidence_set import model_confidence_set
 from outsample._inference.universe.spa import reality_check, spa
 from outsample._inference.universe.step_m import step_m
@@ -65,24 +70,30 @@ __all__ = [
     "chong_hendry",
     "clark_west",
     "compare",
+    "coverage",
     "datasets",
+    "diagnose",
     "diebold_mariano",
     "fluctuation",
     "giacomini_white",
     "icm",
     "long_run_variance",
+    "mincer_zarnowitz",
     "model_confidence_set",
     "multi_horizon",
     "nested_test",
     "optimal_block_length",
+    "pesaran_timmermann",
     "processes",
     "read_table",
     "reality_check",
     "recursive_reality_check",
+    "scorecard",
     "simulate",
     "spa",
     "step_m",
     "subsets",
+    "unbiasedness",
 ]
 
 _stored.register({name: globals()[name] for name in __all__})

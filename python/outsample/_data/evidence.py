@@ -10,6 +10,7 @@ FEWEST_WINDOWS = 8
 # many times the stated horizon is no accident of the sample.
 _HORIZON_UNDERSTATED = 3
 
+FOR_ANY_PVALUE = "There is too little evidence for any p-value. "
 HORIZON_COUNTS_ROWS = Message(
     "Note that ",
     Setting("horizon"),
@@ -17,11 +18,13 @@ HORIZON_COUNTS_ROWS = Message(
 )
 
 
-def warnings(lacking: str) -> list[str]:
+def warnings(
+    lacking: str, opening: str = "There is too little evidence to trust this p-value. "
+) -> list[str]:
     """Warn of what is lacking, if anything is, and return that as a result's notes."""
     if not lacking:
         return []
-    text = Message("There is too little evidence to trust this p-value. ", lacking)
+    text = Message(opening, lacking)
     return [validity.warn(text, "shortfall")]
 
 

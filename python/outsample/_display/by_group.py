@@ -9,14 +9,12 @@ import numpy as np
 
 from outsample._base.types import Floats, Name
 from outsample._display import canvas
-from outsample._display.canvas import BLUE, GREY, ORANGE, PALE, short
+from outsample._display.canvas import BLUE, COLOURS, MARKERS, ORANGE, PALE, short
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-_COLOURS = (BLUE, "#2a9d6f", "#8856a7", "#b8960c", GREY)
-_MARKERS = "osv^P"
 _MOST_MARKED_STEPS, _MOST_DOTS = 30, 400
 _GOLDEN_RATIO = 0.6180339887  # its multiples spread dots evenly, with no random numbers
 
@@ -33,7 +31,7 @@ class StepChart(NamedTuple):
 
         size = 6 if len(self.steps) <= _MOST_MARKED_STEPS else 0
         entries: list[tuple[Artist, str]] = []
-        rivals = zip(self.losses.T[1:], self.names[1:], _COLOURS, _MARKERS, strict=False)
+        rivals = zip(self.losses.T[1:], self.names[1:], COLOURS, MARKERS, strict=False)
         for losses, name, colour, marker in rivals:
             line = ax.plot(self.steps, losses, color=colour, marker=marker, markersize=size)[0]
             entries.append((line, short(name)))

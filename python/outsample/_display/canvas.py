@@ -25,6 +25,8 @@ class _TextOptions(TypedDict):
 
 
 BLUE, ORANGE, GREY, PALE = "#1f66ad", "#d1600f", "#6b7785", "#c5ced8"
+COLOURS = (BLUE, "#2a9d6f", "#8856a7", "#b8960c", GREY)  # for up to five models
+MARKERS = "osv^P"
 LITERAL: _TextOptions = {"parse_math": False, "usetex": False}
 INSTALL_HINT = (
     "Plots need Matplotlib. Install it with `pip install matplotlib`, or install outsample with "

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 MOST_RANKED = 20
 
 
-def _time_axis(labels: Labels) -> tuple[pd.Index | Positions, str]:
+def time_axis(labels: Labels) -> tuple[pd.Index | Positions, str]:
     if hasattr(labels, "to_timestamp"):
         labels = labels.to_timestamp()
     if isinstance(labels, range) or labels.dtype.kind not in "Miuf":
@@ -111,7 +111,7 @@ class CumulativeChart(NamedTuple):
     measure: str
 
     def draw(self, ax: Axes) -> None:
-        dates, axis = _time_axis(self.labels)
+        dates, axis = time_axis(self.labels)
         lines = [ax.plot(dates, np.cumsum(series))[0] for series in self.differentials]
         zero = ax.axhline(0, color=GREY, linestyle="--", linewidth=1)
         entries = [(line, short(name)) for line, name in zip(lines, self.models, strict=True)]
@@ -144,7 +144,7 @@ class PathChart(NamedTuple):
     benchmark: Name
 
     def draw(self, ax: Axes) -> None:
-        dates, axis = _time_axis(self.labels)
+        dates, axis = time_axis(self.labels)
         finite = [abs(x) for x in (*self.band, *self.ratios) if np.isfinite(x)]
         reach = 1.35 * max([1.0, *finite])
         band = ax.axhspan(

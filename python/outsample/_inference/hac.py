@@ -77,6 +77,11 @@ def with_lags(kernel: str, lags: int) -> HAC:
     return HAC(kernel, lags=lags)
 
 
+@functools.lru_cache(maxsize=256)
+def with_cosines(count: int) -> HAC:
+    return HAC("cosine", bandwidth=count)
+
+
 def clark_west_hac(horizon: int) -> HAC:
     """Return Clark and West's choice, which the other tests of nested models share."""
     return with_lags("bartlett", 0 if horizon == 1 else 3 * horizon // 2)

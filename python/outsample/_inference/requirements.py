@@ -90,12 +90,12 @@ def require_pair(
     return require_losses(data, test, loss)
 
 
-def require_panel(data: object, test: str) -> Cells:
+def require_panel(data: object, test: str, what: str = "several steps") -> Cells:
     record = _record(data)
     if not isinstance(record, Cells):
         raise TypeError(
-            f"{test} needs forecasts of several steps, not {_kind(data)}. Pass oos.Panel(frame), "
-            "or oos.Panel.stack of one Forecasts for each horizon."
+            f"{test} needs forecasts of {what}, not {_kind(data)}. Pass oos.Panel(frame), or "
+            "oos.Panel.stack of one Forecasts for each."
         )
     return record
 
@@ -109,6 +109,11 @@ def require_forecasts(data: object, test: str) -> Predictions:
         )
     require_dates(len(record.actual), record.horizon)
     return record
+
+
+def require_any_forecasts(data: object, test: str) -> Predictions | Cells:
+    record = _record(data)
+    return record if isinstance(record, Cells) else require_forecasts(data, test)
 
 
 def refuse_part_of_backtest(record: object, test: str) -> None:

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from outsample import _core
 from outsample._base import validity
-from outsample._base.types import Floats
+from outsample._base.types import Floats, Positions
 from outsample._inference import hac as variances
 from outsample._inference.hac import HAC
 from outsample._inference.result import LEVELS
@@ -28,7 +28,7 @@ def _special() -> ModuleType:
     return importlib.import_module("scipy.special")
 
 
-def t_pvalue(statistic: Ratios, degrees: int, alternative: str = "greater") -> Ratios:
+def t_pvalue(statistic: Ratios, degrees: float, alternative: str = "greater") -> Ratios:
     """Zero `degrees` means the normal distribution."""
     if alternative == "two-sided":
         return 2 * t_pvalue(abs(statistic), degrees)
@@ -37,7 +37,18 @@ def t_pvalue(statistic: Ratios, degrees: int, alternative: str = "greater") -> R
     return tail
 
 
-def t_quantile(share: float, degrees: int) -> float:
+def t_pvalues(ratios: Floats, degrees: Positions) -> Floats:
+    """Return two-sided p-values, each with its own degrees of freedom."""
+    pvalues: Floats = 2 * _special().stdtr(degrees, -abs(ratios))
+    return pvalues
+
+
+def without_skew(ratio: Ratios, skew: Ratios) -> Ratios:
+    """Transform a t-ratio as Hall (1992) does, given the skewness of the mean."""
+    return ratio + skew * (2 * ratio**2 + 1) / 6 + skew**2 * ratio**3 / 27
+
+
+def t_quantile(share: float, degrees: float) -> float:
     return float(_special().stdtrit(degrees, share) if degrees else _special().ndtri(share))
 
 

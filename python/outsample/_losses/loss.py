@@ -48,7 +48,7 @@ class Loss:
     scores: Literal["point", "quantile", "quantiles"] = "point"
     level: float = 0.5
     rewards_median: bool = False  # so that draws are scored by theirs, and not by their mean
-    scores_draws: bool = False  # as they are, by the fair CRPS, if every model has some
+    scores_draws: bool = False  # as they are, by the fair CRPS
     evidence_check: EvidenceCheck | None = field(default=None, compare=False)
     fit: Fit | None = field(default=None, compare=False)
     fitted_as: str = ""  # another loss that has the same minimum
@@ -60,6 +60,11 @@ class Loss:
     @property
     def is_built_in(self) -> bool:
         return self.kernel is not None or self.scores == "quantiles"
+
+    @property
+    def quantile(self) -> float | None:
+        """The level that a single column of forecasts is scored as, unless it is a point."""
+        return self.level if self.scores == "quantile" else None
 
     def point_kernel(self) -> _core.Loss | None:
         """Return the kernel that scores one column, or None if a user's function must."""

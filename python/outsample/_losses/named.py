@@ -73,7 +73,7 @@ CRPS = Loss(
     "CRPS",
     scores="quantiles",
     scores_draws=True,
-    if_undefined="Rescale the data. From draws, it needs at least two in every cell, all finite.",
+    if_undefined="From draws, it needs at least two in every cell. If there are, rescale the data.",
 )
 
 BY_NAME = {

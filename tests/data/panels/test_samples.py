@@ -64,6 +64,13 @@ def test_each_loss_scores_its_own_summary():
             np.testing.assert_allclose(panel.losses(loss).values[:, column], values, 1e-12, 1e-15)
 
 
+def test_the_crps_equals_that_of_scoringrules():
+    scoringrules = pytest.importorskip("scoringrules", reason="needs Python 3.11")
+    frame, actual, draws = ensembles()
+    expected = [scoringrules.crps_ensemble(actual, own, estimator="fair") for own in draws.values()]
+    np.testing.assert_allclose(panel_of(frame).losses("crps").values.T, expected, 1e-9)
+
+
 @given(st.integers(0, 99), st.floats(-1e3, 1e3), st.floats(1e-3, 1e3))
 def test_the_crps_ignores_shifts_and_order_and_has_the_units_of_the_data(seed, shift, unit):
     frame = ensembles(dates=4, seed=seed)[0]
@@ -200,3 +207,17 @@ def test_columns_that_state_a_level_are_read_once_for_a_cell(role):
         assert means(panel.select(models="Q"), loss) == pytest.approx(means(alone, loss))
     with pytest.raises(ValueError, match=r"'Q-median' has .* another row of that cell"):
         oos.Panel(frame.assign(**{"Q-median": frame["ens"]}), **roles, **{role: "draw"})
+
+
+def test_the_crps_of_a_point_forecast_is_its_absolute_error():
+    frame, actual, draws = ensembles(a=(9, 1.0))
+    point = frame[frame.draw == 0].assign(model="b", draw=np.nan, value=np.median(draws["a"], 1))
+    scores = panel_of(pd.concat([frame, point])).losses("crps").values
+    np.testing.assert_allclose(scores[:, 0], list(map(fair_crps, actual, draws["a"])))
+    np.testing.assert_allclose(scores[:, 1], np.abs(actual - point.value))
+
+
+def test_a_stated_median_is_the_one_that_absolute_loss_scores():
+    frame = ensembles(a=(9, 1.0))[0]
+    median = frame[frame.draw == 0].assign(draw=np.nan, level=0.5, value=frame.y + 1)
+    assert means(panel_of(pd.concat([frame, median]), quantile="level"), "mae") == pytest.approx(1)

@@ -56,7 +56,7 @@ def _naive_losses(cells: Cells, rule: Rule, scaled: Scaled) -> tuple[Floats, tup
     actual, naive = actual[usable], naive[usable]
     if np.isfinite(actual).all() and np.isfinite(naive).all():
         naive = _without_rounding(naive, actual, owner, cells)
-    (sums,), flaw = rule.summed(actual, [[naive] * len(rule.terms)], None, owner)
+    (sums,), flaw = rule.summed(actual, [[naive] * len(rule.terms)], np.array([rule.weight]), owner)
     if flaw is not None:
         row = flaw[0]
         date = history.time.text(int(np.flatnonzero(usable)[row]) + lag)
@@ -99,9 +99,7 @@ def _mean_losses(plain: Scoring) -> Floats:
             f"The losses of series {dates.shown_label(series.labels[lowest])} "
             "are negative on average, so they give no scale. Use a loss that is never below zero."
         )
-    actual = plain.cells.actual
-    terms = [plain.rule.compiled(actual, made) for made in plain.forecasts().values()]
-    return plain.rule.weight * _core.mean_cell_losses(actual[:, None], terms)
+    return plain.rule.weight * _core.mean_cell_losses(plain.cells.actual[:, None], plain.terms())
 
 
 def _no_scale(problem: str, way_out: str) -> Message:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, TypeAlias
@@ -61,12 +62,11 @@ class Rule(NamedTuple):
         self,
         actual: Floats,
         forecasts: Sequence[Sequence[Floats]],
-        weights: Floats | None,
+        factors: Floats,
         *groupings: Key,
     ) -> tuple[list[Floats], tuple[int, int] | None]:
         """Return groups x models for each grouping, and the (cell, model) of an undefined loss."""
         terms = [self.compiled(actual, made) for made in forecasts]
-        factors = self.weight * (np.ones(1) if weights is None else weights)
         codes = [(key.codes, key.size) for key in groupings]
         return _core.panel_totals(actual[:, None], terms, factors, codes)
 
@@ -80,9 +80,13 @@ class Scoring(NamedTuple):
     inverse_scales: Floats | None = None  # of each cell, if the loss is scaled
     lacking: str = ""  # what a valid scale would need
 
-    def _factors(self) -> Floats | None:
-        weights, inverse = self.cells.relative_weights, self.inverse_scales
-        return weights if inverse is None else inverse if weights is None else weights * inverse
+    def factors(self) -> Floats:
+        """Return what multiplies the sum of each cell's terms, or one value for all the cells."""
+        parts = [x for x in (self.cells.relative_weights, self.inverse_scales) if x is not None]
+        return functools.reduce(np.multiply, parts, np.array([self.rule.weight]))
+
+    def terms(self) -> list[list[Term]]:
+        return [self.rule.compiled(self.cells.actual, made) for made in self.forecasts().values()]
 
     def forecasts(self) -> dict[Name, list[Floats]]:
         """Return each model's columns, and then its draws if those are scored.
@@ -94,12 +98,12 @@ class Scoring(NamedTuple):
             for name, levels in self.rule.levels.items()
         }
         if self.rule.of_draws:
-            made = {name: [*made[name], self.cells.samples[name].draws] for name in made}
+            made |= {name: [*made[name], own.draws] for name, own in self.cells.samples.items()}
         order = sorted(made, key=lambda name: made[name][0][:_HEAD].mean(dtype=np.float64))
         alike: list[Name] = []  # distinct models that begin as the next one might
         for name in order:
             alike = [other for other in alike if _begin_alike(made[other][0], made[name][0])]
-            twins = (other for other in alike if all(map(_same, made[other], made[name])))
+            twins = (other for other in alike if _are_copies(made[other], made[name]))
             made[name] = made[next(twins, name)]
             alike = [*alike[-_MOST_ALIKE:], name]
         return made
@@ -128,7 +132,7 @@ class Scoring(NamedTuple):
         """Return groups x models for the series, and then for each other grouping."""
         actual, forecasts = self.cells.actual, self.forecasts()
         sums, flaw = self.rule.summed(
-            actual, list(forecasts.values()), self._factors(), self.cells.series, *groupings
+            actual, list(forecasts.values()), self.factors(), self.cells.series, *groupings
         )
         if flaw is not None:
             cell, name = flaw[0], self.cells.names[flaw[1]]
@@ -163,6 +167,25 @@ def _same(first: Floats, second: Floats) -> bool:
     with np.errstate(over="ignore"):
         pair: Floats = np.array([first, second]).astype(precision, copy=False)
     return _core.same_forecasts(pair.T, 0, 1)
+
+
+def _are_copies(first: Sequence[Floats], second: Sequence[Floats]) -> bool:
+    return len(first) == len(second) and all(map(_same, first, second))
+
+
+def _rule_of_draws(cells: Cells, loss: Loss) -> Rule | None:
+    """Score draws as they are, unless a model has only quantiles, which all must then go by."""
+    points = [name for name in cells.names if name not in cells.samples]
+    if not (loss.scores_draws and cells.samples) or cells.of_models(points).quantiles:
+        return None
+    most = max(own.draws.shape[1] for own in cells.samples.values())
+    note = f"The CRPS is the fair one, of up to {checks.counted(most, 'draw')} a forecast."
+    if points:
+        note += f" That of the point forecasts of {checks.listed(points)} is their absolute error."
+    levels: dict[Name, list[Level]] = {
+        x: [0.5 if x in cells.samples else None] for x in cells.names
+    }
+    return Rule(loss, [ABSOLUTE], levels, notes=(note,), of_draws=True)
 
 
 def _lacks(cells: Cells, names: Sequence[Name], what: str, instead: str) -> ValueError:
@@ -230,9 +253,8 @@ def _rule(cells: Cells, loss: Loss) -> Rule:
 def unscaled(cells: Cells, loss: Loss) -> Scoring:
     """Decide which cells and columns a loss scores."""
     cells = cells.complete() if cells.missing == "drop" else cells  # or a Panel has checked them
-    if loss.scores_draws and cells.all_have_draws:
+    if rule := _rule_of_draws(cells, loss):
         cells = with_quantiles(cells, [0.5])
-        rule = Rule(loss, [ABSOLUTE], {name: [0.5] for name in cells.names}, of_draws=True)
     else:
         cells = summarised(cells, loss)
         rule = _rule(cells, loss)

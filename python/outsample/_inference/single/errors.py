@@ -1,0 +1,212 @@
+"""Whether a forecast's errors have mean zero, and whether the forecast itself predicts them."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Floats, Name
+from outsample._data.forecasts import Forecasts
+from outsample._data.panels.panel import Panel
+from outsample._display.canvas import Chart
+from outsample._display.soundness import BiasChart
+from outsample._inference import tails
+from outsample._inference.hac import HAC, checked_hac, compiled, cosines, with_cosines
+from outsample._inference.result import LEVELS, Result, Words
+from outsample._inference.single.track import Track, testable_track
+
+
+class Moments(NamedTuple):
+    bias: float
+    rmse: float
+    mae: float
+    intercept: float  # with the slope, NaN for a constant forecast
+    slope: float
+    errors: Floats  # by row
+    products: Floats  # of the errors and the forecasts, by row
+    leverage: float
+    equations: Floats
+
+    @classmethod
+    def of(cls, track: Track) -> Moments:
+        columns = track.actual[:, None], track.forecasts[0][:, None]
+        return cls(*_core.error_moments(*columns, track.weights, track.coded_rows, track.horizon))
+
+
+class Outcome(NamedTuple):
+    statistic: float
+    pvalue: float
+    critical_values: dict[float, float]
+    details: dict[str, object]
+
+
+def _variance_details(track: Track, hac: HAC, bandwidth: float) -> dict[str, object]:
+    return {"kernel": hac.kernel, "bandwidth": bandwidth, "variance_factor": track.variance_factor}
+
+
+def bias_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str]) -> Outcome:
+    wanted = hac or with_cosines(track.smoothing(moments.errors).moment_cosines)
+    (_, error, ratio, bandwidth), used = tails.mean_test(moments.errors, wanted, notes)
+    stretch, degrees = math.sqrt(track.variance_factor), cosines(used, len(moments.errors))
+    statistic = ratio / stretch
+    if error == 0:
+        notes.append("The errors are constant, so their variance is zero.")
+    details = {"bias": moments.bias, "standard_error": error * stretch}
+    return Outcome(
+        statistic,
+        float(tails.t_pvalue(statistic, degrees, "two-sided")),
+        tails.t_critical_values(degrees, "two-sided"),
+        details | _variance_details(track, used, bandwidth),
+    )
+
+
+def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
+    """Test the bias and the slope each alone, at Sidak's level for the two.
+
+    With a persistent forecast their estimated covariance moves with the slope's own error, and a
+    Wald statistic then rejects three times too often.
+    """
+    count = track.smoothing(moments.errors).skewed_cosines
+    hac = with_cosines(count)
+    _, error, of_bias, _ = tails.mean_test(moments.errors, hac, notes)[0]
+    product, own_error, of_slope, _ = tails.mean_test(moments.products, hac, notes)[0]
+    # The products' own variance moves with their mean, and that of the errors alone misses any
+    # change in their size. Half of each holds the level in both cases.
+    if (implied := error * moments.leverage) > 0:
+        of_slope = product * math.sqrt(2) / math.hypot(own_error, implied)
+    statistic = max(abs(of_bias), abs(of_slope)) / math.sqrt(track.variance_factor)
+    alone = float(tails.t_pvalue(statistic, count, "two-sided"))
+    critical = {level: tails.t_quantile((1 + math.sqrt(1 - level)) / 2, count) for level in LEVELS}
+    return Outcome(statistic, alone * (2 - alone), critical, _variance_details(track, hac, count))
+
+
+def _wald(track: Track, moments: Moments, hac: HAC, notes: list[str]) -> Outcome:
+    rows = len(moments.equations)
+    tails.require_cosines(hac, rows, 2)
+    (statistic, rank, bandwidth), used = tails.with_positive_variance(
+        lambda kind: _core.wald_test(moments.equations, compiled(kind, rows, 2)), hac, notes
+    )
+    if rank == 0:
+        notes.append("The outcomes lie exactly on a line in the forecasts.")
+        statistic = math.inf if moments.rmse else 0.0
+    statistic /= track.variance_factor
+    tail = tails.wald_tail(statistic, max(rank, 1), cosines(used, rows))
+    return Outcome(statistic, *tail, _variance_details(track, used, bandwidth))
+
+
+def line_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str]) -> Outcome:
+    if math.isnan(moments.slope):
+        notes.append("The forecast is constant, so it has no slope, and only its bias is tested.")
+        return bias_test(track, moments, hac, notes)
+    if hac is None:
+        return _larger_ratio(track, moments, notes)
+    return _wald(track, moments, hac, notes)
+
+
+def _charts(track: Track, moments: Moments) -> dict[str, Chart]:
+    return {"bias": BiasChart(track.labels, [moments.errors], [track.model], track.independent)}
+
+
+def _checked(hac: HAC | None) -> HAC | None:
+    return None if hac is None else checked_hac(hac, HAC())
+
+
+def unbiasedness(data: Forecasts | Panel, model: Name, *, hac: HAC | None = None) -> Result:
+    """Test whether a forecast's errors, actual minus forecast, have mean zero.
+
+    Parameters
+    ----------
+    data : Forecasts, Backtest or Panel
+        A panel's errors are summed at each origin, so its series may share shocks. For a
+        `Backtest`, the variance allows for estimation (West and McCracken, 1998).
+    model : name
+    hac : HAC, optional
+        By default the cosine variance, with as many cosines as the overlap and the errors'
+        persistence leave. `HAC(lags=...)` gives the textbook Newey-West test.
+
+    Returns
+    -------
+    Result
+        Two-sided. A positive statistic means that the forecasts are too low.
+
+    Examples
+    --------
+    >>> actual = np.random.default_rng(0).normal(size=200)
+    >>> result = oos.unbiasedness(oos.Forecasts(actual, {"hopeful": np.full(200, 0.5)}), "hopeful")
+    >>> round(result.details["bias"], 2), result.pvalue < 0.01
+    (-0.48, True)
+    """
+    track = testable_track(data, "unbiasedness", model)
+    moments, notes, name = Moments.of(track), track.caveats(), checks.model_name(track.model)
+    outcome = bias_test(track, moments, _checked(hac), notes)
+    return Result(
+        statistic=outcome.statistic,
+        pvalue=outcome.pvalue,
+        method="Test of unbiasedness",
+        alternative="two-sided",
+        nobs=len(track.actual),
+        critical_values=outcome.critical_values,
+        details=track.details() | outcome.details,
+        notes=tuple(notes),
+        _words=Words(
+            f"the errors of {name} have mean zero",
+            f"{name} is biased",
+            f"{name} forecasts too {'low' if moments.bias > 0 else 'high'}",
+            f"The mean error, actual minus forecast, is {moments.bias:.4g}.",
+        ),
+        _charts=_charts(track, moments),
+    )
+
+
+def mincer_zarnowitz(data: Forecasts | Panel, model: Name, *, hac: HAC | None = None) -> Result:
+    """Test whether the outcomes' regression on a forecast has intercept 0 and slope 1.
+
+    If not, a shift or a rescaling would improve the forecast (Mincer and Zarnowitz, 1969). A slope
+    below 1 means that it swings too far, and one above 1 that it is too timid.
+
+    Parameters
+    ----------
+    data : Forecasts, Backtest or Panel
+        As in `unbiasedness`. A panel has one regression, over all its cells.
+    model : name
+    hac : HAC, optional
+        Gives the textbook Wald test with that variance, which rejects too often at long horizons
+        and for a persistent target. By default the statistic is the larger of two t-ratios, for
+        the bias and for the slope, which holds its size there.
+
+    Returns
+    -------
+    Result
+        `.details` has the `intercept` and the `slope`.
+
+    Examples
+    --------
+    >>> signal, noise = np.random.default_rng(0).normal(size=(2, 200))
+    >>> result = oos.mincer_zarnowitz(oos.Forecasts(signal + noise, {"bold": 2 * signal}), "bold")
+    >>> round(result.details["slope"], 2), result.pvalue < 0.01
+    (0.47, True)
+    """
+    track = testable_track(data, "mincer_zarnowitz", model)
+    moments, notes, name = Moments.of(track), track.caveats(), checks.model_name(track.model)
+    outcome = line_test(track, moments, _checked(hac), notes)
+    line = {"intercept": moments.intercept, "slope": moments.slope, "bias": moments.bias}
+    is_constant = math.isnan(moments.slope)
+    fit = f"The intercept is {moments.intercept:.4g}, and the slope {moments.slope:.4g}."
+    return Result(
+        statistic=outcome.statistic,
+        pvalue=outcome.pvalue,
+        method="Mincer-Zarnowitz test",
+        alternative="two-sided" if is_constant else "greater",
+        nobs=len(track.actual),
+        critical_values=outcome.critical_values,
+        details=track.details() | line | outcome.details,
+        notes=tuple(notes),
+        _words=Words(
+            f"the outcomes' regression on {name} has intercept 0 and slope 1",
+            f"a shift or a rescaling would improve {name}",
+            context="" if is_constant else fit,
+        ),
+        _charts=_charts(track, moments),
+    )

@@ -1,0 +1,118 @@
+"""Pesaran and Timmermann's test of whether a forecast tells the side of a threshold."""
+
+import math
+from typing import NamedTuple
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.types import Floats, Name
+from outsample._data.forecasts import Forecasts
+from outsample._data.panels.panel import Panel
+from outsample._display.soundness import RunningChart
+from outsample._inference import tails
+from outsample._inference.hac import with_cosines
+from outsample._inference.result import LEVELS, Result, Words
+from outsample._inference.single.track import Track, testable_track
+from outsample._inference.tails import Tail
+
+
+class _Sides(NamedTuple):
+    actual_above: float
+    forecast_above: float
+    agreed: float
+    correlation: float
+    products: Floats  # by row
+    inflation: float
+
+
+def _of_one_series(sides: _Sides, dates: int) -> Tail:
+    """Test the correlation as that of as many independent dates as these are worth."""
+    degrees = max(dates / sides.inflation - 2, 1)
+    unexplained = 1 - sides.correlation**2
+    ratio = sides.correlation * (math.sqrt(degrees / unexplained) if unexplained else math.inf)
+    bounds = {level: tails.t_quantile(1 - level, degrees) for level in LEVELS}
+    critical = {level: t * math.sqrt(dates / (t * t + degrees)) for level, t in bounds.items()}
+    return Tail(float(tails.t_pvalue(ratio, degrees)), critical)
+
+
+def _of_rows(track: Track, sides: _Sides) -> Tail:
+    """Test across a panel's rows. Its cells tell no more than independent ones would."""
+    count = track.smoothing(sides.products).moment_cosines
+    error = tails.mean_test(sides.products, with_cosines(count), [])[0][1]
+    statistic, stretch = (math.sqrt(track.size) * x for x in (sides.correlation, error))
+    pvalue = tails.t_pvalue(statistic, 0)
+    if stretch:
+        pvalue = max(pvalue, tails.t_pvalue(statistic / stretch, count))
+    critical = {
+        level: max(stretch * tails.t_quantile(1 - level, count), tails.t_quantile(1 - level, 0))
+        for level in LEVELS
+    }
+    return Tail(float(pvalue), critical)
+
+
+def pesaran_timmermann(data: Forecasts | Panel, model: Name, *, threshold: float = 0) -> Result:
+    """Test whether a forecast tells on which side of a threshold the outcome will fall.
+
+    The statistic is that of Pesaran and Timmermann (1992). Its p-value allows for runs of the same
+    side, overlap and shocks that series share, where their normal law rejects too often.
+
+    Parameters
+    ----------
+    data : Forecasts, Backtest or Panel
+        For the direction of a change, give changes and not levels. A panel's cells are pooled.
+    model : name
+    threshold : float
+        A value is above it, or else not. For probabilities of an event that is 0 or 1, use 0.5.
+
+    Returns
+    -------
+    Result
+        One-sided. `.details` has the `hit_rate`, and the `chance_rate` of unrelated sides.
+
+    Examples
+    --------
+    >>> signal, noise = np.random.default_rng(0).normal(size=(2, 200))
+    >>> result = oos.pesaran_timmermann(oos.Forecasts(signal + noise, {"rule": signal}), "rule")
+    >>> round(result.details["hit_rate"], 2), result.pvalue < 0.01
+    (0.73, True)
+    """
+    track = testable_track(data, "pesaran_timmermann", model)
+    threshold, notes = checks.number("threshold", threshold), track.caveats()
+    columns = track.actual[:, None], track.forecasts[0][:, None]
+    sides = _Sides(
+        *_core.sides(*columns, track.weights, track.coded_rows, threshold, track.horizon)
+    )
+    tail = (
+        _of_one_series(sides, len(track.actual)) if track.rows is None else _of_rows(track, sides)
+    )
+    name, pvalue = checks.model_name(track.model), tail.pvalue
+    for who, values in (("outcomes", track.actual), ("forecasts", track.forecasts[0])):
+        if values.min() > threshold or values.max() <= threshold:
+            pvalue = 1.0
+            notes.append(
+                f"All the {who} are on one side of {threshold:g}, so there is no evidence either "
+                "way. Give changes and not levels, or another threshold."
+            )
+    rose, called = sides.actual_above, sides.forecast_above
+    chance = rose * called + (1 - rose) * (1 - called)
+    title = "Right calls beyond chance: a rising line is skill"
+    return Result(
+        statistic=math.sqrt(track.size) * sides.correlation,
+        pvalue=pvalue,
+        method="Pesaran-Timmermann test",
+        nobs=len(track.actual),
+        critical_values=tail.critical_values,
+        details=track.details()
+        | {"threshold": threshold, "hit_rate": sides.agreed, "chance_rate": chance},
+        notes=tuple(notes),
+        _words=Words(
+            f"the side of {threshold:g} that {name} forecasts is unrelated to the outcome's",
+            f"{name} tells the side better than chance",
+            context=f"It was right {sides.agreed:.1%} of the time; chance gives {chance:.1%}.",
+        ),
+        _charts={
+            "cumulative": RunningChart(
+                track.labels, sides.products, title, "Cumulative agreement", track.independent
+            )
+        },
+    )

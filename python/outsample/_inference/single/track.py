@@ -1,0 +1,184 @@
+"""One model's forecasts, from any noun that holds some, in the rows that a test goes across."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from outsample._base import checks
+from outsample._base.messages import Note
+from outsample._base.types import Floats, Labels, Name, Positions
+from outsample._data import evidence
+from outsample._data.panels.cells import Cells
+from outsample._data.panels.scoring import unscaled
+from outsample._data.panels.summaries import with_quantiles
+from outsample._data.panels.totals import Shape
+from outsample._data.records import Predictions
+from outsample._inference import requirements
+from outsample._inference.smoothing import Smoothing
+from outsample._losses.named import SQUARED
+from outsample._models.fits import Fits, source_of
+from outsample._models.linear import Regression
+from outsample._reading.panels.columns import Level, checked_level
+from outsample._reading.panels.keys import Key
+
+_ONE_WINDOW = Note(
+    "question",
+    "With one window the test is across series, so it is about this period alone. A shock that "
+    "they all share looks like a fault of the forecasts.",
+)
+_FEW_WINDOWS = (
+    "A shock that the series share would look like a fault of the forecasts, so the test is "
+    "across time. With only {}, it can show only a large fault."
+)
+
+
+class Track(NamedTuple):
+    model: Name
+    actual: Floats
+    forecasts: Sequence[Floats]  # one column, or an interval's two
+    labels: Labels  # of the rows
+    horizon: int  # in rows
+    notes: Sequence[str] = ()
+    shortfall: str = ""
+    # The ratio of the variance of the mean error to that with known coefficients.
+    variance_factor: float = 1.0
+    # Only if a row has several cells, or they have weights:
+    cells: Cells | None = None
+    rows: Key | None = None
+    independent: bool = False  # if the rows are series
+
+    @property
+    def weights(self) -> Floats | None:
+        return None if self.cells is None else self.cells.relative_weights
+
+    @property
+    def size(self) -> float:
+        """The count of cells, by Kish's rule if they have weights."""
+        if (weights := self.weights) is None:
+            return len(self.actual)
+        return float(weights.sum() ** 2 / np.square(weights).sum())
+
+    @property
+    def coded_rows(self) -> tuple[Positions, int] | None:
+        return None if self.rows is None else (self.rows.codes, self.rows.size)
+
+    def caveats(self) -> list[str]:
+        return [*self.notes, *evidence.warnings(self.shortfall)]
+
+    def by_row(self, values: Floats) -> Floats:
+        """Sum the cells of each row, so that the rows average to the mean over the cells."""
+        if self.rows is None:
+            return values
+        weights = np.ones(len(values)) if self.weights is None else self.weights
+        sums = np.bincount(self.rows.codes, weights * values, self.rows.size)
+        scaled: Floats = sums * (self.rows.size / weights.sum())
+        return scaled
+
+    def smoothing(self, by_row: Floats) -> Smoothing:
+        if self.independent:
+            return Smoothing(len(by_row), 1.0, 1.0, independent=True)
+        return Smoothing.of_series(by_row, self.horizon)
+
+    def details(self) -> dict[str, object]:
+        return {"model": self.model, "horizon": self.horizon}
+
+
+def _variance_factor(data: Predictions, position: int) -> float:
+    """Return West and McCracken's (1998) factor, or at least 1 where their theory does not hold."""
+    if (source := source_of(data)) is None:
+        return 1.0
+    fits = source.fits
+    models = [fits.models[member] for member in fits.members(source.positions[position])]
+    linear = [model for model in models if isinstance(model, Regression)]
+    if len(linear) == len(models) and not any(model.size for model in linear):
+        return 1.0
+    cross, own = fits.design.schedule().estimation_weights()
+    centred = [model for model in linear if model.intercept and model.by_least_squares]
+    is_covered = isinstance(data, Fits) and len(centred) == len(models)
+    return max(1 - 2 * cross + own, 0.0 if is_covered else 1.0)
+
+
+def _of_table(data: Predictions, model: Name, levels: Sequence[float]) -> Track:
+    if len(levels) > 1:
+        raise ValueError(
+            "level is a pair, but Forecasts hold one value of a model for each date. Test each "
+            "bound as a quantile, or give a Panel with columns like 'ETS-lo-80' and 'ETS-hi-80'."
+        )
+    position, table = data.position("model", model), data.table
+    return Track(
+        table.names[position],
+        data.actual,
+        [table.values[:, position]],
+        table.labels,
+        data.horizon,
+        data.remarks(),
+        evidence.few_windows(len(data.actual), data.horizon),
+        _variance_factor(data, position),
+    )
+
+
+def _at_levels(cells: Cells, levels: Sequence[float]) -> tuple[Cells, Sequence[Level]]:
+    """Return the cells of the one model that have these quantiles, or else its point forecast."""
+    (name,) = cells.names
+    if not levels:
+        scored = unscaled(cells.complete(), SQUARED)
+        return scored.cells, scored.rule.levels[name]
+    wanted = list(map(checked_level, levels))
+    cells = with_quantiles(cells, wanted)
+    if len(wanted) == 1 and not cells.quantiles:
+        return cells.complete(), [None]
+    if lacking := [level for level in wanted if level not in cells.models[name]]:
+        has = f"the quantiles {checks.listed(cells.quantiles, 12)}" if cells.quantiles else "none"
+        raise ValueError(
+            f"level asks for the quantile {lacking[0]:g}, but {checks.model_name(name)} has {has}."
+            " Choose among those that the table holds."
+        )
+    return cells.without_gaps({name: wanted}), wanted
+
+
+def _of_panel(every: Cells, model: Name, levels: Sequence[float]) -> Track:
+    cells, used = _at_levels(every.of_models([model], "model"), levels)
+    shape, origin = Shape.of(cells), cells.when.origin
+    (name,) = cells.names
+    forecasts = [cells.models[name][level] for level in used]
+    shortfall = shape.shortfall(shape.default_across())
+    track = Track(
+        name, cells.actual, forecasts, origin.labels, shape.overlap, cells.notes, shortfall
+    )
+    if shape.cells == shape.origins and cells.weights is None:
+        order = np.argsort(origin.codes)
+        return track._replace(actual=cells.actual[order], forecasts=[x[order] for x in forecasts])
+    if shape.separate_windows > 1:
+        if shape.windows < evidence.FEWEST_WINDOWS and not shortfall:
+            track = track._replace(notes=(*cells.notes, _FEW_WINDOWS.format(shape.windows_text())))
+        return track._replace(cells=cells, rows=origin)
+    if shape.series == 1:
+        return track._replace(cells=cells, rows=origin)
+    return track._replace(
+        labels=cells.series.labels,
+        horizon=1,
+        notes=(*cells.notes, _ONE_WINDOW),
+        cells=cells,
+        rows=cells.series,
+        independent=True,
+    )
+
+
+def track_of(data: Predictions | Cells, model: Name, levels: Sequence[float] = ()) -> Track:
+    """Take a model's point forecasts, or its quantiles at the `levels`."""
+    if isinstance(data, Cells):
+        return _of_panel(data, model, levels)
+    return _of_table(data, model, levels)
+
+
+def testable_track(data: object, test: str, model: Name, levels: Sequence[float] = ()) -> Track:
+    track = track_of(requirements.require_any_forecasts(data, test), model, levels)
+    if len(track.labels) <= track.horizon:
+        raise ValueError(
+            "The panel has only one window of one series, which is too little evidence for any "
+            "test. Add origins or series."
+        )
+    return track
