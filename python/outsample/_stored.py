@@ -12,14 +12,16 @@ from typing import Any
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.nouns import UPGRADES, opened
 from outsample._base.types import FrozenDict
+from outsample._compare.closer import CloserLook
 from outsample._compare.findings import Findings
 from outsample._compare.report import Report
+from outsample._data import profiles
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.totals import PanelScores, Shape
 from outsample._data.records import Breakdown, Chunks, Predictions, Scores
-from outsample._display import by_group, charts
+from outsample._display import by_group, charts, soundness
 from outsample._display.gains import GainChart
 from outsample._inference.adjusted import AdjustedResult, Rivals
 from outsample._inference.result import Words
@@ -43,8 +45,15 @@ from outsample._reading.tables import Table
 RECORDS: list[type] = [
     *(FrozenDict, Message, Note, Setting),
     *(Table, Scores, Predictions, Chunks, Breakdown),
+    *(profiles.Fit, profiles.Profile, profiles.Profiles, profiles.TailShare, CloserLook),
     *(Cells, Key, Roles, Sample, Timing, PanelScores, Shape),
     *(by_group.SeriesChart, by_group.StepChart),
+    *(
+        soundness.BiasChart,
+        soundness.CoverageChart,
+        soundness.RunningChart,
+        soundness.ScorecardChart,
+    ),
     *(Design, Regression, Curve, Learner, TracedLoss, Fits),
     *(Words, Rivals, AdjustedResult, SpaResult, StepMResult, ConfidenceSetResult, Findings),
     *(charts.ChiSquaredChart, charts.CumulativeChart, charts.ForecastChart),

@@ -36,9 +36,11 @@ class Message(str):
 
 
 # A remark tells how the data were read, and an aside why a test says what it does. A warning doubts
-# a test's theory, and a finding is what a look at the numbers turned up. A report's verdict itself
-# tells of a shortfall of evidence, and of the question that a panel answers.
-Kind: TypeAlias = Literal["remark", "aside", "warning", "finding", "shortfall", "question"]
+# a test's theory, and a finding is what a look at the numbers turned up. A report's verdict tells
+# of an objection to the input, a shortfall of evidence, and the question that a panel answers.
+Kind: TypeAlias = Literal[
+    "remark", "aside", "warning", "finding", "objection", "shortfall", "question"
+]
 
 
 class Note(Message):

@@ -13,6 +13,7 @@ from outsample._base.nouns import opened
 from outsample._base.types import Name, Seed
 from outsample._compare import read_as, run
 from outsample._compare.breakdown import with_breakdown
+from outsample._compare.closer import MOST_SHOWN, CloserLook
 from outsample._compare.findings import Findings
 from outsample._compare.plan import IF_NESTED, caveats_without_benchmark, panel_reasons, plan
 from outsample._compare.report import Report
@@ -20,12 +21,14 @@ from outsample._compare.situation import Situation, situation_of
 from outsample._data.benchmark import with_benchmark
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
+from outsample._data.panels.cells import Cells
 from outsample._data.panels.panel import Panel
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.totals import Across, PanelScores, Totals, checked_across
 from outsample._data.records import Predictions, Scores
 from outsample._inference import requirements
 from outsample._inference.directions import panel_scores
+from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading import row_order, tables
 
@@ -107,7 +110,12 @@ def _found(
         else:
             planned = plan(facts, draws.n_resamples, alpha)
             found = run.against_benchmark(planned, data, benchmark, loss, alpha, draws)
-            if facts.outside_forecasts and not facts.declared_larger and found.answer() != "yes":
+            settled = ("yes", "check the input")
+            if (
+                facts.outside_forecasts
+                and not facts.declared_larger
+                and found.answer() not in settled
+            ):
                 found = replace(found, hint=IF_NESTED)
     if facts.of_cases:
         return replace(found, overall=replace(found.overall, _of_cases=True))
@@ -120,8 +128,25 @@ def _testable(totals: Totals, across: Across | None) -> PanelScores:
     return replace(scores, horizon=min(scores.horizon, len(scores.table.labels) - 1))
 
 
+def _closer_look(
+    found: Findings,
+    data: Predictions | Cells,
+    loss: LossLike,
+    totals: Totals | None = None,
+    benchmark: int | None = None,
+) -> CloserLook:
+    leaders = [found.names[model] for model in found.order[:MOST_SHOWN]]
+    return CloserLook(data, leaders, loss_of(loss).quantile, found.alpha, totals, benchmark)
+
+
 def _of_panel(
-    totals: Totals, benchmark: Any, nested: Any, across: Across | None, alpha: float, draws: Draws
+    cells: Cells,
+    totals: Totals,
+    benchmark: Any,
+    nested: Any,
+    across: Across | None,
+    alpha: float,
+    draws: Draws,
 ) -> Findings:
     scores, loss = _testable(totals, across), totals.scoring.rule.loss.given
     position = _with_position(scores, benchmark)[1]
@@ -130,7 +155,8 @@ def _of_panel(
         adjusted = totals.less_estimation_noise(position, facts.declared_larger)
         scores = replace(scores, adjusted=_testable(adjusted, across))
     found = with_breakdown(_found(scores, position, facts, loss, alpha, draws), totals, position)
-    return replace(found, read_as=read_as.of_panel(totals.scoring.cells))
+    closer = _closer_look(found, cells, loss, totals, position)
+    return replace(found, read_as=read_as.of_panel(totals.scoring.cells), closer=closer)
 
 
 def compare(
@@ -148,9 +174,10 @@ def compare(
 ) -> Report:
     """Compare every model with a benchmark, using the tests that are valid for these data.
 
-    The verdict is yes, no, or too little evidence to tell. The report cautions if it rests on a
-    few dates or series, or on a lead that changed. A `Backtest` knows its nesting, scheme, horizon
-    and fitting loss, and the choice of tests uses them all.
+    The verdict is yes, no, too little evidence to tell, or "check the input" if the numbers cannot
+    be what the call says. The report cautions if it rests on a few dates or series, on a lead that
+    changed, or on forecasts that look wrong. A `Backtest` knows its nesting, scheme, horizon and
+    fitting loss, and the choice of tests uses them all.
 
     Parameters
     ----------
@@ -186,11 +213,13 @@ def compare(
     draws = checked_draws(n_resamples, rng, workers, progress)
     direction = None if across is None else checked_across(across)
     if isinstance(data, Panel):
-        totals = Totals.of(scoring(opened(data), loss))
-        return Report(_of_panel(totals, benchmark, nested, direction, alpha, draws))
+        cells = opened(data)
+        totals = Totals.of(scoring(cells, loss))
+        return Report(_of_panel(cells, totals, benchmark, nested, direction, alpha, draws))
     record = requirements.require_losses(data, "compare", loss)
     _require_direction(record, direction)
     record, position = _with_position(record, benchmark)
     facts = situation_of(record, position, loss, _declared_nested(record, position, nested))
     found = _found(record, position, facts, loss, alpha, draws)
-    return Report(replace(found, read_as=read_as.of_table(record)))
+    closer = _closer_look(found, record, loss) if isinstance(record, Predictions) else None
+    return Report(replace(found, read_as=read_as.of_table(record), closer=closer))

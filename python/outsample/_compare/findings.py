@@ -9,13 +9,22 @@ from numpy.typing import NDArray
 
 from outsample._base.messages import kind_of
 from outsample._base.types import Floats, Name, Positions
+from outsample._compare.closer import CloserLook
 from outsample._data.panels.totals import Across, Shape
 from outsample._display.canvas import Chart
 from outsample._inference.result import Result
 from outsample._reading.tables import Table
 
 Columns = dict[str, NDArray[np.generic]]
-Answer = Literal["yes", "in principle", "no", "too little evidence", "one best", "several best"]
+Answer = Literal[
+    "yes",
+    "in principle",
+    "no",
+    "too little evidence",
+    "one best",
+    "several best",
+    "check the input",
+]
 
 
 class SortedNotes(TypedDict):
@@ -23,6 +32,7 @@ class SortedNotes(TypedDict):
     remarks: tuple[str, ...]
     caveats: tuple[str, ...]
     question: str
+    objection: str
 
 
 def sorted_notes(notes: Iterable[str]) -> SortedNotes:
@@ -37,6 +47,7 @@ def sorted_notes(notes: Iterable[str]) -> SortedNotes:
         "remarks": of_kind("remark"),
         "caveats": of_kind("aside"),
         "question": next(iter(of_kind("question")), ""),
+        "objection": next(iter(of_kind("objection")), ""),
     }
 
 
@@ -58,6 +69,8 @@ class Findings:
     measure: str
     charts: Mapping[str, Chart]
     shortfall: str = ""  # why the evidence is too little, if it is
+    objection: str = ""  # why the data cannot be what the call says, if they cannot
+    closer: CloserLook | None = None  # if the data hold forecasts
     tested: tuple[tuple[str, str], ...] = ()  # labelled facts about the data and the run
     read_as: tuple[str, ...] = ()  # the line, and then the remarks that go with it
     # Only for a panel:
@@ -86,6 +99,8 @@ class Findings:
 
     def answer(self) -> Answer:
         winners = self.winners()
+        if self.objection:
+            return "check the input"
         if self.shortfall:
             return "too little evidence"
         if self.benchmark is None:

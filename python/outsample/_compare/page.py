@@ -3,16 +3,20 @@
 from outsample import _core
 from outsample._compare import cells, wording
 from outsample._compare.findings import Findings
-from outsample._display import canvas, markup
+from outsample._display import canvas, diagnostics, markup
 from outsample._display.charts import NullChart
 
 _ROWS_IN_VIEW, _MOST_ROWS = 15, 100
 _SECONDARY = ("test", "pvalue", "in_confidence_set", "gain_lower", "out_of_sample_r2", "series_won")
+_OF_SOUNDNESS = ("bias", "coverage")
 _CAPTIONS = {
     "ranking": "The models in order",
     "by_step": "How far ahead the lead holds",
     "by_series": "How widely the lead is shared",
     "cumulative": "When the lead was earned",
+    "scorecard": "Where each model wins",
+    "bias": "Bias over time",
+    "coverage": "Promised and actual coverage",
     "null": "Could it be luck?",
 }
 
@@ -26,22 +30,27 @@ def all_charts(found: Findings) -> dict[str, canvas.Chart]:
     return charts
 
 
+def closer_charts(found: Findings) -> dict[str, canvas.Chart]:
+    return {} if found.closer is None else found.closer.charts
+
+
 def _pictures(found: Findings) -> dict[str, str]:
-    charts = all_charts(found)
+    charts = all_charts(found) | closer_charts(found)
     overall = found.overall
     overruled = overall.null_distribution is not None and (
         _core.simulated_pvalue(overall.statistic, overall.null_distribution)
         <= found.alpha
         < overall.pvalue
     )
-    if found.shortfall or overruled:
+    if found.objection or found.shortfall or overruled:
         charts.pop("null", None)  # it would show a p-value that the verdict has disowned
     if found.shape is not None:
         for kind, count in (("by_step", len(found.shape.steps)), ("by_series", found.shape.series)):
             if count == 1:
                 charts.pop(kind, None)
     return {
-        kind: markup.element("h2", _CAPTIONS[kind]) + canvas.embedded(chart, _CAPTIONS[kind])
+        kind: markup.element("h3" if kind in _OF_SOUNDNESS else "h2", _CAPTIONS[kind])
+        + canvas.embedded(chart, _CAPTIONS[kind])
         for kind, chart in charts.items()
     }
 
@@ -72,6 +81,14 @@ def _by_step(found: Findings) -> list[str]:
     ]
 
 
+def _soundness(found: Findings, pictures: list[str]) -> list[str]:
+    parts = list(filter(None, pictures))
+    if (closer := found.closer) is not None and closer.shown:
+        table = markup.html_table(diagnostics.grid(closer.leaders, closer.shown))
+        parts = [table, markup.element("p", diagnostics.meaning(closer.shown)), *parts]
+    return [markup.element("h2", "Is each forecast sound?"), *parts] if parts else []
+
+
 def page(found: Findings) -> str:
     tone = found.answer().replace(" ", "-")
     parts = [markup.element("p", wording.verdict(found), f'class="verdict {tone}"')]
@@ -82,7 +99,11 @@ def page(found: Findings) -> str:
     parts += _tables(found)
     if notes := [*found.other_remarks(), *found.caveats]:
         parts += [markup.element("h2", "Notes"), markup.html_list(notes)]
-    parts += [pictures.pop("by_step", ""), *_by_step(found), *pictures.values()]
+    soundness = _soundness(found, [pictures.pop(kind, "") for kind in _OF_SOUNDNESS])
+    parts += [pictures.pop("by_step", ""), *_by_step(found), pictures.pop("by_series", "")]
+    if "scorecard" in pictures:
+        parts += [pictures.pop("scorecard"), markup.element("p", wording.clear_series(found))]
+    parts += [*pictures.values(), *soundness]
     if found.tested:
         parts += [markup.element("h2", "What was tested"), markup.terms(found.tested)]
     parts += [

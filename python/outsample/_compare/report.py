@@ -13,6 +13,7 @@ from outsample._data.dated import name_index
 from outsample._dates.dates import as_index
 from outsample._display import canvas, markup, text
 from outsample._inference.result import Result
+from outsample._inference.single.diagnose import as_frame
 from outsample._reading.tables import Table
 
 if TYPE_CHECKING:
@@ -99,6 +100,12 @@ class Report(Noun[Findings]):
         return _frame(self._record.by_series, "series")
 
     @property
+    def diagnostics(self) -> pd.DataFrame | None:
+        """The frame of `diagnose`, which is worked out when first asked for. None for `Losses`."""
+        closer = self._record.closer
+        return None if closer is None else as_frame(closer.diagnostics, self._record.names)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Why each test was chosen, then the cautions, remarks on the data, and finer points."""
         found = self._record
@@ -142,9 +149,13 @@ class Report(Noun[Findings]):
     def plot(self, kind: str = "ranking", *, ax: Axes | None = None) -> Axes:
         """Draw the "ranking", the "cumulative" lead of the best models, or the overall "null".
 
-        A panel adds "by_step", the loss at each step, and "by_series", the spread of the gains.
+        A panel adds "by_step", the loss at each step, and "by_series", the spread of the gains,
+        and with enough windows the "scorecard". Forecasts add their "bias" over time, and
+        quantiles their "coverage".
         """
         charts = page.all_charts(self._record)
+        if not (isinstance(kind, str) and kind in charts):
+            charts |= page.closer_charts(self._record)
         return canvas.plot(charts[checks.choice("kind", kind, list(charts))], ax)
 
     def __repr__(self) -> str:
@@ -153,7 +164,8 @@ class Report(Noun[Findings]):
         # The R-squared is one less the ratio, and a terminal has no room for both.
         rows = text.table(cells.grid(found, _PRINTED_ROWS, ["out_of_sample_r2", "series_won"]))
         cautions = [text.paragraph(caution, "Caution: ") for caution in found.cautions]
-        below = (wording.setting(found), wording.series_won(found, _PRINTED_ROWS))
+        series = f"{wording.series_won(found, _PRINTED_ROWS)} {wording.clear_series(found)}".strip()
+        below = (wording.setting(found), series)
         table = "\n".join([rows, *(text.paragraph(line) for line in below if line)])
         last = "\n".join(map(text.paragraph, wording.last_lines(found)))
         return "\n\n".join([heading, *cautions, table, last])
@@ -166,6 +178,15 @@ class Report(Noun[Findings]):
                 markup.element("p", wording.verdict(found)),
                 *(markup.element("p", f"Caution: {caution}") for caution in found.cautions),
                 markup.html_table(cells.grid(found, _PRINTED_ROWS)),
-                markup.html_list([wording.setting(found), *wording.last_lines(found)]),
+                markup.html_list(
+                    filter(
+                        None,
+                        [
+                            wording.setting(found),
+                            wording.clear_series(found),
+                            *wording.last_lines(found),
+                        ],
+                    )
+                ),
             ]
         )

@@ -133,7 +133,7 @@ def _run_tests(
 
 def _without_findings(overall: Result) -> list[str]:
     """A report makes its own findings, about the losses that it shows."""
-    return [note for note in overall.notes if kind_of(note) != "finding"]
+    return [note for note in overall.notes if kind_of(note) not in ("finding", "objection")]
 
 
 def against_benchmark(

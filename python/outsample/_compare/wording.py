@@ -55,6 +55,16 @@ def series_won(found: Findings, most: int) -> str:
     return f"Series won against {over}: {counts}."
 
 
+def clear_series(found: Findings) -> str:
+    if found.closer is None or found.objection or not (clear := found.closer.clear):
+        return ""
+    counts = ", ".join(
+        f"{checks.model_name(name)} wins {won:,} and loses {lost:,}"
+        for name, (won, lost) in clear.items()
+    )
+    return f"Beyond luck, {counts}."
+
+
 def _question(found: Findings) -> str:
     """Say which question about a panel the verdict answers."""
     if found.shape is None:
@@ -124,6 +134,8 @@ def _against_benchmark(found: Findings) -> str:
 
 
 def verdict(found: Findings) -> str:
+    if found.objection:
+        return Message("Check the input. ", found.objection)
     if found.shortfall:
         leader = text.capital(_model(found, found.order[0]))
         opening = (

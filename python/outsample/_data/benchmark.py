@@ -61,8 +61,9 @@ def matched(data: Scores | Predictions, series: Any) -> tuple[Scores | Predictio
         return replace(data, table=table, dropped=dropped), column
     ratios = data.table if table is original else sharpe.influences(table)
     own = sharpe.twin(ratios.values, sharpe.influences(column).values[:, 0])
-    column = column._replace(values=own[:, None])
-    return replace(data, table=ratios, returns=table, dropped=dropped), column
+    returns = column.values[:, 0]
+    data = replace(data, table=ratios, returns=table, benchmark_returns=returns, dropped=dropped)
+    return data, column._replace(values=own[:, None])
 
 
 def _unused_name(series: Any, taken: list[Name]) -> Name:

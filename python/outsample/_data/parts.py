@@ -107,6 +107,10 @@ def of_scores(data: Scores, span: Span, models: Any) -> Scores:
             by_origin=of_columns(whole.by_origin, columns),
         )
         part = replace(part, breakdown=breakdown)
+    if data.profiles is not None and columns is not None:
+        names = {data.table.names[column] for column in columns}
+        kept = [profile for profile in data.profiles.models if profile.model in names]
+        part = replace(part, profiles=data.profiles._replace(models=kept))
     if data.lacking and part.is_part and not data.is_part:
         part = replace(part, lacking=spans.of_the_whole(data.lacking))
     if data.returns is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
@@ -13,6 +13,7 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._data import evidence
+from outsample._data.profiles import Profiles, models_to_examine, profile, rows_to_examine
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading.tables import Table
@@ -104,6 +105,8 @@ class Scores(Dated):
     independent: bool = False  # whether the rows have no order: cases, or a panel's series
     breakdown: Breakdown | None = None
     cross_check: CrossCheck | None = None
+    profiles: Profiles | None = None  # of the forecasts that were scored
+    benchmark_returns: Floats | None = None  # beside `returns`, if it was given by its values
 
     def shortfall(self) -> str:
         return super().shortfall() or self.lacking
@@ -152,6 +155,22 @@ class Predictions(Dated):
                 return lacking
         return ""
 
+    @property
+    def is_made_here(self) -> bool:
+        return self.backtest is not None
+
+    def profiles(self, table: Table, columns: Iterable[int], level: float | None) -> Profiles:
+        """Describe some of the table's columns, as point forecasts or as quantiles."""
+        rows = rows_to_examine(len(self.actual))
+        follows = None if isinstance(rows, slice) else np.diff(rows, prepend=-1) == 1
+        actual = self.actual[rows]
+        models = [
+            profile(table.names[column], actual, {level: table.values[rows, column]}, follows)
+            for column in columns
+        ]
+        windows = len(actual) / self.horizon
+        return Profiles(models, windows, windows, self.is_made_here)
+
     def scored(self, loss: LossLike, reference: int = -1, table: Table | None = None) -> Scores:
         """Score the table, or some of its columns. Copies of column `reference` tie with it."""
         chosen, table = loss_of(loss), table or self.table
@@ -171,6 +190,7 @@ class Predictions(Dated):
             is_part=self.is_part,
             measure=chosen.name,
             lacking=lacking,
+            profiles=self.profiles(table, models_to_examine(values), chosen.quantile),
         )
 
 

@@ -11,11 +11,12 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2733; background: #fff;
        max-width: 60rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
 h1 { font-size: 1.6rem; line-height: 1.25 } h2 { font-size: 1.15rem; margin-top: 2rem }
+h3 { font-size: 1rem }
 .caution { background: #fff6e0; border-left: 5px solid #c98a00; padding: .6em 1em; }
 .verdict { background: #f1f3f5; border-left: 5px solid #6b7785;
            padding: .8rem 1rem; font-size: 1.1rem }
 .yes, .one-best { background: #eef4fa; border-color: #1f66ad }
-.too-little-evidence { background: #fdf3ea; border-color: #d1600f }
+.too-little-evidence, .check-the-input { background: #fdf3ea; border-color: #d1600f }
 .scroll { overflow-x: auto }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92rem }
 th { border-bottom: 2px solid #1c2733; vertical-align: bottom }

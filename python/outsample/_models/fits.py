@@ -38,6 +38,10 @@ class Fits(Predictions):
     design: Design
     models: Sequence[Fitted | Average]  # one for each column
 
+    @property
+    def is_made_here(self) -> bool:
+        return True
+
     def hidden_overlap(self, table: Table) -> str:
         return ""  # a backtest knows its horizon
 

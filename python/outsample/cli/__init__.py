@@ -21,14 +21,13 @@ from outsample._reading.files.table import read_table
 from outsample.cli import _arguments, _output
 from outsample.cli._data import data_from, match
 from outsample.cli._demo import run_demo
+from outsample.cli._diagnose import run_diagnose
 from outsample.cli._messages import for_command_line, print_message, show_warning
 
 
 def _report(options: argparse.Namespace) -> Report:
     loss = _arguments.named_loss(options.loss or "squared")
     data = data_from(options, loss)
-    if options.start is not None or options.end is not None or options.skip:
-        data = data.select(start=options.start, end=options.end, skip=options.skip)
     if options.loss is None and isinstance(data, Panel):
         cells = opened(data)
         loss = "crps" if cells.all_have_draws else "wis" if cells.has_only_quantiles else loss
@@ -85,6 +84,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", UserWarning)
             if options.command == "demo":
                 run_demo()
+            elif options.command == "diagnose":
+                run_diagnose(options)
             else:
                 _compare(options)
         sys.stdout.flush()

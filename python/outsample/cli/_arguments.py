@@ -21,10 +21,14 @@ _EXAMPLES = """examples:
     outsample compare cv.parquet --benchmark SeasonalNaive --loss mae --scale
   a forecast hub's quantiles, with no benchmark:
     outsample compare model-output.csv --outcomes oracle-output.csv --missing drop
+  whether each forecast is unbiased, and its intervals hold:
+    outsample diagnose forecasts.csv --actual gdp --horizon 4
 """
 _PARAMETRIC = {"linex": Linex, "expectile": Expectile, "pinball": Pinball, "huber": Huber}
 _ALLOWED = {"linex": "a finite number other than 0", "huber": "a finite number above 0"}
 _LOSSES = f"{', '.join(BY_NAME)}, huber:DELTA, linex:A, expectile:LEVEL or pinball:LEVEL"
+# The options that reading a file looks at, and that only `compare` has.
+_OF_COMPARING = "losses returns sharpe loss benchmark scale season across"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -84,12 +88,19 @@ def _add_span_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_data_options(parser: argparse.ArgumentParser) -> None:
+def _add_data_options(parser: argparse.ArgumentParser, comparing: bool) -> None:
+    file = parser.add_argument(
+        "file",
+        metavar="FILE",
+        help="a CSV, TSV, Excel or Parquet file, or a hub's or Parquet folder",
+    )
+    file.required = False  # it may follow --series, which then takes it for a column
     group = parser.add_argument_group("what the file holds")
     add, holds = group.add_argument, group.add_mutually_exclusive_group().add_argument
     holds("--actual", metavar="COL", help="the column of actual values; the others are forecasts")
-    holds("--losses", action="store_true", help="the columns are losses: lower is better")
-    holds("--returns", action="store_true", help="the columns are returns: higher is better")
+    if comparing:
+        holds("--losses", action="store_true", help="the columns are losses: lower is better")
+        holds("--returns", action="store_true", help="the columns are returns: higher is better")
     add("--models", metavar="COL", nargs="+", help="the rivals (default: all the other models)")
     add("--time", metavar="COL", help="the column of dates forecast (default: found in the file)")
     add("--horizon", metavar="H", type=int, help="how many rows ahead forecasts are (default: 1)")
@@ -104,7 +115,7 @@ def _add_data_options(parser: argparse.ArgumentParser) -> None:
     add("--na", metavar="CODE", nargs="+", action="extend", help="codes for gaps, such as -999")
 
 
-def _add_panel_options(parser: argparse.ArgumentParser) -> None:
+def _add_panel_options(parser: argparse.ArgumentParser, comparing: bool) -> None:
     add = parser.add_argument_group(
         "long tables",
         "Those of Nixtla's libraries, Prophet and forecast hubs need no column named.",
@@ -119,7 +130,9 @@ def _add_panel_options(parser: argparse.ArgumentParser) -> None:
     add("--sample", metavar="COL", help="the column that numbers draws, if those are in rows")
     add("--weight", metavar="COL", help="the column of weights, as known at the origin")
     add("--outcomes", metavar="FILE", help="the actual values, by series and date")
-    add("--steps", metavar="K", nargs="+", type=int, help="compare only these steps")
+    add("--steps", metavar="K", nargs="+", type=int, help="keep only these steps")
+    if not comparing:
+        return
     add(
         "--scale",
         metavar="HISTORY",
@@ -155,7 +168,7 @@ def _add_test_options(parser: argparse.ArgumentParser) -> None:
     add("--workers", metavar="N", type=int, default=-1, help="threads to use (default: all)")
 
 
-def _add_output_options(parser: argparse.ArgumentParser) -> None:
+def _add_output_options(parser: argparse.ArgumentParser, comparing: bool) -> None:
     add = parser.add_argument_group("output").add_argument
     add(
         "--format",
@@ -163,7 +176,8 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
         default="text",
         help="of standard output (default: text)",
     )
-    add("--html", metavar="PATH", help="also write a self-contained page with plots")
+    if comparing:
+        add("--html", metavar="PATH", help="also write a self-contained page with plots")
 
 
 def has_cases(options: argparse.Namespace) -> bool:
@@ -206,23 +220,27 @@ def parsed(argv: Sequence[str] | None, version: str) -> argparse.Namespace:
         formatter_class=layout,
         allow_abbrev=False,
     )
-    file = compare.add_argument(
-        "file",
-        metavar="FILE",
-        help="a CSV, TSV, Excel or Parquet file, or a hub's or Parquet folder",
+    diagnose = commands.add_parser(
+        "diagnose",
+        help="say whether each forecast in a file is sound",
+        description="Give each model's RMSE, MAE, bias, slope and the coverage of its intervals, "
+        "with their p-values.",
+        allow_abbrev=False,
     )
-    file.required = False  # it may follow --series, which then takes it for a column
-    _add_data_options(compare)
-    _add_span_options(compare)
-    _add_panel_options(compare)
-    _add_test_options(compare)
-    _add_output_options(compare)
+    diagnose.set_defaults(**dict.fromkeys(_OF_COMPARING.split()))
+    for command in (compare, diagnose):
+        _add_data_options(command, comparing=command is compare)
+        _add_span_options(command)
+        _add_panel_options(command, comparing=command is compare)
+        if command is compare:
+            _add_test_options(command)
+        _add_output_options(command, comparing=command is compare)
 
     options = top.parse_args(argv)
-    if options.command == "compare":
+    if options.command != "demo":
         if options.file is None and len(options.series or ()) > 1:
             options.file = options.series.pop()
         options.returns = options.returns or options.sharpe
         if objection := _objection(options):
-            compare.error(objection)
+            commands.choices[options.command].error(objection)
     return options

@@ -164,6 +164,8 @@ def _one_series(frame: pd.DataFrame, options: argparse.Namespace) -> Losses | Fo
         _column("--actual", options.actual, frame),
         _column("--time", options.time, frame),
     )
+    if actual is None and options.command == "diagnose":
+        raise ValueError("Name the column of actual values with --actual COL.")
     if actual is None and not (options.losses or options.returns):
         raise ValueError(
             "Say what the file holds: --actual COL for forecasts, or --losses, or --returns."
@@ -197,7 +199,7 @@ def _cases(options: argparse.Namespace) -> Losses:
     return _scores(cases.from_frame(frame, "The file", models), options)
 
 
-def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts | Panel:
+def _whole_data(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts | Panel:
     asked = [name for name in _PANEL_OPTIONS.split() if vars(options)[name] is not None]
     if asked and (options.losses or options.returns):
         raise ValueError(
@@ -215,3 +217,10 @@ def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts
     if asked or registry.writer_of(frame) or (of_quantiles and columns.has_quantiles(frame)):
         return _panel(frame, options)
     return _one_series(frame, options)
+
+
+def data_from(options: argparse.Namespace, loss: LossLike) -> Losses | Forecasts | Panel:
+    data = _whole_data(options, loss)
+    if options.start is None and options.end is None and not options.skip:
+        return data
+    return data.select(start=options.start, end=options.end, skip=options.skip)

@@ -12,8 +12,8 @@ from outsample._compare.findings import Findings
 # The library's arguments that the command line has, and their options.
 _SAME_NAME = (
     "across actual alpha benchmark end format header horizon html loss losses missing models "
-    "nested origin outcomes quantile sample scale season series sheet skip start step steps time "
-    "value weight workers"
+    "nested origin outcomes quantile returns sample scale season series sheet skip start step "
+    "steps time value weight workers"
 )
 OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
     "command": "outsample compare",
@@ -28,7 +28,7 @@ OPTIONS = {name: f"--{name}" for name in _SAME_NAME.split()} | {
 }
 
 
-def _spelled(setting: Setting) -> str:
+def spelled(setting: Setting) -> str:
     option, value = OPTIONS.get(setting.name), setting.value
     if option is None:
         return str(setting)
@@ -42,7 +42,7 @@ def _spelled(setting: Setting) -> str:
 
 
 def _reworded(notes: Iterable[str]) -> tuple[str, ...]:
-    return tuple(worded(note, _spelled) for note in notes)
+    return tuple(worded(note, spelled) for note in notes)
 
 
 def for_command_line(found: Findings) -> Findings:
@@ -55,14 +55,15 @@ def for_command_line(found: Findings) -> Findings:
         cautions=_reworded(found.cautions),
         remarks=_reworded(found.remarks),
         read_as=_reworded(found.read_as),
-        hint=worded(found.hint, _spelled),
-        question=worded(found.question, _spelled),
-        shortfall=worded(found.shortfall, _spelled),
+        hint=worded(found.hint, spelled),
+        question=worded(found.question, spelled),
+        objection=worded(found.objection, spelled),
+        shortfall=worded(found.shortfall, spelled),
     )
 
 
 def print_message(message: str) -> None:
-    print(f"outsample: {worded(message, _spelled)}", file=sys.stderr)
+    print(f"outsample: {worded(message, spelled)}", file=sys.stderr)
 
 
 def show_warning(message: Warning | str, *place: object, **more: object) -> None:

@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from outsample._base.nouns import opened
@@ -11,17 +11,21 @@ from outsample._compare.report import Report
 from outsample._display import markup, text
 
 
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    return markup.csv_table(
+        [
+            text.plain(name),
+            *("" if isinstance(cell, float) and math.isnan(cell) else cell for cell in cells),
+        ]
+        for name, *cells in rows
+    )
+
+
 def formatted(report: Report, style: str) -> str:
     if style == "json":
         return json.dumps(report.to_dict(), indent=2, allow_nan=False) + "\n"
     if style == "csv":
-        return markup.csv_table(
-            [
-                text.plain(name),
-                *("" if isinstance(cell, float) and math.isnan(cell) else cell for cell in cells),
-            ]
-            for name, *cells in opened(report).rows()
-        )
+        return csv_text(opened(report).rows())
     return report.to_latex() if style == "latex" else f"{report}\n"
 
 

@@ -15,6 +15,7 @@ from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.panels.cells import Cells, choose_steps
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.scoring import Scoring
+from outsample._data.profiles import Profiles, models_to_examine, profile, rows_to_examine
 from outsample._data.records import Breakdown, Scores
 from outsample._dates import dates
 from outsample._losses.choice import Scaled
@@ -202,6 +203,23 @@ class Totals(NamedTuple):
             weighted=cells.weights is not None,
         )
 
+    def profiles(self) -> Profiles:
+        scored, cells, shape = self.scoring, self.scoring.cells, self.shape
+        rule, rows = scored.rule, rows_to_examine(len(cells.actual))
+        series, time = cells.series.codes[rows], cells.when.time.codes[rows]
+        follows = (np.diff(series, prepend=-1) == 0) & (np.diff(time, prepend=-1) == 1)
+        of_quantiles, actual = rule.loss.scores != "point", cells.actual[rows]
+        models = []
+        for name in (cells.names[model] for model in models_to_examine(self.by_step)):
+            made = {level: column[rows] for level, column in cells.models[name].items()}
+            used = {level or rule.loss.quantile: made[level] for level in rule.levels[name]}
+            stated = {level: made[level] for level in made if level and of_quantiles}
+            models.append(profile(name, actual, used, follows, stated))
+        by_quantiles = rule.loss.scores_draws and not rule.of_draws
+        levels = rule.quantiles() if by_quantiles else ()
+        cases = min(shape.windows * shape.series, len(actual))
+        return Profiles(models, shape.windows, cases, crps_levels=levels)
+
     def scores(self, across: Across) -> PanelScores:
         cells, shape = self.scoring.cells, self.shape
         key = cells.when.origin if across == "time" else cells.series
@@ -217,6 +235,7 @@ class Totals(NamedTuple):
             lacking=_lacking(self.scoring, self.by_series),
             independent=across == "series",
             breakdown=self.breakdown(),
+            profiles=self.profiles(),
             across=across,
             shape=shape,
         )
@@ -294,7 +313,7 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
         notes.append(f"Left out, for lack of some step: {origin.size - kept:,} of the origins.")
         cells = cells.take(whole[origin.codes])
     gains = (sums[:, 0] - sums[:, -1]).reshape(counts.shape)[whole] / counts[whole].mean(axis=0)
-    shape = Shape.of(cells)
+    shape, totals = Shape.of(cells), Totals.of(scored)
     return require_windows(
         PanelScores(
             table=Table(gains, shape.steps, origin.labels[whole], kept),
@@ -302,7 +321,8 @@ def step_differentials(cells: Cells, benchmark: Name, model: Name, loss: LossLik
             notes=tuple(notes),
             measure=scored.measure,
             lacking=scored.lacking,
-            breakdown=Totals.of(scored).breakdown(),
+            breakdown=totals.breakdown(),
+            profiles=totals.profiles(),
             across="time",
             shape=shape,
         )
@@ -321,4 +341,5 @@ def by_date(cells: Cells, loss: LossLike, horizon: int) -> Scores:
         measure=scored.measure,
         lacking=_lacking(scored, totals.by_series),
         breakdown=totals.breakdown()._replace(steps=horizon, overlap=horizon),
+        profiles=totals.profiles(),
     )

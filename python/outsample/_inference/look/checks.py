@@ -11,10 +11,12 @@ from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Name
 from outsample._base.validity import ValidityWarning
 from outsample._data.evidence import FEWEST_WINDOWS
+from outsample._data.profiles import MOST_MODELS
 from outsample._data.records import Scores
 from outsample._dates import dates, spans
 from outsample._display.text import capital
 from outsample._inference.hypotheses import benchmark_text
+from outsample._inference.look import forecasts, scores
 from outsample._inference.look import lead as leads
 from outsample._inference.look.concentration import few_dates, few_series, hides_a_lead
 from outsample._inference.look.lead import Finding, Lead, Rows
@@ -23,7 +25,6 @@ from outsample._inference.smoothing import cosines_within
 _CHANGE_LEVEL, _FIRM_CHANGE_LEVEL = 0.03, 0.001
 _LITTLE = 0.1  # of the larger lead
 _SKEWED = -1.0
-_MOST_MODELS = 32  # that are each looked at
 
 
 def _from_row_on(lead: Lead, path: Rows, row: int) -> Setting:
@@ -81,13 +82,25 @@ def skewed_winner(lead: Lead) -> Finding | None:
 
 
 Check = Callable[[Lead], Finding | None]
-CHECKS: tuple[Check, ...] = (few_dates, few_series, changing_lead, skewed_winner)
+_OF_INPUT: tuple[Check, ...] = (
+    forecasts.wrong_tail,
+    forecasts.other_units,
+    forecasts.out_of_step,
+    forecasts.crossed_quantiles,
+    forecasts.look_ahead,
+    forecasts.few_levels,
+    scores.not_returns,
+    scores.signed_errors,
+)
 # For the tests whose own question is whether the lead changes.
-OF_WEIGHT: tuple[Check, ...] = (few_dates, few_series)
+OF_WEIGHT: tuple[Check, ...] = (*_OF_INPUT, few_dates, few_series)
+CHECKS: tuple[Check, ...] = (*OF_WEIGHT, changing_lead, skewed_winner)
 
 
 def findings(lead: Lead, wanted: Iterable[Check] = CHECKS) -> list[Finding]:
-    return [found for check in wanted if (found := check(lead))]
+    """Run the checks. If the input is wrong, nothing else about it is worth saying."""
+    every = [found for check in wanted if (found := check(lead))]
+    return [found for found in every if found.withholds][:1] or every
 
 
 def among_rivals(
@@ -100,7 +113,7 @@ def among_rivals(
 
     first, count = lead_of(int(leader)), len(losses.table.names)
     found = findings(first)
-    if won or not 2 < count <= _MOST_MODELS:
+    if won or not 2 < count <= MOST_MODELS or any(finding.withholds for finding in found):
         return found
     hidden = next(filter(hides_a_lead, map(lead_of, range(count))), None)
     if hidden is None or few_dates(first):
@@ -109,7 +122,7 @@ def among_rivals(
 
 
 def as_notes(found: Iterable[Finding]) -> list[str]:
-    return [Note("finding", text) for text, _ in found]
+    return [Note(finding.kind, finding.text) for finding in found]
 
 
 def as_warnings(found: Iterable[Finding]) -> list[str]:
@@ -118,6 +131,6 @@ def as_warnings(found: Iterable[Finding]) -> list[str]:
     A program may stop at any `ValidityWarning`, so what chance often gives is a plain warning.
     """
     return [
-        validity.warn(text, "finding", ValidityWarning if firm else UserWarning)
-        for text, firm in found
+        validity.warn(each.text, each.kind, ValidityWarning if each.firm else UserWarning)
+        for each in found
     ]

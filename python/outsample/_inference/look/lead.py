@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from outsample import _core
+from outsample._base.messages import Kind
 from outsample._base.types import Floats, Labels, Name
+from outsample._data.profiles import Profiles
 from outsample._data.records import Breakdown, Predictions, Scores
 from outsample._reading.tables import Table
 
@@ -20,6 +22,11 @@ class Rows(NamedTuple):
 class Finding(NamedTuple):
     text: str
     firm: bool = False  # whether the tests' theory plainly fails, as it seldom seems to by chance
+    withholds: bool = False  # whether the data cannot be what the call says, so no verdict stands
+
+    @property
+    def kind(self) -> Kind:
+        return "objection" if self.withholds else "finding"
 
 
 class Lead(NamedTuple):
@@ -30,6 +37,11 @@ class Lead(NamedTuple):
     units: Rows | None = None  # series or cases
     breakdown: Breakdown | None = None
     winning_returns: Floats | None = None
+    profiles: Profiles | None = None
+    # The table that the gains come from, the model's column in it, and the benchmark's values.
+    scores: Scores | None = None
+    column: int = 0
+    reference: Floats | None = None
 
 
 def _gains(table: Table, benchmark: Name, model: Name) -> Floats:
@@ -37,7 +49,7 @@ def _gains(table: Table, benchmark: Name, model: Name) -> Floats:
     return _core.differential(values, values[:, names.index(benchmark)], names.index(model), 1)[0]
 
 
-def of_panel(breakdown: Breakdown, benchmark: Name, model: Name) -> Lead:
+def of_panel(breakdown: Breakdown, benchmark: Name, model: Name, profiles: Profiles | None) -> Lead:
     def rows(table: Table, noun: str, overlap: int = 1) -> Rows:
         return Rows(_gains(table, benchmark, model), table.labels, noun, overlap)
 
@@ -48,32 +60,40 @@ def of_panel(breakdown: Breakdown, benchmark: Name, model: Name) -> Lead:
         path=rows(breakdown.by_origin, "origin", breakdown.overlap),
         units=rows(breakdown.by_series, "series"),
         breakdown=breakdown,
+        profiles=profiles,
     )
 
 
-def of_gains(losses: Scores, gains: Floats, benchmark: Name, column: int, won: bool) -> Lead:
-    """Describe the model in this column, which has these gains in the table's rows."""
-    model, breakdown = losses.table.names[column], losses.breakdown
+def of_column(
+    losses: Scores,
+    reference: Floats,
+    benchmark: Name,
+    column: int,
+    won: bool,
+    gains: Floats | None = None,
+) -> Lead:
+    """Describe the model in this column. `reference` is the benchmark's own losses."""
+    table, breakdown, profiles = losses.table, losses.breakdown, losses.profiles
+    model = table.names[column]
     if breakdown is not None and benchmark in breakdown.by_series.names:
-        return of_panel(breakdown, benchmark, model)
-    returns = None
-    if won and losses.sign < 0 and not losses.independent:
-        returns = (losses.returns or losses.table).values[:, column]
+        return of_panel(breakdown, benchmark, model, profiles)
+    if gains is None:
+        gains = _core.differential(table.values, reference, column, losses.sign)[0]
+    given = losses if profiles is None else None
+    lead = Lead(
+        model, benchmark, profiles=profiles, scores=given, column=column, reference=reference
+    )
     if losses.independent:
         noun = "case" if losses.row_noun == "case" else "series"
-        return Lead(model, benchmark, units=Rows(gains, losses.table.labels, noun))
-    rows = Rows(gains, losses.table.labels, "date", losses.horizon)
-    return Lead(model, benchmark, rows, rows, winning_returns=returns)
-
-
-def of_column(losses: Scores, reference: Floats, benchmark: Name, column: int, won: bool) -> Lead:
-    """The same, from the benchmark's own losses."""
-    gains = _core.differential(losses.table.values, reference, column, losses.sign)[0]
-    return of_gains(losses, gains, benchmark, column, won)
+        return lead._replace(units=Rows(gains, table.labels, noun))
+    rows = Rows(gains, table.labels, "date", losses.horizon)
+    returns = (losses.returns or table).values[:, column] if won and losses.sign < 0 else None
+    return lead._replace(dates=rows, path=rows, winning_returns=returns)
 
 
 def of_squared_errors(data: Predictions, benchmark: int, model: int) -> Lead:
     table = data.table
     gains = _core.squared_gains(data.actual, table.values, benchmark, model)
     rows = Rows(gains, table.labels, "date", data.horizon)
-    return Lead(table.names[model], table.names[benchmark], rows, rows)
+    profiles = data.profiles(table, (benchmark, model), None)
+    return Lead(table.names[model], table.names[benchmark], rows, rows, profiles=profiles)

@@ -155,7 +155,9 @@ def multi_horizon(
         length = blocks.checked_length(block_length, bootstrap, dates)
     notes = gains.caveats()
     if gains.breakdown is not None:
-        notes += look.as_warnings(look.findings(of_panel(gains.breakdown, benchmark, model)))
+        notes += look.as_warnings(
+            look.findings(of_panel(gains.breakdown, benchmark, model, gains.profiles))
+        )
     with draws.job(_TEST) as job:
         ratios, resampled = _core.step_ratios(
             tested, _core.BlockScheme(bootstrap, dates, length), job

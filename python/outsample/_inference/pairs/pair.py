@@ -16,7 +16,7 @@ from outsample._display.text import capital
 from outsample._inference import requirements
 from outsample._inference.hypotheses import better_than, expected
 from outsample._inference.look import checks as look
-from outsample._inference.look.lead import of_gains
+from outsample._inference.look.lead import of_column
 from outsample._inference.result import Words
 from outsample._losses.loss import LossLike
 from outsample._models.fits import Fits
@@ -93,7 +93,9 @@ class Pair(NamedTuple):
 
     def cautions(self, won: bool, wanted: Iterable[look.Check] = look.CHECKS) -> list[str]:
         """Look at the differential, and warn of what is found."""
-        lead = of_gains(self.losses, self.differential, self.benchmark, self.columns[1], won)
+        first, second = self.columns
+        reference = self.losses.table.values[:, first]
+        lead = of_column(self.losses, reference, self.benchmark, second, won, self.differential)
         return look.as_warnings(look.findings(lead, wanted))
 
     def constant_notes(self, statistic: float) -> list[str]:

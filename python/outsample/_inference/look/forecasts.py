@@ -1,0 +1,179 @@
+"""Forecasts that cannot be what the call says they are."""
+
+from __future__ import annotations
+
+import math
+import statistics
+from collections.abc import Callable, Sequence
+
+from outsample import _core
+from outsample._base import checks
+from outsample._base.messages import Message, Setting
+from outsample._data.profiles import Profile, Profiles, TailShare
+from outsample._display.text import capital
+from outsample._inference.look.lead import Finding, Lead
+
+_SURE = 20.0  # a likelihood ratio that chance gives once in 100,000 samples
+_FEWEST_CASES = 8
+# Forecasts this many times the outcomes' size, or the smaller factor if they are much alike.
+_OTHER_SIZE, _OTHER_SIZE_OF_QUANTILE, _OTHER_SIZE_IF_ALIKE, _ALIKE = 8, 20, 3.5, 0.8
+_OTHER_BASE = 10  # a bias, over the spread of the outcomes
+# An RMSE over the spread of the outcomes' changes: too good beside other models, and too good.
+_TOO_GOOD, _FAR_TOO_GOOD, _AHEAD_OF_OTHERS = 0.1, 0.001, 5
+_CROSSED = 0.01
+_FEWEST_LEVELS, _CRPS_ERROR = 7, 0.15
+
+
+def _outside(lead: Lead) -> Sequence[Profile]:
+    profiles = lead.profiles
+    if profiles is None or profiles.made_here or profiles.cases < _FEWEST_CASES:
+        return ()
+    return profiles.models
+
+
+def _first(lead: Lead, fault: Callable[[Profile], str]) -> Finding | None:
+    """Tell of the first model with the fault, and name any others that have it."""
+    found = [(own.model, text) for own in _outside(lead) if (text := fault(own))]
+    if not found:
+        return None
+    others = [model for model, _ in found[1:]]
+    return Finding(found[0][1] + (f" Check {checks.listed(others, 3)} too." if others else ""))
+
+
+def _is_far_out(tail: TailShare, cases: float) -> bool:
+    is_large = tail.breached > (tail.promised + 0.5) / 2 + 0.1
+    return is_large and _core.coverage_ratio(tail.breached, tail.promised, cases) > _SURE
+
+
+def _is_wrong_side(tail: TailShare, windows: float) -> bool:
+    is_most = tail.breached > 0.5 + 1.25 / math.sqrt(windows)  # by 2.5 standard errors
+    return is_most and _core.coverage_ratio(tail.breached, tail.promised, windows) > _SURE
+
+
+def _tail_text(own: Profile, tail: TailShare) -> Message:
+    name, fitting = checks.model_name(own.model), min(max(round(tail.below, 2), 0.01), 0.99)
+    facts = (
+        f"{tail.below:.0%} of the outcomes are below the forecasts of {name}, so those are not "
+        f"{tail.level:g} quantiles. "
+    )
+    level = Setting("loss", f"pinball:{fitting:g}", f"loss=oos.Pinball({fitting:g})")
+    if abs(tail.below_if_negated - tail.level) < abs(tail.below - tail.level) / 2:
+        facts += (
+            f"With the opposite sign, {tail.below_if_negated:.0%} would be, and a value at risk is "
+            "often quoted that way round. If so, negate the forecasts. "
+        )
+    return Message(facts, "As they stand, they fit the level of ", level, ".")
+
+
+def wrong_tail(lead: Lead) -> Finding | None:
+    """Tell of quantiles that are breached far too often. If all are, no ranking means anything."""
+    if not (models := _outside(lead)) or (profiles := lead.profiles) is None:
+        return None
+    faults = [
+        (own, tail) for own in models for tail in own.tails if _is_far_out(tail, profiles.cases)
+    ]
+    if not faults:
+        return None
+    own, tail = max(faults, key=lambda fault: fault[1].breached)
+    faulty = {own.model: None for own, _ in faults}
+    others = [model for model in faulty if model != own.model]
+    also = f" Check {checks.listed(others, 3)} too." if others else ""
+    withholds = len(faulty) == len(models) and _is_wrong_side(tail, profiles.windows)
+    return Finding(Message(_tail_text(own, tail), also), withholds, withholds)
+
+
+def _other_units(own: Profile) -> str:
+    fit, name = own.fit, checks.model_name(own.model)
+    is_alike = own.is_point and fit.likeness > _ALIKE
+    most = _OTHER_SIZE if own.is_point else _OTHER_SIZE_OF_QUANTILE
+    if fit.size > most or (is_alike and max(fit.size, 1 / fit.size) > _OTHER_SIZE_IF_ALIKE):
+        return (
+            f"The forecasts of {name} are about {fit.size:.3g} times the size of the outcomes. "
+            "They may be in other units, such as percent, cents or logarithms."
+        )
+    if own.is_point and fit.offset > _OTHER_BASE:
+        return (
+            f"The forecasts of {name} are off by {fit.offset:,.0f} times the outcomes' standard "
+            "deviation. They may be in other units, or changes where the outcomes are levels."
+        )
+    return ""
+
+
+def other_units(lead: Lead) -> Finding | None:
+    return _first(lead, _other_units)
+
+
+def _out_of_step(own: Profile) -> str:
+    fit = own.fit
+    is_early = fit.after < min(fit.now / 2, 0.8)
+    # Any forecast from the past is nearer the last outcome. A late one is also worse than the mean,
+    # and has more in it than the past.
+    is_late = fit.before < 0.6 and fit.now > 1.05 and fit.novelty > 0.05
+    if not (own.is_point and (is_early or is_late)):
+        return ""
+    return (
+        f"The forecasts of {checks.model_name(own.model)} fit the outcomes one row "
+        f"{'later' if is_early else 'earlier'} far better than those beside them, so they may be "
+        "out of step. Each row must hold the forecast of its own date, not the one made on it."
+    )
+
+
+def out_of_step(lead: Lead) -> Finding | None:
+    return _first(lead, _out_of_step)
+
+
+def _crossed(own: Profile) -> str:
+    if own.crossed < _CROSSED:
+        return ""
+    return (
+        f"The quantiles of {checks.model_name(own.model)} cross in {own.crossed:.0%} of the cells: "
+        "a higher level has a lower value. Its bounds may be swapped, or need sorting."
+    )
+
+
+def crossed_quantiles(lead: Lead) -> Finding | None:
+    return _first(lead, _crossed)
+
+
+def _foresees(own: Profile, profiles: Profiles) -> bool:
+    if not own.fit.surprise < _TOO_GOOD:
+        return False
+    others = [other.fit.rmse for other in profiles.models if other is not own]
+    is_ahead = bool(others) and _AHEAD_OF_OTHERS * own.fit.rmse < statistics.median_high(others)
+    return is_ahead or own.fit.surprise < _FAR_TOO_GOOD
+
+
+def look_ahead(lead: Lead) -> Finding | None:
+    if (profiles := lead.profiles) is None or profiles.cases < _FEWEST_CASES:
+        return None
+    if not (seers := [own for own in profiles.models if _foresees(own, profiles)]):
+        return None
+    best = min(seers, key=lambda own: own.fit.rmse)
+    how = "nearly equal" if best.fit.surprise else "equal"
+    return Finding(
+        capital(
+            f"the forecasts of {checks.model_name(best.model)} {how} the outcomes. Check for "
+            "look-ahead: that they were made from nothing that came after the origin."
+        )
+    )
+
+
+def few_levels(lead: Lead) -> Finding | None:
+    """Tell if the quantiles' mean pinball loss is far from the CRPS, as it is for a normal law."""
+    if lead.profiles is None or not (levels := lead.profiles.crps_levels):
+        return None
+    normal = statistics.NormalDist()
+    heights = [normal.pdf(normal.inv_cdf(level)) for level in levels]
+    error = 2 * math.sqrt(math.pi) * statistics.fmean(heights) - 1
+    if len(levels) >= _FEWEST_LEVELS and abs(error) <= _CRPS_ERROR:
+        return None
+    side = "high" if error > 0 else "low"
+    return Finding(
+        Message(
+            f"The quantiles {checks.listed(levels)} are too few or too uneven to give the CRPS: "
+            f"for a normal forecast they come out {abs(error):.0%} too {side}. The "
+            "comparison is a fair one of those quantiles, which is ",
+            Setting("loss", "wis"),
+            ". For the CRPS, give more levels, or draws.",
+        )
+    )

@@ -1,0 +1,159 @@
+"""Losses or returns that cannot be what the call says they are."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from outsample import _core
+from outsample._base.messages import Message, Setting
+from outsample._base.types import Floats, Name
+from outsample._data.profiles import rows_to_examine
+from outsample._data.records import Scores
+from outsample._display.text import capital
+from outsample._inference.hypotheses import benchmark_text
+from outsample._inference.look.lead import Finding, Lead
+
+_OTHER_COLUMNS = 6  # that are looked at, beside the leader and the benchmark
+_FEWEST_ROWS = 16
+_APART = 10  # a column's level or spread over that of returns
+_LEAST_PRICE = 0.1  # below which a series that wanders may be a rate of interest
+_RISKLESS_RATIO = 0.3
+
+
+class Column(NamedTuple):
+    name: Name  # None for a benchmark that was given by its values
+    mean: float
+    spread: float
+    skewness: float
+    least: float
+    negative_share: float
+    change: float  # the spread of its changes over the horizon
+
+    @property
+    def persistence(self) -> float:
+        return 1 - (self.change / self.spread) ** 2 / 2 if self.spread else 0.0
+
+    @property
+    def size(self) -> float:
+        return math.hypot(self.mean, self.spread)
+
+
+def _columns(lead: Lead, scores: Scores) -> list[Column]:
+    """Describe the leader first, the benchmark, and some others, as they were given."""
+    table = scores.returns or scores.table
+    count, rows = len(table.names), rows_to_examine(len(table.labels))
+    positions = [lead.column, *range(0, count, -(-count // _OTHER_COLUMNS))]
+    given: dict[Name, Floats] = {table.names[i]: table.values[:, i] for i in positions if i < count}
+    reference = lead.reference if scores.returns is None else scores.benchmark_returns
+    if reference is not None:
+        given.setdefault(lead.benchmark, reference)
+    elif lead.benchmark in table.names:
+        given[lead.benchmark] = table.values[:, table.names.index(lead.benchmark)]
+    return [
+        Column(name, *_core.column_profile(values[rows], scores.horizon))
+        for name, values in given.items()
+    ]
+
+
+def _given(lead: Lead, sign: float) -> Scores | None:
+    """Return the scores if they are of this kind, and came from the user as they are."""
+    scores = lead.scores
+    if scores is None or scores.sign != sign or (sign > 0 and scores.measure != "loss"):
+        return None
+    return scores if len(scores.table.labels) >= _FEWEST_ROWS else None
+
+
+def _wanders(column: Column, windows: float) -> bool:
+    """A random walk's autocorrelation falls short of 1 by about 5 / n, and seldom by 30 / n."""
+    persistence = column.persistence
+    distance = windows * (1 - persistence)
+    if column.least <= 0:
+        return persistence > 0.95 and distance < 15
+    is_level = column.mean > _APART * column.change
+    return persistence > 0.9 or (is_level and persistence > 0.5 and distance < 30)
+
+
+def _prices(columns: list[Column], windows: float) -> Finding | None:
+    wandering = [column for column in columns if _wanders(column, windows)]
+    rest = [column for column in columns if column.spread and column not in wandering]
+    suspects = wandering
+    if rest:  # beside real returns, only what is on another scale: cash also wanders
+        widest = max(column.spread for column in rest)
+        suspects = [column for column in wandering if column.size > _APART / 2 * widest]
+    if not suspects:
+        return None
+    column = max(suspects, key=lambda suspect: suspect.size)
+    text = Message(
+        f"The values of {benchmark_text(column.name)} look like prices or running totals, not "
+        f"returns: their mean is {column.mean:.3g}, and each follows the last (autocorrelation "
+        f"{column.persistence:.2f}). Give the return of each period, as pandas' pct_change() does. "
+        "If they are returns that overlap, give ",
+        Setting("horizon"),
+        ".",
+    )
+    withholds = bool(rest) or column.size > _LEAST_PRICE
+    return Finding(text, withholds, withholds)
+
+
+def _gross(columns: list[Column], by_sharpe: bool) -> Finding | None:
+    """One plus the return shifts every mean alike, so only a mixture or a ratio is wrong."""
+    gross = [x for x in columns if x.least > 0 and abs(x.mean - 1) < 0.1 and x.spread < 0.3]
+    net = [x for x in columns if x.negative_share > 0.2 and _APART * abs(x.mean) < 1]
+    if not gross or not (by_sharpe or net):
+        return None
+    text = (
+        f"The values of {benchmark_text(gross[0].name)} are all positive, with a mean of "
+        f"{gross[0].mean:.3g}, so they look like one plus the return. Subtract 1."
+    )
+    withholds = all(x.spread < 0.3 for x in columns)  # otherwise the units may be percent
+    return Finding(text, withholds, withholds)
+
+
+def _riskless(columns: list[Column]) -> Finding | None:
+    best = max(columns, key=lambda column: column.mean / column.spread if column.spread else 0)
+    if best.least < 0 or not best.spread or best.mean < _RISKLESS_RATIO * best.spread:
+        return None
+    return Finding(
+        capital(
+            f"{benchmark_text(best.name)} never loses, and its Sharpe ratio of "
+            f"{best.mean / best.spread:.3g} is mostly that of being nearly riskless. Sharpe ratios "
+            "need excess returns: subtract the risk-free rate from every column."
+        )
+    )
+
+
+def not_returns(lead: Lead) -> Finding | None:
+    if (scores := _given(lead, -1)) is None:
+        return None
+    columns, by_sharpe = _columns(lead, scores), scores.returns is not None
+    windows = len(scores.table.labels) / scores.horizon
+    found = None if scores.independent or windows < _FEWEST_ROWS else _prices(columns, windows)
+    return found or _gross(columns, by_sharpe) or (_riskless(columns) if by_sharpe else None)
+
+
+def signed_errors(lead: Lead) -> Finding | None:
+    """Speak only if the columns differ, since then the ranking of errors would mislead."""
+    if (scores := _given(lead, 1)) is None or lead.reference is None:
+        return None
+    if min(lead.reference.min(), scores.table.values[:, lead.column].min()) >= 0:
+        return None
+    columns = _columns(lead, scores)
+    if not any(0.1 < x.negative_share < 0.9 and abs(x.skewness) < 1 for x in columns):
+        return None
+    root = math.sqrt(len(scores.table.labels) / scores.horizon)
+    lowest = min(columns, key=lambda column: column.mean)
+    sizes = [column.size for column in columns if column.spread]
+    if lowest.mean * root > -3 * lowest.spread and math.log(max(sizes) / min(sizes)) * root < 4:
+        return None
+    return Finding(
+        Message(
+            f"{lowest.negative_share:.0%} of the losses of {benchmark_text(lowest.name)} are "
+            "negative. Losses may be, but if these are forecast errors, the most biased model "
+            "wins: square them, or give the forecasts and the outcomes with ",
+            Setting("actual", python="oos.Forecasts"),
+            ". For returns, use ",
+            Setting("returns", python="Losses.from_returns"),
+            ".",
+        )
+    )
