@@ -46,7 +46,7 @@ def recipe(capsys):
 
 
 def test_the_darts_recipe(recipe):
-    from darts.metrics import mse
+    from darts.metrics import mase, mse
 
     made = recipe("darts")
     scores = [
@@ -57,6 +57,12 @@ def test_the_darts_recipe(recipe):
     ]
     agree(means(made["panel"]), np.mean(scores, axis=1))
     assert made["panel"].series == ["a", "b", "c"]
+    scaled = [
+        mase(own, window, own[: window.start_time() - own.freq])
+        for own, (window, *_) in zip(made["series"], made["results"]["naive"], strict=True)
+    ]
+    first = made["panel"].select(end=made["days"][182])
+    agree(means(first, made["mase"], "series")[0], np.mean(scaled))
 
 
 def test_darts_last_points_of_groups_and_of_several_components(sales):

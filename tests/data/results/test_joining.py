@@ -116,10 +116,27 @@ def test_whole_numbers_are_outcomes_whatever_their_name():
         assert_array_equal(panel.to_frame()["actual"], like.nixtla(counts.to_frame())["y"])
 
 
-def test_a_history_scales_the_losses():
-    panel = from_results({"m": like.darts()}, outcomes=LONG)
-    scaled = oos.Scaled("absolute", LONG[LONG["ds"] < DAYS[9]])
-    assert_allclose(means(panel, scaled), means(oos.Panel(like.nixtla()), scaled))
+PAST = LONG[LONG["ds"] < DAYS[9]]
+
+
+@pytest.mark.parametrize(
+    "history", [PAST, SALES[:9], dict(SALES[:9]), [TimeSeries(SALES[name][:9]) for name in "ba"]]
+)
+@pytest.mark.parametrize("series", [["a", "b"], ["b"]])
+def test_a_history_in_any_form_of_outcomes_scales_the_losses(history, series):
+    panel = from_results({"m": like.darts()}, outcomes=SALES).select(series=series)
+    expected = means(oos.Panel(like.nixtla()).select(series=series), oos.Scaled("mae", PAST))
+    assert_allclose(means(panel, oos.Scaled("mae", history)), expected)
+
+
+def test_a_history_with_no_labels_serves_only_series_with_none():
+    unnamed = [own.rename("0") for _, own in SALES.items()]
+    result = [list(map(TimeSeries, like.windows(own))) for own in unnamed]
+    scaled = oos.Scaled("mae", [TimeSeries(own[:9]) for own in unnamed])
+    panel = from_results({"m": result}, outcomes=list(map(TimeSeries, unnamed)))
+    assert_allclose(means(panel, scaled), means(oos.Panel(like.nixtla()), oos.Scaled("mae", PAST)))
+    with pytest.raises(ValueError, match=r"The history .* have no labels"):
+        from_results({"m": like.darts()}, outcomes=SALES).losses(scaled)
 
 
 def test_cells_that_one_model_lacks_are_an_error_or_are_dropped_with_a_note():

@@ -18,7 +18,7 @@ from outsample._dates import dates
 from outsample._losses.choice import Scaled, loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading.panels.keys import Key
-from outsample._reading.panels.observed import read_observed
+from outsample._reading.results.history import read_history
 from outsample._reading.tables import DROP_MISSING
 
 _ROUNDING = 256 * float(np.finfo(np.float64).eps)
@@ -47,7 +47,7 @@ def _without_rounding(naive: Floats, actual: Floats, owner: Key, cells: Cells) -
 
 def _naive_losses(cells: Cells, rule: Rule, scaled: Scaled) -> tuple[Floats, tuple[str, ...]]:
     """Return the seasonal naive forecast's mean loss in each series, or NaN, and any notes."""
-    history = read_observed(scaled.history, "history", cells.roles, cells.members)
+    history = read_history(scaled.history, cells)
     lag = scaled.season
     actual, naive, owners = history.values[lag:], history.values[:-lag], history.series[lag:]
     usable = (owners == history.series[:-lag]) & ~np.isnan(actual) & ~np.isnan(naive)

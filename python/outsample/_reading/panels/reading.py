@@ -48,6 +48,8 @@ class LongTable:
     samples: Mapping[Name, Sample] = field(default_factory=dict)  # of the models that have draws
     weights: Floats | None = None
     left_out: tuple[Name, ...] = ()  # models and columns of numbers that no note tells of
+    is_joined: bool = False  # from libraries' results
+    listed_by: str = ""  # the library in whose lists the series have places, if they have no labels
 
 
 class _Placed(NamedTuple):

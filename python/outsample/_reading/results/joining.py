@@ -177,6 +177,7 @@ def joined(
 
     is_lone = cells.series.size == 1 and not any(own.series.named for own in backtests.values())
     members = {} if is_lone else {cells.series.labels.name: cells.series.labels}
+    is_labelled = is_lone or any(own.named for own in sources.values())
     return LongTable(
         series=cells.series,
         when=timing(*cells, horizon=1),
@@ -185,5 +186,7 @@ def joined(
         samples=samples,
         roles=Roles("actual", "time", "origin", "step", series=tuple(members)),
         members=members,
+        is_joined=True,
+        listed_by="" if is_labelled else next(iter(sources.values())).listed_by,
         notes=tuple(dict.fromkeys(notes)),
     )

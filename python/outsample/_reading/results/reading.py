@@ -47,7 +47,7 @@ def _described(given: Any) -> str:
     return f"of type {kind}"
 
 
-def _outcomes(given: Any) -> Outcomes:
+def read_outcomes(given: Any) -> Outcomes:
     given = _gathered(given, "outcomes")
     for read in (*(tool.outcomes for tool in registry.TOOLS), in_table):
         if (found := read(given)) is not None:
@@ -99,7 +99,7 @@ def read_results(
         )
     if not results:
         raise ValueError("results is empty. Give at least one model.")
-    observed = None if outcomes is None else _outcomes(outcomes)
+    observed = None if outcomes is None else read_outcomes(outcomes)
     backtests = {}
     for name, result in results.items():
         place = f"results[{name!r}]"
