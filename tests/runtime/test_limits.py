@@ -60,6 +60,15 @@ SYSTEMS = {
         },
         *("mnt", 4, GB),
     ),
+    "v1 under a hidden parent": (
+        V1.format(top="/jobs/7"),
+        V1_GROUPS,
+        {
+            "memory/memory.limit_in_bytes": 2**63 - 4096,
+            "memory/memory.stat": f"cache 5\nhierarchical_memory_limit {GB}\ntotal_rss 7",
+        },
+        *("mnt", None, GB),
+    ),
     "no proc": ("", "", {"memory/memory.limit_in_bytes": GB}, "sys/fs/cgroup", None, GB),
 }
 

@@ -63,9 +63,14 @@ def group_cores(root: Path = ROOT) -> int | None:
 
 @functools.cache
 def group_memory(root: Path = ROOT) -> int | None:
-    names = ("memory.max", "memory.limit_in_bytes")
-    files = (group / name for group in _groups(root, "memory") for name in names)
-    return min((limit for file in files for limit in _numbers(file)), default=None)
+    limits = []
+    for group in _groups(root, "memory"):
+        limits += _numbers(group / "memory.max") + _numbers(group / "memory.limit_in_bytes")
+        # Version 1 tells here of a limit on a parent that a container cannot see.
+        fields = dict(line.partition(" ")[::2] for line in _lines(group / "memory.stat"))
+        if (inherited := fields.get("hierarchical_memory_limit", "")).isdecimal():
+            limits.append(int(inherited))
+    return min(limits, default=None)
 
 
 def address_space_left() -> int | None:
