@@ -7,13 +7,16 @@ import threading
 import joblib
 import numpy as np
 import pytest
+import sklearn
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.compose import ColumnTransformer
 from sklearn.ensemble import RandomForestRegressor
-from sklearn.linear_model import LinearRegression, SGDRegressor
+from sklearn.linear_model import LinearRegression, LogisticRegression, RidgeClassifier, SGDRegressor
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import FunctionTransformer
+from sklearn.preprocessing import FunctionTransformer, StandardScaler
+from sklearn.tree import DecisionTreeClassifier
 
 import outsample as oos
 from tests import samples
@@ -161,3 +164,44 @@ def test_no_warning_advises_a_test_that_would_refuse():
         oos.spa(mixed_run(), "ar", **samples.DRAWS)
     assert "recursive_reality_check" not in str(caught[0].message)
     oos.clark_west(mixed_run(), "ar", "ml")  # which may well nest it
+
+
+def events():
+    data = samples.series(effect=2)
+    return data | {"y": 1.0 * (data["y"] > np.median(data["y"]))}
+
+
+def test_a_binary_classifier_forecasts_its_probability():
+    data, logit = events(), LogisticRegression()
+    run = oos.backtest(data, "y", {"m": oos.Estimator(logit, ["x"])}, train=60, scheme="fixed")
+    x = data["x"][:-1, None]
+    expected = logit.fit(x[:59], data["y"][1:60]).predict_proba(x[59:])[:, 1]
+    assert_allclose(run.values[:, 0], expected)
+
+
+def test_a_window_of_one_class_has_the_probability_of_that_class():
+    data = events() | {"y": 1.0 * (np.arange(90) < 70)}
+    tree = oos.Estimator(DecisionTreeClassifier(random_state=0), ["x"])
+    assert oos.backtest(data, "y", {"m": tree}, train=60).values[0, 0] == 1
+
+
+def test_a_classifier_with_no_probabilities_says_that_it_gives_labels():
+    with pytest.warns(UserWarning, match="forecasts labels"):
+        run = oos.backtest(events(), "y", {"m": oos.Estimator(RidgeClassifier(), ["x"])}, train=85)
+    assert set(run.values.ravel()) <= {0, 1}
+
+
+@pytest.mark.processes
+def test_scikit_learns_settings_reach_other_processes():
+    def steps():
+        by_name = ColumnTransformer([("kept", "passthrough", ["x1"])])
+        return make_pipeline(StandardScaler(), by_name, LinearRegression())
+
+    with sklearn.config_context(transform_output="pandas"):
+        assert_array_equal(*(run_one(steps(), workers=n, train=85).values for n in (1, 2)))
+
+
+def test_columns_picked_by_name_get_their_positions_for_advice():
+    by_name = make_pipeline(ColumnTransformer([("kept", "passthrough", ["x"])]), LinearRegression())
+    with pytest.raises(ValueError, match=r"by position: 0 for y\[1\], 1 for x\[1\]\.$"):
+        run_one(by_name)

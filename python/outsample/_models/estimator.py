@@ -50,6 +50,7 @@ class Estimator(Noun[Learner]):
     Each fit is of a fresh copy, on the rows known at the origin, and each prediction sees only its
     own row. Slow fits run in parallel through joblib: in local processes by default, and on a
     cluster under `joblib.parallel_config(backend="dask")`. Give a random estimator its seed.
+    For a target of 0 and 1, a classifier forecasts its `predict_proba` of 1, and not its label.
 
     Parameters
     ----------

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import copy
+import importlib
 import math
+import re
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -11,11 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from outsample._base import checks, jobs
+from outsample._base import checks, jobs, validity
 from outsample._base.progress import Progress
 from outsample._base.types import Floats, Name
 from outsample._models.design import Design
 from outsample._models.estimator import Learner
+from outsample._models.terms import term_name
 
 # Processes take a second or two to start, so the first fits are timed to see if that would pay.
 _TRIAL_SECONDS, _WORTH_PROCESSES = 0.2, 3.0
@@ -45,22 +49,44 @@ class _Task(NamedTuple):
     x: Floats
     y: Floats
     first_forecast_row: int
+    has_two_classes: bool  # in the whole target
+    settings: dict[str, Any]  # scikit-learn's, which another process would not have
 
     def predictions(self, fit: _Fit) -> list[float]:
         # Copies, which the estimator can neither spoil nor follow to later rows.
         origin, values = fit.origins[0], []
         try:
-            model = copy.deepcopy(self.estimator)
-            model.fit(self.x[fit.rows].copy(), self.y[fit.rows].copy())
-            for origin in fit.origins:
-                row = self.first_forecast_row + origin
-                values.append(_one_number(model.predict(self.x[row : row + 1].copy())))
+            with _configured(self.settings):
+                model = copy.deepcopy(self.estimator)
+                model.fit(self.x[fit.rows].copy(), self.y[fit.rows].copy())
+                for origin in fit.origins:
+                    row = self.first_forecast_row + origin
+                    values.append(_one_number(self._predict(model, self.x[row : row + 1].copy())))
         except Exception as error:
             raise ValueError(_Failure(origin, f"{type(error).__name__}: {error}")) from error
         return values
 
+    def _predict(self, model: Any, row: Floats) -> Any:
+        """A classifier's mean over the classes 0 and 1 is its probability of 1."""
+        if self.has_two_classes and hasattr(model, "predict_proba") and hasattr(model, "classes_"):
+            return np.asarray(model.predict_proba(row)) @ np.asarray(model.classes_, np.float64)
+        return model.predict(row)
+
     def batch(self, fits: Sequence[_Fit]) -> list[float]:
         return [value for fit in fits for value in self.predictions(fit)]
+
+
+def _settings() -> dict[str, Any]:
+    sklearn = sys.modules.get("sklearn")
+    return {} if sklearn is None else dict(sklearn.get_config())
+
+
+def _configured(settings: dict[str, Any]) -> contextlib.AbstractContextManager[object]:
+    if not settings or settings == _settings():
+        return contextlib.nullcontext()
+    context: contextlib.AbstractContextManager[object]
+    context = importlib.import_module("sklearn").config_context(**settings)
+    return context
 
 
 def _one_number(prediction: Any) -> float:
@@ -109,13 +135,37 @@ def _batches(task: _Task, fits: list[_Fit], parallelism: Parallelism) -> Iterato
     yield from jobs.in_order(task.batch, calls, parallelism.workers)
 
 
+def _way_out(model: Learner, problem: str) -> str:
+    if not re.search(r"(?i)column|data ?frame|feature name|iloc|only integers", problem):
+        return "Check its settings against the rows known there, or use a larger train."
+    columns = [f"{position} for {term_name(term)}" for position, term in enumerate(model.terms)]
+    return (
+        "X is a plain array, whose columns have no names, so pick them by position: "
+        f"{', '.join(columns[:8])}{', and so on' if len(columns) > 8 else ''}."
+    )
+
+
+def _warn_of_labels(name: Name, estimator: Any) -> None:
+    base = sys.modules.get("sklearn.base")
+    if base is None or not isinstance(estimator, base.BaseEstimator):
+        return
+    if base.is_classifier(estimator) and not hasattr(estimator, "predict_proba"):
+        validity.warn(
+            f"The classifier of model {checks.shown(name)} has no predict_proba, so it forecasts "
+            "labels. To score probabilities, wrap it in CalibratedClassifierCV.",
+            category=UserWarning,
+        )
+
+
 def forecasts(design: Design, name: Name, model: Learner, parallelism: Parallelism) -> Floats:
     x = np.empty((design.rows, len(model.terms)))
     for position, term in enumerate(model.terms):
         x[:, position] = design.column(term)
     offset = np.zeros(design.rows) if model.offset is None else design.column((model.offset, 1))
-    count = len(design.labels)
-    task = _Task(model.estimator, x, design.compiled([]).response() - offset, design.rows - count)
+    count, y = len(design.labels), design.compiled([]).response() - offset
+    if has_two_classes := bool(((y == y.min()) | (y == y.max())).all()):
+        _warn_of_labels(name, model.estimator)
+    task = _Task(model.estimator, x, y, design.rows - count, has_two_classes, _settings())
     values: list[float] = []
     try:
         with Progress(f"backtest {name}", parallelism.progress) as bar:
@@ -127,7 +177,7 @@ def forecasts(design: Design, name: Name, model: Learner, parallelism: Paralleli
             raise
         raise ValueError(
             f"The estimator of model {checks.shown(name)} fails at the origin "
-            f"{design.origin_text(failure.origin)} with {failure.problem.rstrip('.')}. Check its "
-            "settings against the rows known there, or use a larger train."
+            f"{design.origin_text(failure.origin)} with {failure.problem.rstrip('.')}. "
+            f"{_way_out(model, failure.problem)}"
         ) from error.__cause__
     return np.add(offset[-count:], values, dtype=np.float64)
