@@ -44,9 +44,11 @@ py::tuple run_backtest(const Design& design, int workers, bool with_coefficients
                 dropped.append(py::make_tuple(model, all[model].origin, all[model].predictor));
         }
     } catch (const FitFailure& failure) {
-        return py::make_tuple(
-            forecasts, coefficients, dropped,
-            py::make_tuple(failure.model, failure.origin, failure.status == FitStatus::overflow));
+        const char* problem = failure.status == FitStatus::overflow  ? "overflow"
+                              : failure.status == FitStatus::ceiling ? "ceiling"
+                                                                     : "diverged";
+        return py::make_tuple(forecasts, coefficients, dropped,
+                              py::make_tuple(failure.model, failure.origin, problem));
     }
     return py::make_tuple(forecasts, coefficients, dropped, py::none());
 }
@@ -70,11 +72,14 @@ void register_formulas(py::module_& module) {
             return Traced{formula_of(forecast), formula_of(loss), std::move(start)};
         }));
     module.def("is_curved", [](const Nodes& loss) { return is_curved(formula_of(loss)); });
-    module.def("formula_values", [](const Nodes& nodes, const Columns& inputs) {
-        const NodeGraph formula = formula_of(nodes);
-        const auto columns = as_matrix(inputs);
-        return to_array(released([&] { return values_of(formula, columns); }));
-    });
+    module.def(
+        "formula_values",
+        [](const Nodes& nodes, const Columns& inputs, std::optional<Index> slope_in) {
+            const NodeGraph formula = formula_of(nodes);
+            const auto columns = as_matrix(inputs);
+            return to_array(released([&] { return values_of(formula, columns, slope_in); }));
+        },
+        py::arg(), py::arg(), py::arg("slope_in") = py::none());
 }
 
 }  // namespace

@@ -35,6 +35,7 @@ from outsample._models.fits import Fits
 from outsample._models.fitting_losses import TracedLoss
 from outsample._models.linear import Average, Linear, Regression
 from outsample._models.nonlinear import Curve
+from outsample._models.tapes import Original
 from outsample._reading.panels.keys import Key
 from outsample._reading.panels.samples import Sample
 from outsample._reading.panels.timing import Timing
@@ -54,7 +55,7 @@ RECORDS: list[type] = [
         soundness.RunningChart,
         soundness.ScorecardChart,
     ),
-    *(Design, Regression, Curve, Learner, TracedLoss, Fits),
+    *(Design, Regression, Curve, Learner, Original, TracedLoss, Fits),
     *(Words, Rivals, AdjustedResult, SpaResult, StepMResult, ConfidenceSetResult, Findings),
     *(charts.ChiSquaredChart, charts.CumulativeChart, charts.ForecastChart),
     *(charts.MomentsChart, charts.PathChart, charts.RankingChart, GainChart),

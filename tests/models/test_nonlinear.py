@@ -157,6 +157,11 @@ def accumulated(t, x):
         lambda t, x: (np.eye(2) @ t) @ np.where(x > 0, np.maximum(x, 0), np.clip(x, None, 0)),
         lambda t, x: np.max(np.concatenate([t[:1] * x[:1], [-1e9]])) + t[-1] * x[-1:],
         lambda t, x: np.trace(np.outer(t, x).reshape(2, 2)),
+        lambda t, x: t @ x.clip(-1e9, 1e9).astype(float),
+        lambda t, x: t @ (x * (x > 0).astype(float) + x.clip(max=0)),
+        lambda t, x: np.sum(np.outer(t, x) * np.eye(2)) + t[2:].sum() * np.prod(x[:0]),
+        lambda t, x: t @ x + np.std(x) - abs(x[0] - x[1]) / 2,
+        lambda t, x: t @ x + x.var(ddof=1) - np.square(x[0] - x[1]) / 2,
     ],
 )
 def test_theta_and_x_are_vectors(function):
@@ -237,12 +242,6 @@ def test_a_loss_with_no_minimum_is_an_error():
             run_one(oos.Linear(["x"], loss=loss))
 
 
-def test_a_start_on_a_saddle_brings_a_note():
-    model = oos.Nonlinear(lambda t, x: t[0] + t[1] * np.tanh(t[2] * x[0]), ["y"], start=[0, 0, 0])
-    run = oos.backtest(samples.series(), "y", {0: model, 1: oos.Linear(["y"])}, train=45)
-    assert "another start" in oos.diebold_mariano(run, 0, 1).notes[0]
-
-
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.parametrize("start", [[0, 0.3, -0.5, 0, 2, 0], [1, 1, 1, 1, 1, 1]])
 def test_a_transition_from_a_rough_start_ends_no_worse_than_scipy(start, seed):
@@ -266,7 +265,8 @@ def test_an_exact_fit_is_no_failure():
 
 def test_a_parameter_that_the_data_cannot_pin_down_brings_a_note():
     spare = oos.Nonlinear(lambda t, x: t[0] + t[1] * t[2] * x[0], ["y"], start=[0, 1, 1])
-    run = oos.backtest(samples.series(), "y", {"spare": spare, 0: oos.Linear(["y"])}, train=45)
+    with pytest.warns(UserWarning, match="barely pin down"):
+        run = oos.backtest(samples.series(), "y", {"spare": spare, 0: oos.Linear(["y"])}, train=45)
     assert_allclose(*run.values.T, atol=1e-6)
     assert "barely pin down theta[2]" in oos.diebold_mariano(run, 0, "spare").notes[0]
 

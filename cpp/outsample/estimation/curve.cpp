@@ -78,6 +78,15 @@ Curve::Curve(const Design& design, const Model& model, const Regression& regress
     const Expression first = pair.input(0), second = pair.input(1);
     const LossDerivatives alone(model.traced->loss, first, second);
     slope_of_forecast = Program(pair, 0, std::array{pair.constant(0) - alone.slope});
+    loss_of_forecast = Program(pair, 0, std::array{alone.value});
+}
+
+double Curve::total_loss(const Vector& outcomes, const Vector& forecasts) const {
+    const Index count = outcomes.size();
+    Matrix pairs = Matrix::Zero(count + kLanes, 2);
+    pairs.col(0).head(count) = outcomes;
+    pairs.col(1).head(count) = forecasts;
+    return Machine(loss_of_forecast).tabulate({}, pairs, 0, count).sum();
 }
 
 }  // namespace outsample

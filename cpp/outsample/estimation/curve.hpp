@@ -23,6 +23,7 @@ struct Curve {
     Index size() const { return start.size(); }
     Index rows() const { return table.rows() - kLanes; }
     auto actual() const { return table.col(table.cols() - 1).head(rows()); }
+    double total_loss(const Vector& outcomes, const Vector& forecasts) const;
 
     // Where the sums of `expansion` are. Each triangle is packed column by column.
     static constexpr Index kValue = 0;
@@ -45,8 +46,8 @@ struct Curve {
     Program slope;
     // The same, then the loss's curvature, then the forecast's derivatives.
     Program linearisation;
-    // The slope from a table of actual values and forecasts, with no parameters.
-    Program slope_of_forecast;
+    // The slope and the loss from a table of actual values and forecasts, with no parameters.
+    Program slope_of_forecast, loss_of_forecast;
 };
 
 // Adds a packed triangle to the lower one of a matrix.

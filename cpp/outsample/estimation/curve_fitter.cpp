@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "outsample/estimation/tame_start.hpp"
 #include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
@@ -51,7 +52,9 @@ FitStatus CurveFitter::fit(Index begin, Index end, const Vector& fresh) {
         // another place. From afar, no one way of damping finds the best minimum most often.
         if (far_start) status = try_from(fresh, Metric::even, status);
         status = try_from(fresh, Metric::wary, status);
+        if (far_start) status = leave_saddle(fresh, status);
     }
+    if (status == FitStatus::converged && singular_ && is_on_ceiling()) status = FitStatus::ceiling;
     memory_ = status == FitStatus::converged ? Memory::sums : Memory::none;
     return status;
 }
@@ -102,20 +105,59 @@ bool CurveFitter::predict() {
 // Fits afresh, and keeps the fit so far if that has converged and is no worse.
 FitStatus CurveFitter::try_from(const Vector& start, Metric metric, FitStatus so_far) {
     const bool has_fit = so_far == FitStatus::converged;
-    const auto kept = std::tuple{here_, parameters, doubt_};
+    const auto kept = std::tuple{here_, parameters, doubt_, singular_};
     const double to_beat =
         has_fit ? objective(here_) - kTolerance * here_.sums[Curve::kScale] : kInfinity;
     here_.parameters = start;
     const double damping = metric == Metric::even ? 1 : 10 * kFirstDamping;
     const FitStatus status = expand(here_) ? descend(damping, metric) : FitStatus::overflow;
     if (has_fit && !(status == FitStatus::converged && objective(here_) < to_beat)) {
-        std::tie(here_, parameters, doubt_) = kept;
+        std::tie(here_, parameters, doubt_, singular_) = kept;
         return so_far;
     }
     return status;
 }
 
+// Parameters that multiply each other, and start at zero, have no slope and so never move.
+FitStatus CurveFitter::leave_saddle(const Vector& fresh, FitStatus so_far) {
+    for (const double size : {1.0, -1.0, 1e-3, -1e-3}) {
+        if (so_far != FitStatus::converged || !singular_) break;
+        Vector nudged = parameters;
+        bool is_first = true;
+        for (Index j = 0; j < nudged.size(); ++j) {
+            if (parameters[j] != fresh[j]) continue;
+            // Unequal nudges break any symmetry, and a change of sign in one alone flips a product.
+            const double nudge = (std::exchange(is_first, false) ? size : std::abs(size)) / (2 + j);
+            nudged[j] += nudge * std::max(1.0, std::abs(fresh[j]));
+        }
+        if (is_first) break;
+        so_far = try_from(nudged, Metric::wary, so_far);
+    }
+    return so_far;
+}
+
+// A loss that levels off, as Tukey's does, has no slope where every error is large.
+bool CurveFitter::is_on_ceiling() {
+    if (!far_start || curve_.size() == 0) return false;
+    const Vector fitted = forecast_.tabulate(parameters, table_, begin_, end_).col(0);
+    const Vector actual = table_.col(table_.cols() - 1).segment(begin_, end_ - begin_);
+    const double excess = curve_.total_loss(actual, fitted) - curve_.total_loss(actual, actual);
+    return here_.sums[Curve::kScale] < 1e-6 * excess;
+}
+
+// A loss that is not convex can have a poor minimum, or none, near the least-squares fit.
 FitStatus CurveFitter::restart_linear() {
+    const FitStatus status = from_least_squares();
+    if (!far_start && status == FitStatus::converged && !singular_) return status;
+    const auto rows = table_.middleRows(begin_, end_ - begin_);
+    const Index size = curve_.size();
+    Matrix columns = rows.leftCols(size);
+    for (Index j = 0; j < size; ++j) columns.col(j) *= active_[j] ? 1 : 0;
+    const auto start = tame_start(columns, rows.col(size + 1) - rows.col(size));
+    return start ? try_from(*start, Metric::wary, status) : status;
+}
+
+FitStatus CurveFitter::from_least_squares() {
     std::ranges::fill(active_, true);
     // Least squares gives the start, and also settles which predictors are redundant, which must
     // not depend on the loss's weights.

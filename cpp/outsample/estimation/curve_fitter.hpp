@@ -44,7 +44,10 @@ private:
 
     FitStatus resume();
     FitStatus try_from(const Vector& start, Metric metric, FitStatus so_far);
+    FitStatus leave_saddle(const Vector& fresh, FitStatus so_far);
     FitStatus restart_linear();
+    FitStatus from_least_squares();
+    bool is_on_ceiling();
     bool predict();
     FitStatus descend(double damping, Metric metric = Metric::wary);
     FitStatus finish(double least_share);

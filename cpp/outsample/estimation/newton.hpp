@@ -26,7 +26,7 @@ struct NewtonKernels {
 
 OUTSAMPLE_DECLARE_KERNELS(NewtonKernels, newton_kernels)
 
-enum class FitStatus { converged, overflow, diverged };
+enum class FitStatus { converged, overflow, diverged, ceiling };
 
 // Thrown with the earliest model that cannot be fitted, for the caller to name.
 struct FitFailure {

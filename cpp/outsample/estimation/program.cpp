@@ -151,11 +151,14 @@ Eigen::Block<const Matrix> Machine::tabulate(const Vector& parameters, const Mat
     return std::as_const(values_).block(0, 0, end - begin, values_.cols());
 }
 
-Vector values_of(const NodeGraph& formula, const MatrixView& inputs) {
+Vector values_of(const NodeGraph& formula, const MatrixView& inputs,
+                 std::optional<Index> slope_in) {
     Tape tape;
     std::vector<Expression> columns;
     for (Index j = 0; j < inputs.cols(); ++j) columns.push_back(tape.input(j));
-    const Program program(tape, 0, std::array{tape.insert(formula, columns).back()});
+    std::vector<Expression> result{tape.insert(formula, columns).back()};
+    if (slope_in) result = tape.derivatives(result, columns.at(*slope_in));
+    const Program program(tape, 0, result);
     Matrix table = Matrix::Zero(inputs.rows() + kLanes, inputs.cols());
     table.topRows(inputs.rows()) = inputs;
     return Machine(program).tabulate({}, table, 0, inputs.rows());

@@ -1,6 +1,8 @@
 // A tape as instructions, each of which works on a stretch of rows.
 #pragma once
 
+#include <optional>
+
 #include "outsample/estimation/tape.hpp"
 #include "outsample/runtime/isa.hpp"
 #include "outsample/runtime/matrix.hpp"
@@ -79,7 +81,7 @@ private:
     Matrix values_;
 };
 
-// A formula's value on each row of its inputs.
-Vector values_of(const NodeGraph& formula, const MatrixView& inputs);
+// A formula's value on each row of its inputs, or else its derivative in one of them.
+Vector values_of(const NodeGraph& formula, const MatrixView& inputs, std::optional<Index> slope_in);
 
 }  // namespace outsample

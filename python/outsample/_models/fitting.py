@@ -11,7 +11,7 @@ from outsample import _core
 from outsample._base import checks, machine, validity
 from outsample._base.types import Floats, Labels, Name
 from outsample._losses.choice import loss_of
-from outsample._models import learning, selection
+from outsample._models import learning, originals, selection
 from outsample._models.design import Design, Request, first_origin
 from outsample._models.estimator import Learner
 from outsample._models.fits import Fitted
@@ -108,10 +108,14 @@ def _check_loss(design: Design, name: Name, model: Regression | Curve) -> None:
             )
 
 
-def _failure(design: Design, name: Name, model: Fitted, origin: int, wild: bool) -> ValueError:
+def _failure(design: Design, name: Name, model: Fitted, origin: int, kind: str) -> ValueError:
+    wild = kind == "overflow"
     problem = "overflows" if wild else "does not converge"
     way_out = "Look for a wild value there, rescale the data, or use a milder fitting loss."
-    if isinstance(model, Curve) and wild:
+    if kind == "ceiling":
+        problem = "is stuck where its loss has levelled off for every row,"
+        way_out = "Widen the loss to suit the size of the errors, or start nearer the data."
+    elif isinstance(model, Curve) and wild:
         problem = "overflows or is undefined"
         way_out = (
             "Choose a start at which the function, the loss and their derivatives are finite for "
@@ -154,7 +158,7 @@ def _selected(
 
 
 def report(design: Design, doubts: Sequence[_Doubt]) -> list[str]:
-    """Warn of dropped predictors, and return notes on the parameters in doubt."""
+    """Warn of dropped predictors, and of parameters in doubt, which are returned as notes."""
     if dropped := [doubt for doubt in doubts if isinstance(doubt.model, Regression)]:
         name, model, origin, position = dropped[0]
         others = ""
@@ -165,7 +169,7 @@ def report(design: Design, doubts: Sequence[_Doubt]) -> list[str]:
             f"duplicates other predictors at the origin {design.origin_text(origin)}, and is "
             f"dropped wherever it is redundant.{others}"
         )
-    return [
+    notes = [
         f"In model {checks.shown(name)}, the data barely pin down theta[{position}] at the origin "
         f"{design.origin_text(origin)}, or the fit rests on a corner of the formula. Forecasts may "
         "then depend on the start, and tests that refit the model are only a rough guide. Try "
@@ -173,6 +177,9 @@ def report(design: Design, doubts: Sequence[_Doubt]) -> list[str]:
         for name, model, origin, position in doubts
         if isinstance(model, Curve)
     ][:3]
+    for note in notes:
+        validity.warn(note, "finding", UserWarning)  # sound models often have a spare parameter
+    return notes
 
 
 def forecasts(
@@ -184,6 +191,8 @@ def forecasts(
         for name, model in fitted.items()
         if isinstance(model, Curve) or (isinstance(model, Regression) and not model.selects)
     }
+    for named in together.items():
+        originals.require_true_tapes(design, *named)
     compiled = design.compiled(list(together.values()))
     values, doubts = paths(design, compiled, together, parallelism.workers)
     actual = compiled.response()[-len(values) :]

@@ -13,7 +13,7 @@ from outsample._base.types import Floats
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import Formula, Loss, LossLike
 from outsample._losses.parametric import ParametricLoss
-from outsample._models.tapes import Tape, trace
+from outsample._models.tapes import Original, Tape, trace
 from outsample._reading.numbers import as_floats
 
 
@@ -23,6 +23,7 @@ class TracedLoss:
 
     tape: Tape
     name: str = field(compare=False)
+    original: Original = field(default=Original())
 
     def __call__(self, actual: Any, forecast: Any) -> Floats:
         pair = np.broadcast_arrays(as_floats(actual, "actual"), as_floats(forecast, "forecast"))
@@ -59,7 +60,8 @@ def _has_corner(loss: TracedLoss) -> bool:
 
 
 def _traced_loss(function: Formula) -> TracedLoss:
-    traced = TracedLoss(_traced(function), getattr(function, "__name__", type(function).__name__))
+    name = getattr(function, "__name__", type(function).__name__)
+    traced = TracedLoss(_traced(function), name, Original(function))
     if _core.is_curved(traced.tape) and not _has_corner(traced):
         return traced
     raise ValueError(

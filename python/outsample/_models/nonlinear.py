@@ -13,7 +13,7 @@ from outsample._base.types import Name
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._models.fitting_losses import FittingLoss, checked_fitting_loss
-from outsample._models.tapes import Tape, smooth_inputs, trace
+from outsample._models.tapes import Original, Tape, smooth_inputs, trace
 from outsample._models.terms import Lags, Term, lags_of, terms_of
 from outsample._reading.numbers import as_floats
 
@@ -28,6 +28,7 @@ class Curve(NamedTuple):
     tape: Tape  # of the parameters, and then the terms
     start: tuple[float, ...]
     loss: FittingLoss = "squared"
+    original: Original = Original()
 
     @property
     def by_least_squares(self) -> bool:
@@ -63,9 +64,10 @@ def _checked_start(start: Any) -> tuple[float, ...]:
 class Nonlinear(Noun[Curve]):
     """A forecast by a formula in some parameters and lags of the data's columns.
 
-    The function is called once, on symbols, and its derivatives are worked out from the record of
-    that call. Fits and bootstraps then run in C++, and the model can be pickled even if it is a
-    lambda. Each fit starts from that of the origin before, and finds a local minimum.
+    The function is called on symbols, and its derivatives are worked out from the record of that
+    call, which `backtest` checks against the function on real rows. Fits and bootstraps run in C++,
+    and the model can be pickled even if it is a lambda. Each fit starts from that of the origin
+    before, and finds a local minimum.
 
     Parameters
     ----------
@@ -114,7 +116,7 @@ class Nonlinear(Noun[Curve]):
                 "fitted. If it is unused, shorten start. If it is a threshold, fix its value, or "
                 "soften the step with np.tanh."
             )
-        self._record = Curve(terms, tape, first, checked_fitting_loss(loss))
+        self._record = Curve(terms, tape, first, checked_fitting_loss(loss), Original(function))
 
     @property
     def lags(self) -> dict[Name, list[int]]:

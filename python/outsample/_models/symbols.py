@@ -15,6 +15,9 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 _LARGEST_UNROLLED_POWER = 16
+_OF_VARIANCE = ("ddof", "keepdims")
+# Operations that may reduce over several axes, with their values for no numbers at all.
+_IDENTITIES = {"add": 0.0, "multiply": 1.0, "maximum": None, "minimum": None}
 
 
 class UntraceableError(Exception):
@@ -41,7 +44,7 @@ class Symbol(NDArrayOperatorsMixin):
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         # NumPy applies np.tanh to a plain array of objects by calling their tanh.
-        if name in _RULES or name == "clip":
+        if name in _RULES:
             return lambda *args, **options: getattr(np, name)(self, *args, **options)
         if name.startswith("_") or name == "dtype" or not callable(getattr(np, name, None)):
             raise AttributeError(name)
@@ -87,6 +90,20 @@ class Symbols(np.ndarray[Any, Any]):
         except (UntraceableError, TypeError):
             raise UntraceableError(f"it uses np.{function.__name__}") from None
 
+    def astype(self, dtype: Any, *args: Any, **options: Any) -> Any:
+        return _wrapped(_elementwise(lambda value: value.astype(dtype), 1)(np.asarray(self)))
+
+    def var(self, axis: Any = None, *args: Any, **options: Any) -> Any:
+        if args or any(options.get(name) is not None for name in options.keys() - _OF_VARIANCE):
+            raise UntraceableError("it passes more than axis, ddof and keepdims to var or std")
+        total = self.sum(axis, keepdims=True)
+        count = self.size // total.size
+        squares = ((self - total / count) ** 2).sum(axis, keepdims=options.get("keepdims", False))
+        return squares / (count - options.get("ddof", 0))
+
+    def std(self, *args: Any, **options: Any) -> Any:
+        return np.sqrt(self.var(*args, **options))
+
 
 def as_symbol(value: Any) -> Symbol:
     if isinstance(value, np.ndarray) and value.size == 1:
@@ -118,8 +135,9 @@ def _wrapped(result: Any) -> Any:
     return result.view(Symbols) if is_objects else result
 
 
-def _elementwise(rule: Callable[..., Any], count: int) -> Any:
-    return np.frompyfunc(lambda *values: rule(*map(as_symbol, values)), count, 1)
+def _elementwise(rule: Callable[..., Any], count: int, name: str = "") -> Any:
+    options: dict[str, Any] = {"identity": _IDENTITIES[name]} if name in _IDENTITIES else {}
+    return np.frompyfunc(lambda *values: rule(*map(as_symbol, values)), count, 1, **options)
 
 
 def _apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, Any]) -> Any:
@@ -133,7 +151,7 @@ def _apply_ufunc(ufunc: np.ufunc, method: str, inputs: Any, options: dict[str, A
     if method == "__call__" and all(isinstance(value, Symbol | float | int) for value in inputs):
         result = _RULES[name](*map(as_symbol, inputs))
     else:
-        plain = ufunc if name == "matmul" else _elementwise(_RULES[name], ufunc.nin)
+        plain = ufunc if name == "matmul" else _elementwise(_RULES[name], ufunc.nin, name)
         operands = (np.asarray(value, dtype=object) for value in inputs)
         result = _wrapped(getattr(plain, method)(*operands, **options))
     # After `total += term` the name is bound to the result, so only a live array needs filling.
@@ -200,6 +218,7 @@ _RULES: dict[str, Callable[..., Any]] = {
     **dict.fromkeys(("logical_or", "bitwise_or"), lambda a, b: _select(a, 1, b != 0)),
     **dict.fromkeys(("logical_not", "invert"), lambda a: a == 0),
     **dict.fromkeys(("positive", "conjugate"), lambda a: a),
+    "clip": lambda a, low, high: np.minimum(np.maximum(a, low), high),
     "less": lambda a, b: b > a,
     "greater_equal": lambda a, b: (b > a) == 0,
     "less_equal": lambda a, b: (a > b) == 0,

@@ -1,6 +1,7 @@
 """A user's function as a tape, which the core differentiates and runs without Python."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,16 @@ _WAY_OUT = (
     "Write it with arithmetic, np.where and NumPy's elementwise functions, such as np.exp, np.log "
     "and np.tanh."
 )
+
+
+@dataclass(frozen=True)
+class Original:
+    """The function behind a tape, kept to check it by. It is no part of a model's identity."""
+
+    function: Callable[..., Any] | None = field(default=None, compare=False)
+
+    def __reduce__(self) -> tuple[type["Original"], tuple[()]]:
+        return Original, ()  # a lambda cannot be pickled, and the tape stands without it
 
 
 def _flattened(result: Symbol) -> Tape:

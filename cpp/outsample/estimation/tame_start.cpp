@@ -1,0 +1,34 @@
+#include "outsample/estimation/tame_start.hpp"
+
+#include "outsample/runtime/linear_algebra.hpp"
+#include "outsample/variance/spectrum.hpp"
+
+namespace outsample {
+namespace {
+
+// In median distances from the median; a normal value is beyond them about once in 1e11 and 1e3.
+constexpr double kWildValue = 10, kWildResidual = 5;
+
+// Zeroes the weight of each row that is far out. A column that is mostly one value has none.
+void drop_wild(const Vector& values, double reach, Vector& kept) {
+    const Vector distances = (values.array() - upper_median(values)).abs();
+    if (const double usual = upper_median(distances); usual > 0)
+        kept = (distances.array() > reach * usual).select(0, kept);
+}
+
+}  // namespace
+
+std::optional<Vector> tame_start(const MatrixView& x, const Vector& y) {
+    if (x.cols() == 0) return std::nullopt;
+    Vector kept = Vector::Ones(y.size()), start;
+    for (const auto& column : x.colwise()) drop_wild(column, kWildValue, kept);
+    drop_wild(y, kWildValue, kept);
+    for (int round = 0; round < 3; ++round) {
+        if (round > 0) drop_wild(y - x * start, kWildResidual, kept);
+        if (kept.sum() <= x.cols()) return std::nullopt;
+        start = least_squares(kept.asDiagonal() * x, kept.cwiseProduct(y));
+    }
+    return kept.minCoeff() > 0 ? std::nullopt : std::optional(start);
+}
+
+}  // namespace outsample
