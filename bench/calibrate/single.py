@@ -125,6 +125,22 @@ def persistent_errors(n, rng):
     return {BIAS: oos.unbiasedness(data, "mean")}
 
 
+def short_window(root, rng):
+    """Nine times as many forecasts as rows in a rolling fit."""
+    x = autoregression(rng.normal(size=400 + BURN_IN), root)
+    data = {"y": 1 + np.roll(x, 1) + rng.normal(size=400), "x": x}
+    run = oos.backtest(data, "y", {"model": oos.Linear({"x": 1})}, train=40, scheme="rolling")
+    return {BIAS: oos.unbiasedness(run, "model"), LINE: oos.mincer_zarnowitz(run, "model")}
+
+
+def slow_sides(rng):
+    actual, forecasts = (
+        autoregression(rng.normal(size=(60 + BURN_IN, 10)), 0.95) for _ in range(2)
+    )
+    data = Design(60, series=10).wrapped(actual, side=forecasts)
+    return {SIDE: oos.pesaran_timmermann(data, "side")}
+
+
 GRID = [Design(n, horizon) for n in (40, 200) for horizon in (1, 4, 12)]
 ROWS = [
     *(size(design, quick=design == Design(200, 4)) for design in GRID),
@@ -147,6 +163,15 @@ ROWS = [
         for scheme in ("recursive", "rolling", "fixed")
         for horizon in (1, 4)
     ),
+    *(
+        Row(
+            f"Size: a rolling backtest on 40 of 400 rows, AR({root:g}) predictor",
+            partial(short_window, root),
+            dict.fromkeys((BIAS, LINE), SIZE),
+        )
+        for root in (0, 0.9)
+    ),
+    Row("Size: 10 series of AR(0.95) outcomes and forecasts, n = 60", slow_sides, {SIDE: SIZE}),
     power(Design(40), 0.3),
     power(Design(200), 0.8),
     power(Design(200, 4), 0.5),

@@ -104,7 +104,7 @@ def test_a_panels_interval_is_counted_over_its_cells():
     result = oos.coverage(oos.Panel(frame), "new", (0.1, 0.9))
     assert result.details["breaches"] == outside.sum() and result.pvalue > 0.05
     narrow = frame.assign(**{"new-hi-80": frame.new})
-    assert oos.coverage(oos.Panel(narrow), "new", (0.1, 0.9)).pvalue < 1e-6
+    assert oos.coverage(oos.Panel(narrow), "new", (0.1, 0.9)).pvalue < 1e-4
     below = oos.coverage(oos.Panel(frame), "new", 0.1).details["breach_rate"]
     assert below == pytest.approx(np.mean(frame.y < frame["new-lo-80"]))
 

@@ -106,10 +106,10 @@ def test_a_constant_forecast_has_only_a_bias():
 )
 def test_a_backtest_gets_west_and_mccrackens_factor(scheme, factor):
     walk = oos.Linear({}, intercept=False, offset="y")
-    models = {"ar": oos.Linear({"y": 1}), "walk": walk, "bare": oos.Linear(["y"], intercept=False)}
+    models = {"mean": oos.Linear({}), "walk": walk, "bare": oos.Linear(["y"], intercept=False)}
     run = oos.backtest(samples.series(), "y", models, train=40, scheme=scheme)
     bare = oos.Forecasts(run.actual, run.values, names=run.names)
-    for name, expected in {"ar": factor, "walk": 1, "bare": max(factor, 1)}.items():
+    for name, expected in {"mean": factor, "walk": 1, "bare": max(factor, 1)}.items():
         ratio = oos.unbiasedness(bare, name).statistic / oos.unbiasedness(run, name).statistic
         assert ratio**2 == pytest.approx(expected)
 

@@ -207,8 +207,8 @@ def scorecard(
     >>> frame = {"unique_id": shop, "cutoff": week, "ds": week + 1, "y": np.zeros(300),
     ...          "old": old, "new": np.where(shop == 0, new / 2, new)}
     >>> card = oos.scorecard(oos.Panel(frame), "old")
-    >>> list(card.index[card["adjusted_pvalue"] <= 0.05])
-    [('new', 0)]
+    >>> card.loc[("new", 0), ["ratio", "adjusted_pvalue"]].round(2).tolist()
+    [0.23, 0.0]
     """
     cells = requirements.require_panel(panel, "scorecard", "several series or steps")
     names = checks.name_list("by", [by] if isinstance(by, str) else by)

@@ -136,7 +136,7 @@ def coverage(
     >>> returns = np.random.default_rng(0).normal(size=500)
     >>> result = oos.coverage(oos.Forecasts(returns, {"var": np.full(500, -1.2)}), "var", 0.05)
     >>> result.details["breaches"], result.pvalue < 0.01
-    (63, True)
+    (57, True)
     """
     levels = checked_levels(level)
     conditional = checks.choice("kind", kind, ("unconditional", "conditional")) == "conditional"

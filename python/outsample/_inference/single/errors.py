@@ -76,7 +76,9 @@ def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
     # change in their size. Half of each holds the level in both cases.
     if (implied := error * moments.leverage) > 0:
         of_slope = product * math.sqrt(2) / math.hypot(own_error, implied)
-    statistic = max(abs(of_bias), abs(of_slope)) / math.sqrt(track.variance_factor)
+    # Noisy coefficients make the slope truly less than 1, which a smaller variance would magnify.
+    factor = track.variance_factor
+    statistic = max(abs(of_bias) / math.sqrt(factor), abs(of_slope) / math.sqrt(max(factor, 1)))
     alone = float(tails.t_pvalue(statistic, count, "two-sided"))
     critical = {level: tails.t_quantile((1 + math.sqrt(1 - level)) / 2, count) for level in LEVELS}
     return Outcome(statistic, alone * (2 - alone), critical, _variance_details(track, hac, count))

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Name
@@ -35,16 +37,33 @@ def _of_one_series(sides: _Sides, dates: int) -> Tail:
     return Tail(float(tails.t_pvalue(ratio, degrees)), critical)
 
 
-def _of_rows(track: Track, sides: _Sides) -> Tail:
-    """Test across a panel's rows. Its cells tell no more than independent ones would."""
+def _inflation_within_series(track: Track, threshold: float) -> float:
+    """Return Bartlett's factor for the sides of normal autoregressions that change as often."""
+    earlier = track.earlier_cells(1)
+    if track.independent or not (paired := earlier >= 0).any():
+        return 1.0
+    lags = np.arange(1, len(track.labels))
+    products = np.ones(len(lags))
+    for side in (track.actual > threshold, track.forecasts[0] > threshold):
+        changes = np.mean(side[paired] != side[earlier[paired]])
+        root = np.cos(np.pi / 2 * min(changes / (2 * side.var() or 1), 1))
+        products *= 2 / np.pi * np.arcsin(root**lags)
+    return 1 + 2 * float(np.sum(products * (1 - lags / len(track.labels))))
+
+
+def _of_rows(track: Track, sides: _Sides, threshold: float) -> Tail:
+    """Test across a panel's rows. Its series tell no more than independent ones would."""
     count = track.smoothing(sides.products).moment_cosines
     error = tails.mean_test(sides.products, with_cosines(count), [])[0][1]
     statistic, stretch = (math.sqrt(track.size) * x for x in (sides.correlation, error))
-    pvalue = tails.t_pvalue(statistic, 0)
+    least = math.sqrt(_inflation_within_series(track, threshold))
+    pvalue = tails.t_pvalue(statistic / least, 0)
     if stretch:
         pvalue = max(pvalue, tails.t_pvalue(statistic / stretch, count))
     critical = {
-        level: max(stretch * tails.t_quantile(1 - level, count), tails.t_quantile(1 - level, 0))
+        level: max(
+            stretch * tails.t_quantile(1 - level, count), least * tails.t_quantile(1 - level, 0)
+        )
         for level in LEVELS
     }
     return Tail(float(pvalue), critical)
@@ -74,7 +93,7 @@ def pesaran_timmermann(data: Forecasts | Panel, model: Name, *, threshold: float
     >>> signal, noise = np.random.default_rng(0).normal(size=(2, 200))
     >>> result = oos.pesaran_timmermann(oos.Forecasts(signal + noise, {"rule": signal}), "rule")
     >>> round(result.details["hit_rate"], 2), result.pvalue < 0.01
-    (0.73, True)
+    (0.72, True)
     """
     track = testable_track(data, "pesaran_timmermann", model)
     threshold, notes = checks.number("threshold", threshold), track.caveats()
@@ -83,7 +102,9 @@ def pesaran_timmermann(data: Forecasts | Panel, model: Name, *, threshold: float
         *_core.sides(*columns, track.weights, track.coded_rows, threshold, track.horizon)
     )
     tail = (
-        _of_one_series(sides, len(track.actual)) if track.rows is None else _of_rows(track, sides)
+        _of_one_series(sides, len(track.actual))
+        if track.rows is None
+        else _of_rows(track, sides, threshold)
     )
     name, pvalue = checks.model_name(track.model), tail.pvalue
     for who, values in (("outcomes", track.actual), ("forecasts", track.forecasts[0])):

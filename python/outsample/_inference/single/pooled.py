@@ -5,15 +5,13 @@ import math
 import numpy as np
 
 from outsample import _core
-from outsample._base.types import Floats, Positions
-from outsample._data.panels.cells import Cells
+from outsample._base.types import Floats
 from outsample._inference import tails
 from outsample._inference.hac import with_cosines
 from outsample._inference.result import LEVELS
 from outsample._inference.single.breaches import Breaches, Promise
 from outsample._inference.single.track import Track
 from outsample._inference.tails import Tail
-from outsample._reading.panels import keys
 
 
 def _standard_error(track: Track, centred: Floats, cosines: int) -> float:
@@ -32,24 +30,14 @@ def _design_effect(track: Track, promise: Promise, breaches: Breaches, cosines: 
     return max(seen, min(seen * unseen, most))
 
 
-def _earlier_cells(cells: Cells, lag: int) -> Positions:
-    """Return the cell of the same series and step `lag` origins before, or -1 if there is none."""
-    origin = cells.when.origin
-    numbers = keys.packed([cells.series, cells.when.step, origin])
-    order = np.argsort(numbers)
-    found = order[np.searchsorted(numbers[order], numbers - lag)]
-    return np.where((numbers[found] == numbers - lag) & (origin.codes >= lag), found, -1)
-
-
 def _clustering_pvalue(track: Track, breaches: Breaches, cosines: int) -> float:
     """Test, on one side, whether a breach makes one in the next window likelier."""
-    assert track.cells is not None
     if track.independent:
         raise ValueError(
             "kind='conditional' asks whether breaches cluster in time, and the panel has only one "
             "window. Add origins, or leave kind out."
         )
-    earlier, centred = _earlier_cells(track.cells, track.horizon), breaches.flags - breaches.share
+    earlier, centred = track.earlier_cells(track.horizon), breaches.flags - breaches.share
     products = np.where(earlier < 0, 0.0, centred * centred[earlier])
     rows = track.by_row(products)[:, None]
     mean, error, skew = (

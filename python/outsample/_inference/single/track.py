@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Note
 from outsample._base.types import Floats, Labels, Name, Positions
@@ -19,8 +20,10 @@ from outsample._data.records import Predictions
 from outsample._inference import requirements
 from outsample._inference.smoothing import Smoothing
 from outsample._losses.named import SQUARED
+from outsample._models.design import Design
 from outsample._models.fits import Fits, source_of
 from outsample._models.linear import Regression
+from outsample._reading.panels import keys
 from outsample._reading.panels.columns import Level, checked_level
 from outsample._reading.panels.keys import Key
 
@@ -77,6 +80,15 @@ class Track(NamedTuple):
         scaled: Floats = sums * (self.rows.size / weights.sum())
         return scaled
 
+    def earlier_cells(self, lag: int) -> Positions:
+        """Return each cell's own series and step `lag` origins before, or -1 if there is none."""
+        assert self.cells is not None
+        origin = self.cells.when.origin
+        numbers = keys.packed([self.cells.series, self.cells.when.step, origin])
+        order = np.argsort(numbers)
+        found = order[np.searchsorted(numbers[order], numbers - lag)]
+        return np.where((numbers[found] == numbers - lag) & (origin.codes >= lag), found, -1)
+
     def smoothing(self, by_row: Floats) -> Smoothing:
         if self.independent:
             return Smoothing(len(by_row), 1.0, 1.0, independent=True)
@@ -84,6 +96,20 @@ class Track(NamedTuple):
 
     def details(self) -> dict[str, object]:
         return {"model": self.model, "horizon": self.horizon}
+
+
+def _noise_of_slopes(design: Design, model: Regression) -> float:
+    """Return what estimated slopes add to the factor, which their theory lets fade.
+
+    It matters once a rolling intercept has absorbed most of the mean error's variance. Each slope
+    adds about one window's worth, and a persistent predictor more.
+    """
+    total = float(len(model.terms))
+    for term in {column: (column, lag) for column, lag in model.terms}.values():
+        _, spread, _, _, _, change = _core.column_profile(design.column(term), 1)
+        if change > 0:
+            total += max(2 * (spread / change) ** 2 - 1, 0)  # rho / (1 - rho), for an AR(1)
+    return total / design.window
 
 
 def _variance_factor(data: Predictions, position: int) -> float:
@@ -98,7 +124,10 @@ def _variance_factor(data: Predictions, position: int) -> float:
     cross, own = fits.design.schedule().estimation_weights()
     centred = [model for model in linear if model.intercept and model.by_least_squares]
     is_covered = isinstance(data, Fits) and len(centred) == len(models)
-    return max(1 - 2 * cross + own, 0.0 if is_covered else 1.0)
+    factor = 1 - 2 * cross + own
+    if factor >= 1 or not is_covered:
+        return max(factor, 1.0)
+    return min(factor + max(_noise_of_slopes(fits.design, model) for model in centred), 1.0)
 
 
 def _of_table(data: Predictions, model: Name, levels: Sequence[float]) -> Track:
@@ -124,6 +153,11 @@ def _at_levels(cells: Cells, levels: Sequence[float]) -> tuple[Cells, Sequence[L
     """Return the cells of the one model that have these quantiles, or else its point forecast."""
     (name,) = cells.names
     if not levels:
+        if not {None, 0.5} & cells.models[name].keys():
+            raise ValueError(
+                f"{checks.shown(name)} has no point forecast or median, but only the quantiles "
+                f"{checks.listed(cells.quantiles, 12)}. Test those with coverage."
+            )
         scored = unscaled(cells.complete(), SQUARED)
         return scored.cells, scored.rule.levels[name]
     wanted = list(map(checked_level, levels))
