@@ -9,7 +9,7 @@ from bench.calibrate import Event, Row, at_least, at_most, sharpe, single
 from bench.calibrate._designs import DESIGNS, VARIATIONS
 
 WITHHELD, SPOKE = "Check the input", "That, or a caution on the input"
-PHRASES = ("he forecasts of", "The quantiles", "The values of", "never loses", "square them")
+PHRASES = ("he forecasts of", "The quantiles", "The values of", "hardly ever loses", "square them")
 
 
 def said(data, loss="squared"):

@@ -56,7 +56,8 @@ def test_a_value_at_risk_with_the_wrong_sign(sign, level, benchmark):
 
 def test_the_objection_travels_with_the_losses_and_reaches_every_test():
     losses = pickle.loads(pickle.dumps(risks(0.0165, 0.008).losses(oos.Pinball(0.05))))
-    assert "not 0.05 quantiles" in objection(losses.select(start=10))
+    assert "not 0.05 quantiles" in objection(losses)
+    assert cautions(losses.select(start=10)).startswith("Before this part was selected: 9")
     for test in samples.LOSS_TESTS.values():
         if test is not samples.LOSS_TESTS["compare"]:
             with pytest.warns(oos.ValidityWarning, match="not 0.05 quantiles"):
@@ -78,7 +79,14 @@ def test_swapped_bounds_in_a_panel():
     frame.columns = [
         x.replace("-lo-", "-hi-") if "-lo-" in x else x.replace("-hi-", "-lo-") for x in frame
     ]
-    assert "quantiles" in objection(oos.Panel(frame), loss="wis")
+    assert "bounds may be swapped" in objection(oos.Panel(frame), loss="wis")
+
+
+@pytest.mark.parametrize(("level", "smooth"), [(0.1, 0.02), (0.75, -0.01)])
+def test_a_smooth_quantile_near_the_zeros_of_sparse_demand_is_sound(level, smooth):
+    demand = np.random.default_rng(0).poisson(0.1, 400)
+    data = oos.Forecasts(demand, np.tile([smooth, 2 * smooth], (400, 1)))
+    assert "quantiles" not in cautions(data, loss=oos.Pinball(level))
 
 
 def test_one_crash_that_all_series_share_is_no_wrong_input():
@@ -122,6 +130,7 @@ def test_sound_returns_and_scores_that_persist_pass():
         oos.Losses.from_returns(np.column_stack([RETURNS[:300, 0], rate])),
         oos.Losses.from_returns(overlapping, horizon=21),
         oos.Losses.from_returns(90 + 100 * RETURNS),
+        oos.Losses.from_returns(np.linspace(0.9, 0.8, 400)[:, None] + RETURNS / 2),
         oos.Losses.from_returns(np.sort(0.8 + RETURNS, axis=0), ordered=False),
     ):
         assert "prices" not in cautions(data)
@@ -135,9 +144,13 @@ def test_cash_has_no_sharpe_ratio_whatever_its_rounding():
     in_cents = oos.Losses.from_returns(prices.round(2).pct_change()[1:], measure="sharpe")
     for benchmark in (0, 1):
         assert "excess returns" in cautions(in_cents, benchmark=benchmark)
+    fund = np.column_stack([RETURNS[:, 0], np.where(np.arange(400) == 9, -1e-5, 1e-4)])
+    assert "excess returns" in cautions(oos.Losses.from_returns(fund, measure="sharpe"))
 
 
-@pytest.mark.parametrize("errors", [[NOISE, DOUBT - 3], [NOISE, DOUBT - 0.3], [NOISE, 2 * DOUBT]])
+@pytest.mark.parametrize(
+    "errors", [[NOISE, DOUBT - 3], [NOISE, DOUBT - 0.3], [NOISE, 2 * DOUBT], [NOISE + 0.6, DOUBT]]
+)
 def test_signed_errors_given_as_losses(errors):
     data = oos.Losses(np.column_stack(errors))
     assert "square them" in cautions(data)
@@ -175,10 +188,25 @@ def test_a_forecast_that_looks_wrong_is_named_with_the_likely_cause(forecast, ca
         assert pd.Series([str(each.message) for each in caught]).str.contains(cause).any()
 
 
-@pytest.mark.parametrize("weights", [[0, 1], [0, 0.5, 0.5], [0, *0.6 * 0.4 ** np.arange(20)], [0]])
+@pytest.mark.parametrize(
+    "weights",
+    [[0, 1], [0, 0.5, 0.5], [0, 0.6, 0, 0, 0, 0, 0, 0.4], [0, *0.6 * 0.4 ** np.arange(20)], [0]],
+)
 def test_naive_and_smoothed_forecasts_are_not_out_of_step(weights):
     forecast = 20 + signal.lfilter(weights, [1], ACTUAL - 20)
     assert "The forecasts of" not in cautions(beside_sound(forecast))
+
+
+def test_a_good_forecast_of_a_strong_season_is_no_look_ahead():
+    sales = np.resize([100, 105, 102, 103, 120, 30, 20], 300) * (1 + 0.02 * NOISE)
+    data = oos.Forecasts(sales[7:], {"naive": sales[6:-1], "weekly": sales[:-7]})
+    assert "look-ahead" not in cautions(data)
+
+
+@pytest.mark.parametrize(("origins", "steps"), [(60, 1), (30, 3), (1, 1)])
+def test_a_leak_in_a_panel_is_seen_in_any_order_of_rows(origins, steps):
+    frame = cross_validation(series=20, origins=origins, steps=steps, naive=1.0, new=0.01)
+    assert "look-ahead" in cautions(oos.Panel(frame.sample(frac=1, random_state=0)))
 
 
 def test_a_faulty_model_is_found_among_many_and_in_a_long_table():

@@ -6,6 +6,7 @@ namespace outsample {
 namespace {
 
 constexpr Index kFewestNeighbours = 16;
+constexpr Index kLongestSeason = 168;
 constexpr double kWildShare = 0.3;  // of the outcomes' sum of squares
 
 // The values in a row's neighbourhood.
@@ -43,6 +44,46 @@ double variance_left_by_past(NearCovariance covariance) {
     return covariance(kForecast, kForecast);
 }
 
+// Calls visit(lag, rows) for each lag beyond 2 that has enough pairs, with their later rows.
+template <class Visit>
+void for_each_season(Index count, std::span<const bool> follows, Visit visit) {
+    std::vector<Index> rows(count), runs(count);
+    for (Index t = 1; t < count; ++t) {
+        rows[t] = t;
+        runs[t] = follows.empty() || follows[t] ? runs[t - 1] + 1 : 0;
+    }
+    for (Index lag = 3; lag <= kLongestSeason; ++lag) {
+        std::erase_if(rows, [&](Index t) { return runs[t] < lag; });
+        if (std::ssize(rows) < std::max(kFewestNeighbours, count / 4)) return;
+        visit(lag, rows);
+    }
+}
+
+double least_seasonal_change(const Vector& y, std::span<const bool> follows) {
+    double least = kInfinity;
+    for_each_season(y.size(), follows, [&](Index lag, const std::vector<Index>& rows) {
+        double squares = 0;
+        for (const Index t : rows) squares += (y[t] - y[t - lag]) * (y[t] - y[t - lag]);
+        least = std::min(least, squares / std::ssize(rows));
+    });
+    return least;
+}
+
+// The largest squared correlation of the forecasts with the outcomes a season before.
+double seasonal_share(const Vector& y, const Vector& f, std::span<const bool> follows) {
+    const Vector past = (y.array() - y.mean()) / spread_of(y);
+    const Vector made = (f.array() - f.mean()) / spread_of(f);
+    double most = 0;
+    for_each_season(y.size(), follows, [&](Index lag, const std::vector<Index>& rows) {
+        double products = 0;
+        for (const Index t : rows) products += made[t] * past[t - lag];
+        const double count = std::ssize(rows), correlation = products / count;
+        if (correlation * correlation > 12 / count)
+            most = std::max(most, correlation * correlation);
+    });
+    return most;
+}
+
 }  // namespace
 
 ForecastProfile forecast_profile(Series actual, Series forecast, std::span<const bool> follows) {
@@ -55,14 +96,17 @@ ForecastProfile forecast_profile(Series actual, Series forecast, std::span<const
     found.size = f.norm() / y.norm();
     found.likeness = f.dot(y) / (f.norm() * y.norm());
     found.offset = std::abs(errors.mean()) / std::max(spread, spread_of(errors));
-    if (rmse <= kSingleRounding * spread) found.surprise = 0;
+    // Without neighbours, the spread may be that of levels that anyone could know.
+    found.surprise = rmse <= kSingleRounding * spread ? 0 : std::max(rmse / spread, 0.01);
     const auto covariance = near_covariance(y, f, follows);
     if (!covariance) return found;
 
     const auto variance = [&](const Neighbours& mix) { return mix.dot(*covariance * mix); };
     const double own = (*covariance)(kNow, kNow);
     const double first = variance({0, 1, -1, 0, 0, 0}), second = variance({0, 1, -2, 1, 0, 0});
-    const double least = std::min({own, first, second});
+    double least = std::min({own, first, second});
+    // The seasons take a pass each, so they are looked at only where they could clear a forecast.
+    if (4 * rmse < std::sqrt(least)) least = std::min(least, least_seasonal_change(y, follows));
     found.surprise = least > 1e-12 * own ? rmse / std::sqrt(least) : kNaN;
     // One wild outcome would decide which row the forecasts seem to fit.
     if ((y.array() - y.mean()).abs().maxCoeff() > spread * std::sqrt(kWildShare * y.size()))
@@ -71,6 +115,7 @@ ForecastProfile forecast_profile(Series actual, Series forecast, std::span<const
     found.now = variance({0, 1, 0, 0, 0, -1}) / own;
     found.after = variance({1, 0, 0, 0, 0, -1}) / own;
     found.novelty = variance_left_by_past(*covariance) / (*covariance)(kForecast, kForecast);
+    if (found.before < 1 && found.now > 1) found.novelty -= seasonal_share(y, f, follows);
     return found;
 }
 

@@ -11,11 +11,11 @@ struct ForecastProfile {
     double size;      // the forecasts' root mean square over the outcomes'
     double likeness;  // their correlation about zero
     double offset;    // the bias, over the larger spread of the outcomes and the errors
-    double surprise;  // the RMSE over the least spread of the outcomes and their differences
+    double surprise;  // the RMSE over the least spread of the outcomes, their changes or seasons
     // The variance of the errors against the previous, the same and the next row's outcome, over
     // that of the outcomes.
     double before, now, after;
-    double novelty;  // the share of the forecasts' variance that the last two rows leave open
+    double novelty;  // the share of the forecasts' variance that the past leaves open
 };
 
 // `follows` says of each row whether it is the date after the row before; if empty, all are.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,12 +18,14 @@ from outsample._dates.dates import shown_label
 from outsample._display.canvas import COLOURS, Chart
 from outsample._display.soundness import BiasChart, CoverageChart, ScorecardChart
 from outsample._inference.pairs.scorecard import Scorecard, scorecard_of
+from outsample._inference.single.breaches import Breaches, Promise
 from outsample._inference.single.diagnose import (
     Columns,
     diagnostics,
     has_points,
     levels_of,
     shared_part,
+    usable_track,
 )
 from outsample._inference.single.errors import Moments
 from outsample._inference.single.track import track_of
@@ -99,8 +102,10 @@ class CloserLook:
         return BiasChart(tracks[0].labels, errors, names, tracks[0].independent)
 
     def _share_below(self, model: Name, level: float) -> float:
-        track = track_of(self._shared, model, [level])
-        return float(np.average(track.actual < track.forecasts[0], weights=track.weights))
+        if (track := usable_track(self._shared, model, [level])) is None:
+            return math.nan
+        breached = Breaches.of(track, Promise.of([level])).tested_share
+        return breached if level <= 0.5 else 1 - breached
 
     def _coverage_chart(self) -> Chart | None:
         scored = [] if self.level is None else [self.level]

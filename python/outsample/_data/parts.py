@@ -99,7 +99,8 @@ def of_scores(data: Scores, span: Span, models: Any) -> Scores:
     columns = chosen_columns(data, models)
     part, rows = _in_span(data, span)
     if rows is not None:
-        part = replace(part, breakdown=None)
+        profiles = part.profiles and part.profiles._replace(of_more_rows=True)
+        part = replace(part, breakdown=None, profiles=profiles)
     if (whole := part.breakdown) is not None:
         breakdown = whole._replace(
             by_series=of_columns(whole.by_series, columns),
@@ -107,10 +108,10 @@ def of_scores(data: Scores, span: Span, models: Any) -> Scores:
             by_origin=of_columns(whole.by_origin, columns),
         )
         part = replace(part, breakdown=breakdown)
-    if data.profiles is not None and columns is not None:
+    if part.profiles is not None and columns is not None:
         names = {data.table.names[column] for column in columns}
-        kept = [profile for profile in data.profiles.models if profile.model in names]
-        part = replace(part, profiles=data.profiles._replace(models=kept))
+        kept = [profile for profile in part.profiles.models if profile.model in names]
+        part = replace(part, profiles=part.profiles._replace(models=kept))
     if data.lacking and part.is_part and not data.is_part:
         part = replace(part, lacking=spans.of_the_whole(data.lacking))
     if data.returns is None:

@@ -9,9 +9,11 @@ import numpy as np
 
 from outsample import _core
 from outsample._base.types import Flags, Floats, Name, Positions
+from outsample._reading.panels.keys import Key
 
 MOST_MODELS = 32
 _STRETCHES, _STRETCH = 16, 256  # the rows of a long table that are looked at
+MOST_ROWS = _STRETCHES * _STRETCH
 _TAIL = 0.25
 _CROSSING = 1e-6  # of a quantile's size, which is more than rounding
 
@@ -32,16 +34,15 @@ class Fit(NamedTuple):
 
 class TailShare(NamedTuple):
     level: float
-    below: float  # the share of the outcomes, less any ties on the side of the tail
+    below: float  # the share of the outcomes
     below_if_negated: float
+    # The share beyond it in its own tail. Zeros, or any other floor of the outcomes, do not count:
+    # a smooth model's 0.01 for a quantile that is truly 0 is no mistake.
+    breached: float
 
     @property
     def promised(self) -> float:
         return min(self.level, 1 - self.level)
-
-    @property
-    def breached(self) -> float:
-        return self.below if self.level < 0.5 else 1 - self.below
 
 
 class Profile(NamedTuple):
@@ -58,11 +59,12 @@ class Profiles(NamedTuple):
     cases: float  # the same, counting each series apart
     made_here: bool = False  # by a backtest, which cannot have mixed up units or dates
     crps_levels: Sequence[float] = ()  # if a CRPS is taken from quantiles
+    of_more_rows: bool = False  # than the losses now have, after `select`
 
 
 def rows_to_examine(count: int) -> Positions | slice:
     """Return all the rows, or stretches from all over a long table."""
-    if count <= _STRETCHES * _STRETCH:
+    if count <= MOST_ROWS:
         return slice(None)
     starts = np.linspace(0, count - _STRETCH, _STRETCHES).astype(np.intp)
     return (starts[:, None] + np.arange(_STRETCH)).ravel()
@@ -78,9 +80,9 @@ def models_to_examine(losses: Floats) -> Sequence[int]:
 
 
 def _tail(actual: Floats, quantile: Floats, level: float) -> TailShare:
-    is_below = np.less if level < 0.5 else np.less_equal
-    shares = (float(is_below(actual, bound).mean()) for bound in (quantile, -quantile))
-    return TailShare(level, *shares)
+    below, if_negated = (float((actual < bound).mean()) for bound in (quantile, -quantile))
+    beyond = actual < quantile if level < 0.5 else actual > quantile
+    return TailShare(level, below, if_negated, float((beyond & (actual > actual.min())).mean()))
 
 
 def _crossed(quantiles: Mapping[float, Floats]) -> float:
@@ -90,20 +92,46 @@ def _crossed(quantiles: Mapping[float, Floats]) -> float:
     return float(falls.any(axis=0).mean())
 
 
+class Rows(NamedTuple):
+    """The rows to look at: some from all over a table, and some paths through time."""
+
+    spread: Positions | slice
+    paths: Positions | slice
+    follows: Flags | None  # whether each of the paths' rows is the date after the last; None if all
+
+    @classmethod
+    def of_dates(cls, count: int) -> Rows:
+        rows = rows_to_examine(count)
+        return cls(rows, rows, None if isinstance(rows, slice) else np.diff(rows, prepend=-1) == 1)
+
+    @classmethod
+    def of_cells(cls, series: Key, time: Key, step: Key) -> Rows:
+        """Follow some whole series, each date by its nearest step, in whatever order cells come."""
+        count = len(series.codes)
+        stride = -(-count // MOST_ROWS)
+        rows = np.flatnonzero((np.arange(series.size) % stride == 0)[series.codes])
+        dates = series.codes[rows].astype(np.int64) * (time.size + 1) + time.codes[rows]
+        order = np.lexsort((step.codes[rows], dates))
+        order = order[np.diff(dates[order], prepend=-1) > 0]
+        order = order[rows_to_examine(len(order))]
+        return cls(rows_to_examine(count), rows[order], np.diff(dates[order], prepend=-2) == 1)
+
+
 def profile(
     model: Name,
     actual: Floats,
     scored: Mapping[float | None, Floats],
-    follows: Flags | None = None,
+    rows: Rows,
     stated: Mapping[float, Floats] | None = None,
 ) -> Profile:
     """Describe the `scored` columns, by level, and the order of all the `stated` quantiles."""
-    levels = list(scored)
+    levels, (spread, paths, follows) = list(scored), rows
     middle = levels[len(levels) // 2]
-    fit = Fit(*_core.forecast_profile(actual, scored[middle], follows))
+    fit = Fit(*_core.forecast_profile(actual[paths], scored[middle][paths], follows))
     tails = tuple(
-        _tail(actual, scored[level], level)
+        _tail(actual[spread], scored[level][spread], level)
         for level in dict.fromkeys([levels[0], levels[-1]])
         if level is not None and min(level, 1 - level) <= _TAIL
     )
-    return Profile(model, fit, middle in (None, 0.5), tails, _crossed(stated) if stated else 0.0)
+    crossed = _crossed({level: made[spread] for level, made in stated.items()}) if stated else 0.0
+    return Profile(model, fit, middle in (None, 0.5), tails, crossed)

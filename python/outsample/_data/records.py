@@ -13,7 +13,7 @@ from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._data import evidence
-from outsample._data.profiles import Profiles, models_to_examine, profile, rows_to_examine
+from outsample._data.profiles import MOST_ROWS, Profiles, Rows, models_to_examine, profile
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading.tables import Table
@@ -161,14 +161,12 @@ class Predictions(Dated):
 
     def profiles(self, table: Table, columns: Iterable[int], level: float | None) -> Profiles:
         """Describe some of the table's columns, as point forecasts or as quantiles."""
-        rows = rows_to_examine(len(self.actual))
-        follows = None if isinstance(rows, slice) else np.diff(rows, prepend=-1) == 1
-        actual = self.actual[rows]
+        rows = Rows.of_dates(len(self.actual))
         models = [
-            profile(table.names[column], actual, {level: table.values[rows, column]}, follows)
+            profile(table.names[column], self.actual, {level: table.values[:, column]}, rows)
             for column in columns
         ]
-        windows = len(actual) / self.horizon
+        windows = min(len(self.actual), MOST_ROWS) / self.horizon
         return Profiles(models, windows, windows, self.is_made_here)
 
     def scored(self, loss: LossLike, reference: int = -1, table: Table | None = None) -> Scores:

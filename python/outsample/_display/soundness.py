@@ -77,7 +77,7 @@ class CoverageChart(NamedTuple):
             entries.append((line, short(name)))
         # A value at risk lies in one tail, which the whole range would squeeze into a corner.
         every = 100 * np.concatenate([*self.levels, *self.shares])
-        low, high = max(0, 2 * every.min() - 100), min(100, 2 * every.max())
+        low, high = max(0, 2 * np.nanmin(every) - 100), min(100, 2 * np.nanmax(every))
         (sound,) = ax.plot([low, high], [low, high], "--", color=ORANGE, linewidth=1, zorder=1)
         ax.set(xlim=(low, high), ylim=(low, high))
         canvas.legend(ax, [*entries, (sound, "As promised")])

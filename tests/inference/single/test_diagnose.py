@@ -54,6 +54,24 @@ def test_what_a_model_lacks_is_nan():
     assert found.loc["naive"].tolist() == [False] * 6 + [True] * 4
 
 
+@pytest.mark.parametrize(("gap", "rows"), [(np.nan, 5), (np.inf, 5), (np.nan, len(FRAME))])
+def test_a_gap_in_a_bound_that_was_not_scored_stops_nothing(gap, rows):
+    frame = FRAME.copy()
+    frame.loc[: rows - 1, "new-hi-95"] = gap
+    report = oos.compare(oos.Panel(frame), "naive", **samples.DRAWS)
+    inside = frame.y.between(frame["new-lo-95"], frame["new-hi-95"])[rows:].mean()
+    restored = pickle.loads(pickle.dumps(report))
+    assert restored.diagnostics.coverage_95["new"] == pytest.approx(inside, nan_ok=True)
+    assert "actual coverage" in restored.to_html()
+
+
+def test_the_true_quantile_of_a_count_is_plotted_on_the_diagonal(figures):
+    counts = np.random.default_rng(0).poisson(0.3, 500)
+    data = oos.Forecasts(counts, {"true": np.ones(500), "high": np.full(500, 2)})
+    report = oos.compare(data, "true", loss=oos.Pinball(0.9), **samples.DRAWS)
+    assert report.plot("coverage").lines[0].get_ydata() == pytest.approx(90)
+
+
 def test_too_little_evidence_leaves_the_means_and_says_so():
     with pytest.warns(oos.ValidityWarning, match="too little evidence"):
         found = oos.diagnose(oos.Panel(cross_validation(series=1, origins=1)))

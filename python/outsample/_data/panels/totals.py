@@ -15,7 +15,7 @@ from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.panels.cells import Cells, choose_steps
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.scoring import Scoring
-from outsample._data.profiles import Profiles, models_to_examine, profile, rows_to_examine
+from outsample._data.profiles import MOST_ROWS, Profiles, Rows, models_to_examine, profile
 from outsample._data.records import Breakdown, Scores
 from outsample._dates import dates
 from outsample._losses.choice import Scaled
@@ -189,13 +189,17 @@ class Totals(NamedTuple):
         def table(values: Floats, key: Key) -> Table:
             return Table(values, cells.names, key.labels, key.size)
 
-        beyond = np.searchsorted(time.places, origin.places + self.shape.steps[-1], "right")
+        # The steps may count a unit of the user's own, and not the periods of the dates.
+        reach = (
+            self.shape.steps[-1] if cells.when.period else int(time.places[-1] - origin.places[-1])
+        )
+        beyond = np.searchsorted(time.places, origin.places + reach, "right")
         loss = scored.rule.loss
         scalable = repr(loss.given) if loss.is_built_in else "loss"
         return Breakdown(
             by_series=table(self.by_series, cells.series),
             by_date=table(self.by_date, time),
-            steps=max(1, self.shape.steps[-1]),
+            steps=max(1, reach),
             by_origin=table(self.by_origin / cells.sizes(origin)[:, None], origin),
             overlap=self.shape.overlap,
             later_dates=np.append(0, np.minimum(beyond[:-1], time.size - 1)),
@@ -205,19 +209,16 @@ class Totals(NamedTuple):
 
     def profiles(self) -> Profiles:
         scored, cells, shape = self.scoring, self.scoring.cells, self.shape
-        rule, rows = scored.rule, rows_to_examine(len(cells.actual))
-        series, time = cells.series.codes[rows], cells.when.time.codes[rows]
-        follows = (np.diff(series, prepend=-1) == 0) & (np.diff(time, prepend=-1) == 1)
-        of_quantiles, actual = rule.loss.scores != "point", cells.actual[rows]
+        rule, rows = scored.rule, Rows.of_cells(cells.series, cells.when.time, cells.when.step)
         models = []
         for name in (cells.names[model] for model in models_to_examine(self.by_step)):
-            made = {level: column[rows] for level, column in cells.models[name].items()}
+            made = cells.models[name]
             used = {level or rule.loss.quantile: made[level] for level in rule.levels[name]}
-            stated = {level: made[level] for level in made if level and of_quantiles}
-            models.append(profile(name, actual, used, follows, stated))
+            stated = {level: made[level] for level in made if level and rule.loss.scores != "point"}
+            models.append(profile(name, cells.actual, used, rows, stated))
         by_quantiles = rule.loss.scores_draws and not rule.of_draws
         levels = rule.quantiles() if by_quantiles else ()
-        cases = min(shape.windows * shape.series, len(actual))
+        cases = min(shape.windows * shape.series, shape.cells, MOST_ROWS)
         return Profiles(models, shape.windows, cases, crps_levels=levels)
 
     def scores(self, across: Across) -> PanelScores:

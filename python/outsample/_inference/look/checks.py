@@ -82,16 +82,15 @@ def skewed_winner(lead: Lead) -> Finding | None:
 
 
 Check = Callable[[Lead], Finding | None]
-_OF_INPUT: tuple[Check, ...] = (
+_OF_FORECASTS: tuple[Check, ...] = (
     forecasts.wrong_tail,
     forecasts.other_units,
     forecasts.out_of_step,
     forecasts.crossed_quantiles,
     forecasts.look_ahead,
     forecasts.few_levels,
-    scores.not_returns,
-    scores.signed_errors,
 )
+_OF_INPUT: tuple[Check, ...] = (*_OF_FORECASTS, scores.not_returns, scores.signed_errors)
 # For the tests whose own question is whether the lead changes.
 OF_WEIGHT: tuple[Check, ...] = (*_OF_INPUT, few_dates, few_series)
 CHECKS: tuple[Check, ...] = (*OF_WEIGHT, changing_lead, skewed_winner)
@@ -99,7 +98,12 @@ CHECKS: tuple[Check, ...] = (*OF_WEIGHT, changing_lead, skewed_winner)
 
 def findings(lead: Lead, wanted: Iterable[Check] = CHECKS) -> list[Finding]:
     """Run the checks. If the input is wrong, nothing else about it is worth saying."""
-    every = [found for check in wanted if (found := check(lead))]
+    is_stale = lead.profiles is not None and lead.profiles.of_more_rows
+    every = [
+        Finding(spans.of_the_whole(found.text)) if is_stale and check in _OF_FORECASTS else found
+        for check in wanted
+        if (found := check(lead))
+    ]
     return [found for found in every if found.withholds][:1] or every
 
 

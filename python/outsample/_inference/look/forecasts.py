@@ -79,6 +79,8 @@ def wrong_tail(lead: Lead) -> Finding | None:
     others = [model for model in faulty if model != own.model]
     also = f" Check {checks.listed(others, 3)} too." if others else ""
     withholds = len(faulty) == len(models) and _is_wrong_side(tail, profiles.windows)
+    if own.crossed > 0.5:  # swapped bounds are the cause, and have a caution of their own
+        return Finding(_crossed(own) + also, True, True) if withholds else None
     return Finding(Message(_tail_text(own, tail), also), withholds, withholds)
 
 
@@ -89,7 +91,7 @@ def _other_units(own: Profile) -> str:
     if fit.size > most or (is_alike and max(fit.size, 1 / fit.size) > _OTHER_SIZE_IF_ALIKE):
         return (
             f"The forecasts of {name} are about {fit.size:.3g} times the size of the outcomes. "
-            "They may be in other units, such as percent, cents or logarithms."
+            "Unless the model is that poor, they are in other units, such as percent or cents."
         )
     if own.is_point and fit.offset > _OTHER_BASE:
         return (

@@ -18,7 +18,7 @@ _OTHER_COLUMNS = 6  # that are looked at, beside the leader and the benchmark
 _FEWEST_ROWS = 16
 _APART = 10  # a column's level or spread over that of returns
 _LEAST_PRICE = 0.1  # below which a series that wanders may be a rate of interest
-_RISKLESS_RATIO = 0.3
+_RISKLESS_RATIO, _RISKLESS_RATIO_IF_IT_LOSES = 0.3, 2
 
 
 class Column(NamedTuple):
@@ -39,8 +39,8 @@ class Column(NamedTuple):
         return math.hypot(self.mean, self.spread)
 
 
-def _columns(lead: Lead, scores: Scores) -> list[Column]:
-    """Describe the leader first, the benchmark, and some others, as they were given."""
+def _columns(lead: Lead, scores: Scores) -> dict[Name, Floats]:
+    """Return the leader first, the benchmark, and some others, as they were given."""
     table = scores.returns or scores.table
     count, rows = len(table.names), rows_to_examine(len(table.labels))
     positions = [lead.column, *range(0, count, -(-count // _OTHER_COLUMNS))]
@@ -50,10 +50,11 @@ def _columns(lead: Lead, scores: Scores) -> list[Column]:
         given.setdefault(lead.benchmark, reference)
     elif lead.benchmark in table.names:
         given[lead.benchmark] = table.values[:, table.names.index(lead.benchmark)]
-    return [
-        Column(name, *_core.column_profile(values[rows], scores.horizon))
-        for name, values in given.items()
-    ]
+    return {name: values[rows] for name, values in given.items()}
+
+
+def _described(given: dict[Name, Floats], horizon: int) -> list[Column]:
+    return [Column(name, *_core.column_profile(values, horizon)) for name, values in given.items()]
 
 
 def _given(lead: Lead, sign: float) -> Scores | None:
@@ -74,14 +75,15 @@ def _wanders(column: Column, windows: float) -> bool:
     return persistence > 0.9 or (is_level and persistence > 0.5 and distance < 30)
 
 
-def _prices(columns: list[Column], windows: float) -> Finding | None:
+def _prices(columns: list[Column], gap: Column, windows: float) -> Finding | None:
+    """`gap` is that between two columns. It wanders for prices, and not for rates or scores."""
     wandering = [column for column in columns if _wanders(column, windows)]
     rest = [column for column in columns if column.spread and column not in wandering]
     suspects = wandering
     if rest:  # beside real returns, only what is on another scale: cash also wanders
         widest = max(column.spread for column in rest)
         suspects = [column for column in wandering if column.size > _APART / 2 * widest]
-    if not suspects:
+    if not suspects or (not rest and gap.persistence < 0.5):
         return None
     column = max(suspects, key=lambda suspect: suspect.size)
     text = Message(
@@ -90,15 +92,17 @@ def _prices(columns: list[Column], windows: float) -> Finding | None:
         f"{column.persistence:.2f}). Give the return of each period, as pandas' pct_change() does. "
         "If they are returns that overlap, give ",
         Setting("horizon"),
-        ".",
+        ". If they are scores that really are so steady, negate them and give them as losses.",
     )
-    withholds = bool(rest) or column.size > _LEAST_PRICE
+    gap_wanders = windows * (1 - gap.persistence) < 20
+    withholds = bool(rest) or (gap_wanders and column.size > _LEAST_PRICE)
     return Finding(text, withholds, withholds)
 
 
 def _gross(columns: list[Column], by_sharpe: bool) -> Finding | None:
     """One plus the return shifts every mean alike, so only a mixture or a ratio is wrong."""
-    gross = [x for x in columns if x.least > 0 and abs(x.mean - 1) < 0.1 and x.spread < 0.3]
+    near_one = [x for x in columns if x.least > 0 and abs(x.mean - 1) < 0.1 and x.spread < 0.3]
+    gross = [x for x in near_one if x.persistence < 0.5]  # unlike a rate of interest in percent
     net = [x for x in columns if x.negative_share > 0.2 and _APART * abs(x.mean) < 1]
     if not gross or not (by_sharpe or net):
         return None
@@ -112,11 +116,12 @@ def _gross(columns: list[Column], by_sharpe: bool) -> Finding | None:
 
 def _riskless(columns: list[Column]) -> Finding | None:
     best = max(columns, key=lambda column: column.mean / column.spread if column.spread else 0)
-    if best.least < 0 or not best.spread or best.mean < _RISKLESS_RATIO * best.spread:
+    least_ratio = _RISKLESS_RATIO if best.least >= 0 else _RISKLESS_RATIO_IF_IT_LOSES
+    if not best.spread or best.mean < least_ratio * best.spread:
         return None
     return Finding(
         capital(
-            f"{benchmark_text(best.name)} never loses, and its Sharpe ratio of "
+            f"{benchmark_text(best.name)} hardly ever loses, and its Sharpe ratio of "
             f"{best.mean / best.spread:.3g} is mostly that of being nearly riskless. Sharpe ratios "
             "need excess returns: subtract the risk-free rate from every column."
         )
@@ -126,9 +131,13 @@ def _riskless(columns: list[Column]) -> Finding | None:
 def not_returns(lead: Lead) -> Finding | None:
     if (scores := _given(lead, -1)) is None:
         return None
-    columns, by_sharpe = _columns(lead, scores), scores.returns is not None
-    windows = len(scores.table.labels) / scores.horizon
-    found = None if scores.independent or windows < _FEWEST_ROWS else _prices(columns, windows)
+    given, by_sharpe = _columns(lead, scores), scores.returns is not None
+    columns, windows = _described(given, scores.horizon), len(scores.table.labels) / scores.horizon
+    found = None
+    if not scores.independent and windows >= _FEWEST_ROWS:
+        values = list(given.values())
+        (gap,) = _described({None: values[0] / 2 - values[-1] / 2}, scores.horizon)
+        found = _prices(columns, gap, windows)
     return found or _gross(columns, by_sharpe) or (_riskless(columns) if by_sharpe else None)
 
 
@@ -138,14 +147,17 @@ def signed_errors(lead: Lead) -> Finding | None:
         return None
     if min(lead.reference.min(), scores.table.values[:, lead.column].min()) >= 0:
         return None
-    columns = _columns(lead, scores)
-    if not any(0.1 < x.negative_share < 0.9 and abs(x.skewness) < 1 for x in columns):
+    columns = [x for x in _described(_columns(lead, scores), scores.horizon) if x.spread]
+    is_skewed = any(abs(column.skewness) > 1 for column in columns)  # as log scores are
+    if is_skewed or not any(0.1 < column.negative_share < 0.9 for column in columns):
         return None
     root = math.sqrt(len(scores.table.labels) / scores.horizon)
-    lowest = min(columns, key=lambda column: column.mean)
-    sizes = [column.size for column in columns if column.spread]
-    if lowest.mean * root > -3 * lowest.spread and math.log(max(sizes) / min(sizes)) * root < 4:
+    ratios = [root * column.mean / column.spread for column in columns]
+    is_biased = min(ratios) < -3 or (min(ratios) < 2 and max(ratios) - min(ratios) > 4)
+    sizes = [column.size for column in columns]
+    if not is_biased and math.log(max(sizes) / min(sizes)) * root < 4:
         return None
+    lowest = min(columns, key=lambda column: column.mean)
     return Finding(
         Message(
             f"{lowest.negative_share:.0%} of the losses of {benchmark_text(lowest.name)} are "

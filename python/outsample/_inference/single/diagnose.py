@@ -14,6 +14,7 @@ from outsample._data.dated import name_index
 from outsample._data.forecasts import Forecasts
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.panel import Panel
+from outsample._data.panels.summaries import with_quantiles
 from outsample._data.records import Predictions
 from outsample._inference import requirements
 from outsample._inference.single.breaches import Breaches, Promise
@@ -41,6 +42,19 @@ def levels_of(data: Predictions | Cells, model: Name) -> list[float]:
 
 def has_points(data: Predictions | Cells, model: Name) -> bool:
     return not isinstance(data, Cells) or bool({None, 0.5} & data.models[model].keys())
+
+
+def usable_track(data: Predictions | Cells, model: Name, levels: Sequence[float]) -> Track | None:
+    """Take the cells in which the model has these quantiles, since no loss may have needed them."""
+    if isinstance(data, Cells) and levels:
+        data = with_quantiles(data.of_models([model]), levels)
+        made = data.models[model]
+        known = np.ones(len(data.actual), bool)
+        for level in made.keys() & set(levels):
+            known &= np.isfinite(made[level])
+        if not known.all():
+            return track_of(data.take(known), model, levels) if known.any() else None
+    return track_of(data, model, levels)
 
 
 def _central_intervals(levels: Sequence[float]) -> list[tuple[float, float]]:
@@ -72,7 +86,8 @@ def diagnostics(data: Predictions | Cells, models: Iterable[Name]) -> tuple[Colu
         rows.append(row)
         wanted: list[tuple[float, ...]] = [()] if has_points(data, model) else []
         for levels in [*wanted, *_central_intervals(levels_of(data, model))]:
-            track = track_of(data, model, levels)
+            if (track := usable_track(data, model, levels)) is None:
+                continue
             shortfall = shortfall or track.shortfall
             row |= _of_interval(track, Promise.of(levels)) if levels else _of_points(track)
     intervals = {name for row in rows for name in row}.difference(_OF_POINTS)
@@ -107,7 +122,8 @@ def diagnose(data: Forecasts | Panel) -> pd.DataFrame:
         `mincer_zarnowitz`. Each central interval of a panel adds the share of outcomes inside it,
         such as `coverage_80`, with the `coverage_80_pvalue` of `coverage`. Draws give the 50%, 80%
         and 95% intervals. What a model lacks is NaN, and so are p-values on too little evidence.
-        No p-value allows for the others in the table.
+        An interval counts the cells that have both its bounds. No p-value allows for the others in
+        the table. A column that is itself a quantile, such as a value at risk, needs `coverage`.
 
     Examples
     --------
@@ -116,7 +132,7 @@ def diagnose(data: Forecasts | Panel) -> pd.DataFrame:
     >>> oos.diagnose(data)[["rmse", "bias", "bias_pvalue"]].round(2)
              rmse  bias  bias_pvalue
     model
-    sound    1.03 -0.09         0.22
+    sound    1.03 -0.09         0.17
     hopeful  1.18 -0.59         0.00
     """
     record, models = shared_part(requirements.require_any_forecasts(data, "diagnose"))
