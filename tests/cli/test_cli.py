@@ -44,7 +44,8 @@ def run(tmp_path, monkeypatch, capsys):
 def without_notes(printed):
     """The notes' remedies are worded for each front end."""
     found = json.loads(printed)
-    return found | {"notes": len(found["notes"]), "overall": found["overall"] | {"notes": None}}
+    counts = {key: len(found[key]) for key in ("notes", "cautions")}
+    return found | counts | {"overall": found["overall"] | {"notes": None}}
 
 
 def expected(data, benchmark, **options):

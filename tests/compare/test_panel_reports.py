@@ -131,7 +131,7 @@ def test_the_plots_and_the_page(figures):
     assert_allclose(lines[0].get_ydata(), found.by_step["new"])
     assert "wins 5 of 6" in found.plot("by_series").get_yticklabels()[0].get_text()
     page = found.to_html()
-    assert page.count("<img") == 5 and "<b>" not in page
+    assert page.count("<img") == 7 and "<b>" not in page
     assert all(f"<dt>{fact}</dt>" in page for fact in ("Origins", "Series", "Steps"))
 
 

@@ -234,7 +234,7 @@ def test_row_numbers_that_disagree_are_refused(missing, numbers):
 
 
 def test_rows_that_kept_their_numbers_are_matched_and_fresh_ones_are_not():
-    frame = pd.DataFrame(COLUMNS)
+    frame = pd.DataFrame(COLUMNS).abs()
     assert not oos.Forecasts(frame["y"], frame[30:], missing="drop").errors[:, 0].any()
     with pytest.raises(ValueError, match="from 0 to 29 in one and from 0 to 59"):
         oos.Forecasts(frame["y"], frame[30:].reset_index(drop=True), missing="drop")

@@ -24,7 +24,8 @@ def test_a_quantile_that_the_tail_has_not_tried_brings_a_warning(level):
         with pytest.warns(oos.ValidityWarning, match="'thin' has 0 breaches in 250 dates"):
             scored = data if arguments else data.losses(oos.Pinball(level))
             oos.diebold_mariano(scored, "right", "thin", **arguments)
-    assert not oos.diebold_mariano(data, "right", "thin", loss=oos.Pinball(0.05)).notes
+    nearer = oos.Pinball(0.5 + 0.45 * side)
+    assert not oos.diebold_mariano(data, "right", "thin", loss=nearer).notes
 
 
 def test_a_horizon_in_days_is_refused_with_the_meaning_of_horizon():

@@ -78,7 +78,7 @@ def test_names_stay_text_in_html_latex_and_plots(figures):
         page = Page(html)
         assert not page.tags & {"b", "script", "link"} and set(HOSTILE[:3]) <= set(page.text)
     links = Page(report.to_html()).links
-    assert len(links) == 3 and all(link.startswith("data:image/png") for link in links)
+    assert len(links) == 4 and all(link.startswith("data:image/png") for link in links)
 
     latex = report.to_latex()
     assert (

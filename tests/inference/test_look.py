@@ -174,9 +174,9 @@ def test_only_a_winner_is_cautioned_for_its_crashes(measure):
 
 def test_the_report_prints_its_cautions_between_the_verdict_and_the_table():
     report = oos.compare(with_crisis(errors(old=1, new=0.7, other=1)), "old", **DRAWS)
-    verdict, caution, table, tests = str(report).split("\n\n")
+    verdict, caution, table, last = str(report).split("\n\n")
     assert "No." in verdict and caution.startswith("Caution: 3 of the 400 dates")
-    assert table.startswith("Model") and tests.startswith("Test: Hansen's")
+    assert table.startswith("Model") and last.startswith("Read as") and "\nTest: Hansen's" in last
     assert "Caution: 3 of the 400" in report.to_html() and "Caution" in report._repr_html_()
     assert pickle.loads(pickle.dumps(report)).to_dict() == report.to_dict()
 
