@@ -1,5 +1,7 @@
 """Whatever comes in, out comes a p-value or a clear error."""
 
+import functools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -163,6 +165,27 @@ def test_any_table(name, values, horizon, as_forecasts, data):
 
     check(lambda: samples.ALL_TESTS[name](wrapped(), 0, 1, **options))
     assert values.tobytes() == before
+
+
+@pytest.mark.parametrize("name", samples.LOSS_TESTS | samples.FORECAST_TESTS)
+@pytest.mark.parametrize("fill", ["normal", "large", "integers", "float32"])
+def test_a_sound_table_is_answered_alike_in_every_layout(name, fill):
+    """The other tests here accept a clear refusal, so they would pass if nothing were answered."""
+    values = FILLS[fill](np.random.default_rng(0).normal(size=(40, 4)))
+    pvalues = [
+        samples.ALL_TESTS[name](oos.Forecasts(table[:, -1], table[:, :-1]), 0, 1).pvalue
+        for table in (layout(values) for layout in LAYOUTS.values())
+    ]
+    assert pvalues == pytest.approx([pvalues[0]] * len(LAYOUTS)) and 0 < pvalues[0] <= 1
+
+
+@pytest.mark.parametrize("name", samples.ALL_TESTS)
+def test_a_sound_backtest_is_answered_with_some_value_of_each_option(name):
+    run, test = samples.nested_run(80), samples.ALL_TESTS[name]
+    for option, values in OPTIONS[name].items():
+        calls = (functools.partial(test, run, "small", "large", **{option: x}) for x in values)
+        needs_a_method = (name, option) == ("chao_corradi_swanson", "block_length")
+        assert needs_a_method or any(map(outcome, calls)), option
 
 
 @pytest.mark.parametrize("name", [*samples.BACKTEST_TESTS, "compare"])

@@ -1,6 +1,7 @@
 """The papers' applications reach the conclusions that docs/validation.md reports."""
 
 import importlib
+import re
 import sys
 
 import numpy as np
@@ -9,12 +10,13 @@ import pytest
 
 from tests.samples import ROOT, SHARED_DATA, needs_shared_data
 
-APPLICATIONS = [
-    "clark_west_table",
-    "corradi_swanson_unemployment",
-    "doko_tchatoka_haque",
-    "hansen_inflation",
-]
+# What each script computes from 9 resamples. The papers' own figures are printed come what may.
+OUR_FIGURES = {
+    "clark_west_table": r"rolling +ours +3\.98 +4\.11 +1\.14 +-0\.25 +1\.74",
+    "corradi_swanson_unemployment": r"better: 1984-1995 \(paper.*0\.4000 \(paper",
+    "doko_tchatoka_haque": r"permits growth +0\.1 .*?10-year less 3-month +1\.0 ",
+    "hansen_inflation": r"large +3304 +160 +(0\.[6-9]|1\.0) .*small +352 +160 +0\.[12] ",
+}
 
 
 @pytest.fixture
@@ -39,7 +41,7 @@ def test_a_folder_is_read_as_fred_saves_it(example, tmp_path):
     assert example("fred").monthly(tmp_path, ["RATE"])["RATE"]["2000-10"] == 8
 
 
-@pytest.mark.parametrize("name", APPLICATIONS)
+@pytest.mark.parametrize("name", OUR_FIGURES)
 def test_each_example_lists_its_series(example, name, tmp_path, monkeypatch):
     script = example(name)
     assert all(series in script.__doc__ for series in script.SERIES)
@@ -50,10 +52,8 @@ def test_each_example_lists_its_series(example, name, tmp_path, monkeypatch):
 
 @needs_shared_data
 @pytest.mark.simulation
-@pytest.mark.parametrize(
-    ("name", "figure"), list(zip(APPLICATIONS, ["2.07", "0.4559", "0.958", "0.741"], strict=True))
-)
-def test_each_runs_on_one_file_a_series_and_prints_the_papers_figures(
+@pytest.mark.parametrize(("name", "figure"), OUR_FIGURES.items())
+def test_each_runs_on_one_file_a_series_and_prints_its_own_figures(
     example, name, figure, tmp_path, monkeypatch, capsys
 ):
     script, fred = example(name), example("fred")
@@ -64,7 +64,7 @@ def test_each_runs_on_one_file_a_series_and_prints_the_papers_figures(
     monkeypatch.setattr(sys, "argv", [name, str(tmp_path), "--resamples", "9"])
     script.main()
     output = capsys.readouterr().out
-    assert figure in output and "nan" not in output.lower()
+    assert re.search(figure, output, re.S) and "nan" not in output.lower()
 
 
 @needs_shared_data

@@ -7,6 +7,7 @@ docstrings assume `import numpy as np` and `import outsample as oos`.
 
 from outsample import _stored, datasets, processes
 from outsample._base.validity import ValidityWarning
+from outsample._base.version import __version__ as __version__
 from outsample._compare.compare import compare
 from outsample._compare.report import Report
 from outsample._data.forecasts import Forecasts
@@ -41,8 +42,6 @@ from outsample._models.linear import Average, Linear, subsets
 from outsample._models.nonlinear import Nonlinear
 from outsample._reading.files.table import read_table
 from outsample._simulation import Simulation, simulate
-
-__version__ = "0.3.0"
 
 __all__ = [
     "HAC",

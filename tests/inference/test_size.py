@@ -98,12 +98,13 @@ def test_icm_and_the_ccs_bootstraps(loss):
 
 
 def test_the_icm_bound_is_conservative():
-    check_rates(
-        lambda rng: oos.icm(null_run(rng), 0, ["x1"], method="bound", n_resamples=39, rng=rng),
-        0.1,
-        0.03,
-        0.1,
-    )
+    """No allowance for chance here: the rate itself must be below the level."""
+
+    def trial(rng):
+        return oos.icm(null_run(rng), 0, ["x1"], method="bound", n_resamples=39, rng=rng)
+
+    rate = oos.simulate(trial, TRIALS, rng=0, workers=1).rejection_rate(0.1).item()
+    assert 0.02 < rate < 0.1
 
 
 @pytest.mark.parametrize(

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import outsample
 from outsample._base import checks
 from outsample._base.draws import Draws
 from outsample._base.messages import kind_of
 from outsample._base.types import Flags, Floats, Positions
+from outsample._base.version import __version__
 from outsample._compare import story
 from outsample._compare.findings import Columns, Findings, sorted_notes
 from outsample._compare.overall import run_overall
@@ -79,7 +79,7 @@ def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tupl
     if isinstance(data, Fits):
         facts["Target"] = f"{data.design.target}, by {data.design.scheme} fits"
     facts["Score"] = f"{losses.measure} ({'lower' if losses.sign > 0 else 'higher'} is better)"
-    return (*facts.items(), ("Seed", str(seed)), ("Version", f"outsample {outsample.__version__}"))
+    return (*facts.items(), ("Seed", str(seed)), ("Version", f"outsample {__version__}"))
 
 
 def _set_members(table: Smoothed, alpha: float, draws: Draws) -> Flags:

@@ -9,9 +9,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from outsample import __version__
 from outsample._base.messages import message_of
 from outsample._base.nouns import opened
+from outsample._base.version import __version__
 from outsample._compare import wording
 from outsample._compare.compare import compare
 from outsample._compare.report import Report
