@@ -63,7 +63,7 @@ def test_the_defaults_equal_numpy():
     distances = forecast - np.cumsum(forecast) / np.arange(1, 151)
     leverage = np.sqrt(np.sum(np.convolve(distances, np.ones(3) / 3) ** 2) / 150)
     both = cosine_error(errors * distances, count), leverage * cosine_error(errors, count)
-    ratio = abs(np.mean(errors * distances)) / np.sqrt(np.mean(np.square(both)))
+    ratio = abs(np.mean(errors * distances)) / np.sqrt(np.average(np.square(both), weights=[3, 1]))
     assert ratio > abs(errors.mean()) / cosine_error(errors, count)
     sidak = 1 - (1 - 2 * stats.t.sf(ratio, count)) ** 2
     assert (result.statistic, result.pvalue) == pytest.approx((ratio, sidak))

@@ -46,8 +46,16 @@ def _variance_details(track: Track, hac: HAC, bandwidth: float) -> dict[str, obj
     return {"kernel": hac.kernel, "bandwidth": bandwidth, "variance_factor": track.variance_factor}
 
 
+def _cosines_of_mean(track: Track, errors: Floats) -> int:
+    """An overlap is known, but a span beyond it is estimated, and in one series often too short."""
+    smoothing = track.smoothing(errors)
+    if smoothing.span <= 2 * track.horizon:
+        return smoothing.moment_cosines
+    return min(smoothing.moment_cosines, smoothing.skewed_cosines)
+
+
 def bias_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str]) -> Outcome:
-    wanted = hac or with_cosines(track.smoothing(moments.errors).moment_cosines)
+    wanted = hac or with_cosines(_cosines_of_mean(track, moments.errors))
     (_, error, ratio, bandwidth), used = tails.mean_test(moments.errors, wanted, notes)
     stretch, degrees = math.sqrt(track.variance_factor), cosines(used, len(moments.errors))
     statistic = ratio / stretch
@@ -73,9 +81,9 @@ def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
     _, error, of_bias, _ = tails.mean_test(moments.errors, hac, notes)[0]
     product, own_error, of_slope, _ = tails.mean_test(moments.products, hac, notes)[0]
     # The products' own variance moves with their mean, and that of the errors alone misses any
-    # change in their size. Half of each holds the level in both cases.
+    # change in their size. Three parts to one hold the level in both cases.
     if (implied := error * moments.leverage) > 0:
-        of_slope = product * math.sqrt(2) / math.hypot(own_error, implied)
+        of_slope = 2 * product / math.hypot(math.sqrt(3) * own_error, implied)
     # Noisy coefficients make the slope truly less than 1, which a smaller variance would magnify.
     factor = track.variance_factor
     statistic = max(abs(of_bias) / math.sqrt(factor), abs(of_slope) / math.sqrt(max(factor, 1)))
