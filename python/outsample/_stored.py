@@ -19,7 +19,8 @@ from outsample._data import profiles
 from outsample._data.forecasts import Forecasts
 from outsample._data.losses import Losses
 from outsample._data.panels.cells import Cells
-from outsample._data.panels.totals import PanelScores, Shape
+from outsample._data.panels.shape import Shape
+from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Breakdown, Chunks, Predictions, Scores
 from outsample._display import by_group, charts, soundness
 from outsample._display.gains import GainChart

@@ -24,7 +24,8 @@ from outsample._data.losses import Losses
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.panel import Panel
 from outsample._data.panels.scales import scoring
-from outsample._data.panels.totals import Across, PanelScores, Totals, checked_across
+from outsample._data.panels.shape import Across, checked_across
+from outsample._data.panels.totals import PanelScores, Totals
 from outsample._data.records import Predictions, Scores
 from outsample._inference import requirements
 from outsample._inference.directions import panel_scores

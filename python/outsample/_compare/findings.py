@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from outsample._base.messages import kind_of
 from outsample._base.types import Floats, Name, Positions
 from outsample._compare.closer import CloserLook
-from outsample._data.panels.totals import Across, Shape
+from outsample._data.panels.shape import Across, Shape
 from outsample._display.canvas import Chart
 from outsample._inference.result import Result
 from outsample._reading.tables import Table

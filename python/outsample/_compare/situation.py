@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from outsample._base.types import Name
-from outsample._data.panels.totals import Across, PanelScores, Shape
+from outsample._data.panels.shape import Across, Shape
+from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Predictions, Scores
 from outsample._inference.refitting import conditions
 from outsample._inference.refitting.nested_models import (

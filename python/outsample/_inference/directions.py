@@ -6,7 +6,8 @@ from outsample._base import checks
 from outsample._base.messages import Note, Setting, kind_of
 from outsample._data import evidence
 from outsample._data.evidence import FEWEST_WINDOWS
-from outsample._data.panels.totals import Across, PanelScores, Totals
+from outsample._data.panels.shape import Across
+from outsample._data.panels.totals import PanelScores, Totals
 from outsample._data.records import CrossCheck
 from outsample._inference.shared_shocks import group_rows, share_shocks, window_cosines
 

@@ -11,7 +11,8 @@ from outsample._data.dated import require_dates
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.scales import scoring
 from outsample._data.panels.scoring import Scoring
-from outsample._data.panels.totals import Across, PanelScores, Totals, pair_scoring, require_windows
+from outsample._data.panels.shape import Across
+from outsample._data.panels.totals import PanelScores, Totals, pair_scoring, require_windows
 from outsample._data.records import Chunks, Dated, Predictions, Scores, needs_whole_table
 from outsample._display.text import capital
 from outsample._inference.directions import panel_scores

@@ -13,8 +13,9 @@ from outsample._data.losses import Losses
 from outsample._data.panels.cells import Cells, read_cells
 from outsample._data.panels.results import cells_of_results
 from outsample._data.panels.scales import scoring
+from outsample._data.panels.shape import checked_across
 from outsample._data.panels.stacking import stacked_cells
-from outsample._data.panels.totals import Totals, checked_across
+from outsample._data.panels.totals import Totals
 from outsample._data.parts import chosen_names
 from outsample._dates import dates
 from outsample._dates.spans import checked_span

@@ -14,8 +14,8 @@ from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._data import evidence
 from outsample._data.panels.cells import Cells
 from outsample._data.panels.scoring import unscaled
+from outsample._data.panels.shape import Shape
 from outsample._data.panels.summaries import with_quantiles
-from outsample._data.panels.totals import Shape
 from outsample._data.records import Predictions
 from outsample._inference import requirements
 from outsample._inference.smoothing import Smoothing
