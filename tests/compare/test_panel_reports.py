@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import outsample as oos
-from outsample._data.panels.totals import Shape
+from outsample._data.panels.shape import Shape
 from tests.panel_samples import cross_validation
 
 MODELS = ["naive", "new", "other"]
