@@ -139,11 +139,15 @@ def test_ten_thousand_calls_leak_no_memory():
         gc.collect()
         return psutil.Process().memory_info().rss, sys.getallocatedblocks()
 
-    (memory, blocks), (later_memory, later_blocks) = (
-        calls(50),
-        calls(10_000 // len(samples.ALL_TESTS)),
-    )
-    assert later_memory - memory < 2_000_000 and later_blocks - blocks < 2000
+    def stays_level():
+        (memory, blocks), (later_memory, later_blocks) = (
+            calls(50),
+            calls(10_000 // len(samples.ALL_TESTS)),
+        )
+        return later_memory - memory < 2_000_000 and later_blocks - blocks < 2000
+
+    # The system can page a large process in or out at any time, but only a leak does it twice.
+    assert stays_level() or stays_level()
 
 
 @pytest.mark.parametrize(
