@@ -11,7 +11,8 @@ from outsample._base.types import Floats, Positions
 from outsample._compare.findings import Findings
 from outsample._compare.run import lead_over_time
 from outsample._data.panels.cells import Cells
-from outsample._data.panels.totals import Totals
+from outsample._data.panels.totals import Totals, rows_table
+from outsample._data.records import Scores
 from outsample._dates.dates import shown_label
 from outsample._display.by_group import SeriesChart, StepChart
 from outsample._display.canvas import Chart
@@ -87,7 +88,9 @@ def with_breakdown(found: Findings, totals: Totals, benchmark: int | None) -> Fi
         "by_series": _series_chart(by_series.values, found, reference, shown),
     }
     if shape.origins > 1:
-        charts["cumulative"] = lead_over_time(totals.scores("time"), reference, found.order)
+        table = rows_table(totals.by_origin, cells.when.origin, cells)
+        by_origin = Scores(table=table, horizon=shape.overlap, measure=found.measure)
+        charts["cumulative"] = lead_over_time(by_origin, reference, found.order)
     won = {"series_won": _series_won(by_series.values, benchmark)}
     return replace(
         found,

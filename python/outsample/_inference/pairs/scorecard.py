@@ -94,6 +94,14 @@ def _grouped(cells: Cells, by: Sequence[str]) -> tuple[Key, dict[str, Key]]:
     return group, {name: key.take(examples[order]) for name, key in parts.items()}
 
 
+def _origins_in_each(group: Key, totals: Totals) -> Positions:
+    shape = totals.shape
+    if shape.cells == shape.series * shape.origins * len(shape.steps):
+        return np.full(group.size, shape.origins)
+    examples = keys.combinations([group, totals.scoring.cells.when.origin])[1]
+    return _core.count_codes(group.codes[examples], group.size)
+
+
 def _overlap_of_steps(cells: Cells) -> Positions:
     """A near step overlaps less than the whole path does."""
     when = cells.when
@@ -127,7 +135,7 @@ def scorecard_of(totals: Totals, benchmark: int, by: Sequence[str], workers: int
     scored, cells = totals.scoring, totals.scoring.cells
     group, labels = _grouped(cells, by)
     origin = cells.when.origin
-    origins = _core.count_codes(group.codes[keys.combinations([group, origin])[1]], group.size)
+    origins = _origins_in_each(group, totals)
     overlaps = np.full(group.size, cells.overlap)
     if "step" in labels:
         overlaps = _overlap_of_steps(cells)[labels["step"].codes]
