@@ -65,6 +65,7 @@ def test_the_defaults_equal_numpy():
     both = cosine_error(errors * distances, count), leverage * cosine_error(errors, count)
     ratio = abs(np.mean(errors * distances)) / np.sqrt(np.average(np.square(both), weights=[3, 1]))
     assert ratio > abs(errors.mean()) / cosine_error(errors, count)
+    ratio = stats.t.isf(stats.t.sf(ratio, 1.3 * count), count)
     sidak = 1 - (1 - 2 * stats.t.sf(ratio, count)) ** 2
     assert (result.statistic, result.pvalue) == pytest.approx((ratio, sidak))
 

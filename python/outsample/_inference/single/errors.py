@@ -17,6 +17,10 @@ from outsample._inference.hac import HAC, checked_hac, compiled, cosines, with_c
 from outsample._inference.result import LEVELS, Result, Words
 from outsample._inference.single.track import Track, testable_track
 
+# Halfway from one part's to Satterthwaite's 1.6, which is for parts that are independent.
+_DEGREES_OF_MIXTURE = 1.3
+_LEAST_TAIL = 1e-100  # that Student's quantile can be trusted for
+
 
 class Moments(NamedTuple):
     bias: float
@@ -83,7 +87,10 @@ def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
     # The products' own variance moves with their mean, and that of the errors alone misses any
     # change in their size. Three parts to one hold the level in both cases.
     if (implied := error * moments.leverage) > 0:
-        of_slope = 2 * product / math.hypot(math.sqrt(3) * own_error, implied)
+        ratio = 2 * product / math.hypot(math.sqrt(3) * own_error, implied)
+        # The mixture is steadier than either part. This is the ratio with as much tail on `count`.
+        tail = tails.t_pvalue(abs(ratio), _DEGREES_OF_MIXTURE * count)
+        of_slope = tails.t_quantile(tail, count) if tail > _LEAST_TAIL else ratio
     # Noisy coefficients make the slope truly less than 1, which a smaller variance would magnify.
     factor = track.variance_factor
     statistic = max(abs(of_bias) / math.sqrt(factor), abs(of_slope) / math.sqrt(max(factor, 1)))
