@@ -143,13 +143,21 @@ def slow_sides(rng):
 
 GRID = [Design(n, horizon) for n in (40, 200) for horizon in (1, 4, 12)]
 ROWS = [
-    *(size(design, quick=design == Design(200, 4)) for design in GRID),
+    *(
+        size(design, quick=design == Design(200, 4), missed=[LINE] * (design == Design(40, 4)))
+        for design in GRID
+    ),
     *(size(design._replace(root=0.97, in_levels=True)) for design in GRID),
     size(Design(200, 12, root=0.5)),
-    Row("Size: AR(0.9) errors, n = 200, h = 1", partial(persistent_errors, 200), {BIAS: SIZE}),
+    Row(
+        "Size: AR(0.9) errors, n = 200, h = 1",
+        partial(persistent_errors, 200),
+        {BIAS: SIZE},
+        missed=[BIAS],
+    ),
     size(Design(200, 4, degrees=4), (BIAS, LINE, SIDE)),
     size(Design(40, series=30, common=0.5)),
-    size(Design(200, 4, series=30, common=0.5)),
+    size(Design(200, 4, series=30, common=0.5), missed=[CLUSTER]),
     size(Design(40, 4, series=30, common=0.1)),
     size(Design(6, series=200, common=0.5)),
     *(value_at_risk(Design(250, h), level) for level in (0.01, 0.05) for h in (1, 10)),
@@ -159,6 +167,7 @@ ROWS = [
             f"Size: a {scheme} backtest, h = {horizon}",
             partial(estimated, scheme, horizon),
             dict.fromkeys((BIAS, LINE), SIZE),
+            missed=[LINE] * (scheme == "rolling"),
         )
         for scheme in ("recursive", "rolling", "fixed")
         for horizon in (1, 4)
@@ -168,6 +177,7 @@ ROWS = [
             f"Size: a rolling backtest on 40 of 400 rows, AR({root:g}) predictor",
             partial(short_window, root),
             dict.fromkeys((BIAS, LINE), SIZE),
+            missed=[LINE],
         )
         for root in (0, 0.9)
     ),
