@@ -8,6 +8,8 @@ namespace {
 constexpr Index kFewestNeighbours = 16;
 constexpr Index kLongestSeason = 168;
 constexpr double kWildShare = 0.3;  // of the outcomes' sum of squares
+// A weak forecast is as far from the last outcome as the mean is, at 1. A late one is nearer.
+constexpr double kNearTheLast = 0.75;
 
 // The values in a row's neighbourhood.
 enum Near { kNext, kNow, kLast, kBeforeLast, kLastForecast, kForecast, kNearCount };
@@ -115,7 +117,8 @@ ForecastProfile forecast_profile(Series actual, Series forecast, std::span<const
     found.now = variance({0, 1, 0, 0, 0, -1}) / own;
     found.after = variance({1, 0, 0, 0, 0, -1}) / own;
     found.novelty = variance_left_by_past(*covariance) / (*covariance)(kForecast, kForecast);
-    if (found.before < 1 && found.now > 1) found.novelty -= seasonal_share(y, f, follows);
+    if (found.before < kNearTheLast && found.now > 1)
+        found.novelty -= seasonal_share(y, f, follows);
     return found;
 }
 
