@@ -25,7 +25,7 @@ def test_the_example_finds_that_smoothing_beats_the_naive_forecast(tmp_path):
     assert (found["answer"], found["across"]) == ("yes", "time")
     assert report.table.index[0] == "Smoothing" and report.overall.details["horizon"] == 4
     assert report.by_series.shape == (9, 4) and list(report.by_step.index) == [1, 2, 3, 4]
-    assert (tmp_path / "page.html").read_text("utf-8").count("<img") == 5
+    assert (tmp_path / "page.html").read_text("utf-8").count("<img") == 7
 
 
 def test_the_five_lines_of_the_manual(capsys):
