@@ -1,6 +1,6 @@
 """Print one list of requirements from pyproject.toml: "build", "run", an extra, or "lowest".
 
-"lowest" pins every run-time requirement to the oldest version that the project allows.
+"lowest" lists what the tests need, each pinned to its oldest allowed version if it states one.
 """
 
 import re
@@ -25,6 +25,12 @@ def extra(project: dict, name: str) -> list[str]:
     return found
 
 
+def at_lowest(requirement: str) -> str:
+    """Pin the version, and leave alone a marker such as `python_version >= '3.11'`."""
+    package, semicolon, marker = requirement.partition(";")
+    return package.replace(">=", "==") + semicolon + marker
+
+
 def requirements(group: str) -> list[str]:
     settings = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())
     project = settings["project"]
@@ -33,7 +39,7 @@ def requirements(group: str) -> list[str]:
     if group == "run":
         return project["dependencies"]
     if group == "lowest":
-        return [r.replace(">=", "==") for r in project["dependencies"] + extra(project, "test")]
+        return [at_lowest(r) for r in project["dependencies"] + extra(project, "test")]
     return extra(project, group)
 
 
