@@ -234,3 +234,29 @@ def test_series_that_share_no_label_are_matched_with_a_note():
     assert "'a' in results['m'] and 'b' in outcomes" in notes(read(windows, SALES["b"]))
     for outcomes in (A, A.rename(None), SALES):
         assert "same series" not in notes(read(windows, outcomes))
+
+
+@pytest.mark.parametrize("data", [A, SALES], ids=["one component", "two"])
+def test_the_ids_of_single_darts_series_are_compared(data):
+    def noted(first, second, observed=None):
+        results = {
+            name: [TimeSeries(part, static=static) for part in like.windows(data)]
+            for name, static in (("m", first), ("n", second))
+        }
+        return notes(oos.Panel.from_results(results, outcomes=TimeSeries(data, static=observed)))
+
+    north, south = ({"land": "NO", "store": store} for store in (10.0, 20.0))
+    assert "'store' is 10 in results['m'] and 20 in results['n'], but" in noted(north, south)
+    assert "10 in results['n'] and 20 in outcomes" in noted(north, north, south)
+    for alike in (north, None, {"store": "10"}, {"size": 3.0}):
+        assert "same series" not in noted(north, alike, north)
+
+
+def test_the_id_of_a_single_darts_series_is_compared_with_the_label_in_a_table():
+    def noted(label):
+        parts = like.windows(A.rename("0"))
+        darts = [TimeSeries(part, static={"unique_id": label}) for part in parts]
+        return notes(oos.Panel.from_results({"m": darts, "naive": like.nixtla(SALES[["a"]])}))
+
+    assert "'unique_id' is 'b' in results['m'] and 'a' in results['naive']" in noted("b")
+    assert "same series" not in noted("a")

@@ -116,8 +116,30 @@ def _require_shared(labels: Mapping[str, pd.Index]) -> None:
             )
 
 
+def _differing_ids(sources: Mapping[str, Membership]) -> list[str]:
+    """Compare the ids that go by one name. A lone label goes by that of its column."""
+    stated: dict[Name, dict[str, Name]] = {}
+    for place, own in sources.items():
+        label = {own.labels.name: own.labels[0]} if own.named and own.n_series == 1 else {}
+        for name, value in {**label, **own.ids}.items():
+            stated.setdefault(name, {})[place] = value
+    for name, values in stated.items():
+        spelled = spellings.plain(dates.as_labels(list(values.values())))
+        if name is not None and spelled.nunique() > 1:
+            pairs = (f"{checks.shown(value)} in {place}" for place, value in values.items())
+            return [
+                f"The id {checks.shown(name)} is {' and '.join(pairs)}, but these are taken for "
+                "the same series."
+            ]
+    return []
+
+
 def assumptions(sources: Mapping[str, Membership]) -> list[str]:
-    """Say where series that have been matched share no label."""
+    """Say where series that have been matched share no label, or differ in an id."""
+    return _unshared_labels(sources) + _differing_ids(sources)
+
+
+def _unshared_labels(sources: Mapping[str, Membership]) -> list[str]:
     if len(sources) > 1 and any(not own.named and own.n_series > 1 for own in sources.values()):
         return [
             "Series with no labels are matched by their order in each list. To match them by "

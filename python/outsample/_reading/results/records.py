@@ -21,6 +21,7 @@ class Membership(NamedTuple):
     labels: pd.Index  # of each code; they repeat if a series comes in several pieces
     named: bool = True  # if not, the labels are places in a list, or a lone series' column name
     listed_by: str = ""  # the library whose lists keep these codes in one order, if any
+    ids: Mapping[Name, Name] = {}  # whatever else identifies a lone series, such as its store
 
     @classmethod
     def lone(cls, name: Name, rows: int) -> Membership:

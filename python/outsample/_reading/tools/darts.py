@@ -77,6 +77,11 @@ def _labels(
     return [[pieces.with_part(label, v) for v in own] for label, own in pairs], found is not None
 
 
+def _lone_ids(given: Any, every: Sequence[Any]) -> dict[Name, Name]:
+    """With no other series to tell it from, any of a series' ids may be the one that matters."""
+    return _ids(every[0]) if len(every) == 1 and not isinstance(given, Mapping) else {}
+
+
 def _require_forecasts(names: list[Name], request: Request) -> None:
     outcomes = request.outcomes
     if outcomes is None or not all(_PARAMETER.fullmatch(str(name)) for name in names):
@@ -185,6 +190,7 @@ def _backtest(result: Any, request: Request) -> Backtest | None:
         when, assumed = windows.timeline(request)
         notes = (assumed,)
     series = Membership.of_pieces(labels, lengths, named, "darts")
+    series = series._replace(ids=_lone_ids(result, firsts))
     values = pieces.joined_draws(blocks)
     if values.shape[1] > len(levels):
         return Backtest(series, when, {}, draws=values, notes=notes)
@@ -206,8 +212,9 @@ def _outcomes(given: Any) -> Outcomes | None:
         columns += list(values[:, :, 0].T)
         indexes += [series.time_index] * values.shape[1]
     labels = [label for own in names for label in own]
+    members = Membership.of_pieces(labels, [len(column) for column in columns], named, "darts")
     return Outcomes(
-        Membership.of_pieces(labels, [len(column) for column in columns], named, "darts"),
+        members._replace(ids=_lone_ids(given, every)),
         pieces.joined_dates(indexes, "outcomes"),
         np.concatenate(columns),
         frozenset(name for own in variables for name in own),
