@@ -15,20 +15,8 @@ from outsample._data.panels.totals import by_date
 from outsample._data.records import Chunks, Scores
 from outsample._dates import spans
 from outsample._losses.loss import LossLike
-from outsample._reading import cases, frames, tables
+from outsample._reading import cases, tables
 from outsample._reading.roles import checked_roles
-from outsample._reading.tables import Table
-
-
-def _dated_table(values: Any, names: Iterable[Name] | None) -> Table:
-    """Read a table whose rows are in order, and may be named by its first columns of text."""
-    if type(values) is dict:
-        values = tables.from_plain_mapping(values, "values") or values
-    if frames.is_frame(values):
-        values = frames.as_frame(values, "values")
-        if naming := cases.naming_columns(values):
-            values = values.drop(columns=naming).set_axis(cases.joined_names(values, naming))
-    return tables.read(values, "values", names)
 
 
 def checked_scores(
@@ -40,7 +28,7 @@ def checked_scores(
 ) -> Scores:
     horizon = checks.integer("horizon", horizon)
     if checks.flag("ordered", ordered):
-        whole, noun = _dated_table(values, names), "date"
+        whole, noun = tables.read(values, "values", names, of_frame=cases.in_order), "date"
     else:
         cases.require_no_horizon(horizon)
         whole, noun = cases.read(values, "values", names), "case"

@@ -181,6 +181,13 @@ def joined_names(frame: pd.DataFrame, columns: list[Name]) -> pd.Index:
     return labels
 
 
+def in_order(frame: pd.DataFrame, argument: str) -> Table:
+    """Read rows that are taken for dates, though their first columns of text may name them."""
+    if naming := naming_columns(frame):
+        frame = frame.drop(columns=naming).set_axis(joined_names(frame, naming))
+    return tables.from_frame(frame, argument)
+
+
 def notes_if_undated(labels: Labels) -> tuple[str, ...]:
     """Tell that rows which are taken for dates have labels that look more like cases."""
     if isinstance(labels, range) or not isinstance(labels[0], str):

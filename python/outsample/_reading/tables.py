@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -156,21 +156,21 @@ def from_plain_mapping(mapping: Mapping[Name, Any], argument: str) -> Table | No
 
 
 def read(
-    table: Any, argument: str, names: Any = None, one_column: bool = False, of_models: bool = True
+    table: Any,
+    argument: str,
+    names: Any = None,
+    one_column: bool = False,
+    of_frame: Callable[[pd.DataFrame, str], Table] = from_frame,
 ) -> Table:
     """Read any table. `one_column` lets a 1-D input stand for a table of one column.
 
-    Unless it is a table `of_models`, a column such as "month" or "horizon" is kept.
+    `of_frame` chooses among named columns, and by default keeps the models.
     """
     result = table if isinstance(table, Table) else None
     if type(table) is dict:
         result = from_plain_mapping(table, argument)
     if result is None and frames.is_frame(table):
-        frame, columns = frames.as_frame(table, argument), None
-        if not of_models:
-            dated = frame_dates.date_columns(frame)
-            columns = [name for name in frame.columns if name not in dated]
-        result = from_frame(frame, argument, columns=columns)
+        result = of_frame(frames.as_frame(table, argument), argument)
     elif result is None:
         values = as_floats(table, argument)
         if values.ndim == 1 and one_column:
@@ -195,28 +195,36 @@ def read(
     return result._replace(names=given)
 
 
-def read_series(table: Any, argument: str) -> Table:
-    """Read what should be one series, such as the actual values. It may go by any name."""
-    if isinstance(table, Table) or not frames.is_frame(table):
-        return read(table, argument, one_column=True)
-    if type(table) is dict and (plain := from_plain_mapping(table, argument)) is not None:
-        return plain
-    frame = frames.as_frame(table, argument)
+def _lone_series(frame: pd.DataFrame, argument: str) -> Table:
     named = [n for n in frame.columns if frame.shape[1] == 1 or column_names.bookkeeping_in(n)]
     return from_frame(frame, argument, named=named)
 
 
-def read_variables(table: Any, argument: str) -> Table:
-    """Read series that are no models, so that only the rows' labels are left out."""
-    if isinstance(table, Table) or not frames.is_frame(table):
-        return read(table, argument, one_column=True)
-    if type(table) is dict and (plain := from_plain_mapping(table, argument)) is not None:
-        return plain
-    frame = frames.as_frame(table, argument)
+def read_series(table: Any, argument: str) -> Table:
+    """Read what should be one series, such as the actual values. It may go by any name."""
+    return read(table, argument, one_column=True, of_frame=_lone_series)
+
+
+def _all_but_labels(frame: pd.DataFrame, argument: str) -> Table:
     own = frame_dates.own_dates(frame)
     labels = [*frame_dates.date_columns(frame), *(own.names if own else ())]
     labels += filter(column_names.is_stored_index, model_columns.never_models(frame))
     return from_frame(frame, argument, columns=[n for n in frame.columns if n not in labels])
+
+
+def read_variables(table: Any, argument: str) -> Table:
+    """Read series that are no models, so that only the rows' labels are left out."""
+    return read(table, argument, one_column=True, of_frame=_all_but_labels)
+
+
+def _all_but_dates(frame: pd.DataFrame, argument: str) -> Table:
+    dated = frame_dates.date_columns(frame)
+    return from_frame(frame, argument, columns=[n for n in frame.columns if n not in dated])
+
+
+def read_instruments(table: Any, argument: str) -> Table:
+    """Read series among which a part of the date, such as the month, may be one."""
+    return read(table, argument, one_column=True, of_frame=_all_but_dates)
 
 
 def is_series(value: object) -> bool:

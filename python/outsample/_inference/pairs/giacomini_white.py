@@ -36,7 +36,7 @@ def _default_hac(dates: int, horizon: int, instruments: int) -> HAC:
 
 def _instruments_for(data: Dated, instruments: Any) -> Floats:
     table = data.table
-    given = tables.read(instruments, "instruments", one_column=True, of_models=False)
+    given = tables.read_instruments(instruments, "instruments")
     values = tables.at_rows_of(table, given, "instruments")
     aligned = given._replace(values=values, labels=table.labels)
     tables.require_finite(aligned, "Give the instruments a value for every forecast.")
