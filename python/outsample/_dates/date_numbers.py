@@ -69,10 +69,8 @@ def days_in_digits(values: Floats) -> pd.DatetimeIndex | None:
     for digits in (0, 2, 4, 6):
         if _has_years(values, 4 + digits) and _are_whole(values):
             day, clock = np.divmod(values.astype(np.int64) * 10 ** (6 - digits), 10**6)
-            hours, minutes, seconds = clock // 10_000, clock // 100 % 100, clock % 100
             found = date_parts.days(day // 10_000, day // 100 % 100, day % 100)
-            if not found.hasnans and hours.max() <= 24 and max(minutes.max(), seconds.max()) < 60:
-                return date_parts.later(found, 3600 * hours + 60 * minutes + seconds, "s")
+            return None if found.hasnans else date_parts.at_clock(found, clock)
     return None
 
 

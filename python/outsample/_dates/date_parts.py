@@ -57,6 +57,14 @@ def later(dates: pd.DatetimeIndex, counts: Positions, unit: str) -> pd.DatetimeI
     return moved
 
 
+def at_clock(days: pd.DatetimeIndex, digits: Positions) -> pd.DatetimeIndex | None:
+    """Add times of day like 93000 for half past nine, or give None if some are no such times."""
+    hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
+    if hours.max() > 24 or max(minutes.max(), seconds.max()) >= 60:
+        return None
+    return later(days, 3600 * hours + 60 * minutes + seconds, "s")
+
+
 def weeks(years: Positions, numbers: Positions, from_sunday: bool = False) -> pd.DatetimeIndex:
     """Return the first day of each numbered week, with NaT for any that its year lacks."""
     import pandas as pd

@@ -33,11 +33,16 @@ def taken(index: pd.Index, positions: Positions) -> pd.Index:
     return result
 
 
+def as_text(label: object) -> str:
+    """Write a label, and a day without its midnight."""
+    return str(label).removesuffix(" 00:00:00")
+
+
 def label_text(labels: Labels, row: int) -> str:
     label = labels[row]
     if isinstance(labels, range) or (labels.dtype.kind in "iu" and not is_time(labels)):
         return f"row {label}"
-    return str(label).removesuffix(" 00:00:00")
+    return as_text(label)
 
 
 def holds_dates(values: pd.Series | pd.Index) -> bool:
@@ -66,7 +71,7 @@ def is_time(index: pd.Index, numbers_are_time: bool = False) -> bool:
 def shown_label(label: object) -> str:
     if isinstance(label, str | tuple | np.generic):
         return checks.shown(label)
-    return str(label).removesuffix(" 00:00:00")
+    return as_text(label)
 
 
 def as_labels(values: Sequence[object]) -> pd.Index:

@@ -14,6 +14,7 @@ from outsample._base import checks
 from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Flags, Floats, Labels, Positions
 from outsample._dates import date_numbers, dates, stretches
+from outsample._dates.dates import as_text
 
 _DIGITS_OF_DATES = (4, 6, 8)  # 2020, 202003 and 20200331
 
@@ -70,10 +71,6 @@ def _as_number(bound: object) -> int | float | None:
     if isinstance(bound, numbers.Integral):
         return int(bound)
     return float(bound) if math.isfinite(bound) else None
-
-
-def _text(bound: object) -> str:
-    return str(bound).removesuffix(" 00:00:00")
 
 
 class _Place(NamedTuple):
@@ -136,8 +133,8 @@ class _Axis:
         return _Place.of_point(self.labels.to_numpy(), number, "number")
 
     def _among_names(self, bound: object) -> _Place | None:
-        wanted = _text(bound).removeprefix("row ") if self.is_numeric else _text(bound)
-        names = [_text(label) for label in self.labels]
+        wanted = as_text(bound).removeprefix("row ") if self.is_numeric else as_text(bound)
+        names = [as_text(label) for label in self.labels]
         if wanted not in names:
             return None
         return _Place.of_point(np.arange(len(names)), names.index(wanted), "row")
@@ -166,7 +163,7 @@ class _Axis:
                 line.last >= date.first, line.first <= date.last, "local", date.first, date.last
             )
         if line.offsets is None:
-            facts = f" has {_text(bound)}, but the data have no time zone. Leave the zone out."
+            facts = f" has {as_text(bound)}, but the data have no time zone. Leave the zone out."
             raise ValueError(Message(Setting(argument), facts))
         instants = line.first - line.offsets
         first, last = date.first - date.offset, date.last - date.offset
@@ -181,9 +178,9 @@ def _from_start_to_end(axis: _Axis, span: Span) -> Flags:
         raise ValueError(
             Message(
                 Setting("start"),
-                f" is {_text(span.start)}, which is after ",
+                f" is {as_text(span.start)}, which is after ",
                 Setting("end"),
-                f", {_text(span.end)}. Swap them.",
+                f", {as_text(span.end)}. Swap them.",
             )
         )
     if start is not None:
@@ -205,7 +202,7 @@ def _skipped(axis: _Axis, first: object, last: object) -> Flags:
         )
     else:
         return skipped
-    facts = f" runs from {_text(first)} to {_text(last)}, {problem}"
+    facts = f" runs from {as_text(first)} to {as_text(last)}, {problem}"
     raise ValueError(Message(Setting("skip"), facts))
 
 
@@ -235,7 +232,7 @@ def bound(labels: Labels, row: int) -> object:
         return _as_number(label)
     neighbours = labels[max(0, row - 1) : row + 2]
     # A bare day would stand for all of its hours.
-    return _text(label) if all(_text(x) != str(x) for x in neighbours) else str(label)
+    return as_text(label) if all(as_text(x) != str(x) for x in neighbours) else str(label)
 
 
 def of_the_whole(note: str) -> str:

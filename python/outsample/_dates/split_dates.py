@@ -113,14 +113,10 @@ def _clock_in_digits(frame: pd.DataFrame, days: pd.DatetimeIndex) -> Joined | No
         if date_names.key(name) in ("time", "hour", "hhmm") and frame[name].dtype.kind in "iuf":
             digits = frame[name].to_numpy(np.float64)
             digits = digits * 100 if 100 <= digits.max() <= 2400 else digits
-            hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
-            if (
-                0 < hours.max() <= 24
-                and max(minutes.max(), seconds.max()) < 60
-                and digits.min() >= 0
-            ):
-                elapsed = (3600 * hours + 60 * minutes + seconds).astype(np.int64)
-                return Joined(date_parts.later(days, elapsed, "s"), [name])
+            if digits.min() >= 0 and 10_000 <= digits.max() < 250_000:
+                times = date_parts.at_clock(days, digits.astype(np.int64))
+                if times is not None:
+                    return Joined(times, [name])
     return None
 
 

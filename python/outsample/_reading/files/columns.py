@@ -119,12 +119,6 @@ def typed_columns(
     if others:
         numbered = pd.DataFrame({c: index.array for c, index in others.items()}, copy=False)
         order = np.argsort([*others, *reading.numeric.tolist()], kind="stable")
-        frame = _interleaved(numbered, frame, order)
+        frame = pd.concat([numbered, frame], axis=1, ignore_index=True).iloc[:, order]
     frame.columns = pd.Index(list(layout.names.values()), dtype=object)
     return Typed(frame, [*layout.notes, *notes, *gaps])
-
-
-def _interleaved(first: pd.DataFrame, second: pd.DataFrame, order: Positions) -> pd.DataFrame:
-    import pandas as pd
-
-    return pd.concat([first, second], axis=1, ignore_index=True).iloc[:, order]

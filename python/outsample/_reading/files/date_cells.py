@@ -12,7 +12,7 @@ from outsample._dates import date_text
 from outsample._dates.dates import taken
 from outsample._reading.files import number_text
 from outsample._reading.files.grids import rows_where, subset
-from outsample._reading.files.reading import Reading
+from outsample._reading.files.reading import Reading, place_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 def _parsed_dates(reading: Reading, column: int, rows: Flags) -> pd.Index | None:
     day, clock = (subset(part, rows) for part in reading.texts[column])
-    return date_text.parse_parts(day, clock, reading.place(column), reading.layout.names[column])
+    name = reading.layout.names[column]
+    return date_text.parse_parts(day, clock, place_of(name), name)
 
 
 class DateColumn:
@@ -45,7 +46,7 @@ class DateColumn:
         rows, parsed = kept & ~self.absent, self.parsed
         if not rows.any():
             return pd.DatetimeIndex(np.full(np.count_nonzero(kept), "NaT", "M8[us]"))
-        if parsed is None or (rows == self.absent).any():
+        if parsed is None or not np.array_equal(rows, ~self.absent):
             parsed = _parsed_dates(self.reading, self.column, rows)
         if parsed is None:
             raise self.reading.error(self._first_of_another_style(rows), self.column)

@@ -82,7 +82,7 @@ def _with_one_kind_of_date(column: pd.Series) -> pd.Series:
     labels = distinct.tolist()
     if len(set(map(type, labels))) < 2 or not any(hasattr(label, "year") for label in labels):
         return column
-    texts = dates.as_labels([str(label).removesuffix(" 00:00:00") for label in labels])
+    texts = dates.as_labels([dates.as_text(label) for label in labels])
     found = row_order.as_dates(texts, f"Column {checks.shown(column.name)}")
     return pd.Series(dates.taken(found, codes).array) if dates.holds_dates(found) else column
 

@@ -227,13 +227,13 @@ def find_layout(grid: grids.CellGrid, given_header: int | None = None) -> Layout
         )
     sample = numeric[numeric >= start]
     columns = np.where(columns == MISSING, kinds.commonest(head.kinds[sample]), columns)
-    first = int(np.argmax((head.kinds[sample] != EMPTY).any(axis=0)))
+    used = np.flatnonzero((head.kinds[sample] != EMPTY).any(axis=0))
+    first = int(used[0])
     above = np.flatnonzero((head.kinds[:start] != EMPTY).any(axis=1))
     if given_header is None:
         header = _header_row(grid, head.kinds, above, columns, first)
     else:
         header = given_header
-    used = np.flatnonzero((head.kinds[sample] != EMPTY).any(axis=0))
     if header < 0 and row_texts(grid, start)[first:] == list(map(str, range(len(used)))):
         header, sample = int(start), sample[1:] if len(sample) > 1 else sample
     if header < 0:

@@ -27,6 +27,10 @@ def is_key(name: Name) -> bool:
     return bool(_KEY.fullmatch(date_names.key(name)))
 
 
+def place_of(name: Name) -> str:
+    return "The first column" if name is None else f"Column {checks.shown(name)}"
+
+
 def _first_roles(grid: grids.CellGrid, layout: Layout) -> str:
     roles = [NOTHING] * (max(layout.names) + 1)
     for column, name in layout.names.items():
@@ -76,7 +80,7 @@ class Reading:
         return unread
 
     def odd_where(self, by_text: list[bool]) -> Flags:
-        return np.array(by_text, bool)[self.cells.odd.codes]
+        return grids.rows_where(self.cells.odd, by_text)
 
     def better_roles(self) -> str:
         """Revise the columns that the first rows misled about: empty ones, and keys."""
@@ -92,10 +96,6 @@ class Reading:
     def values(self, column: int) -> Floats:
         values: Floats = self.cells.numbers[np.searchsorted(self.numeric, column)]
         return values
-
-    def place(self, column: int) -> str:
-        name = self.layout.names[column]
-        return "The first column" if name is None else f"Column {checks.shown(name)}"
 
     def error(self, row: int, column: int) -> ValueError:
         number = self.layout.start + row

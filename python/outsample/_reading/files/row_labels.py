@@ -7,17 +7,17 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from outsample._base import checks, validity
+from outsample._base import validity
 from outsample._base.types import Name
 from outsample._dates import date_names, date_numbers, dates, split_dates, zones
 from outsample._dates.date_text import looks_like_date, parse_dates
 from outsample._reading import frame_dates, key_numbers, row_order, tables
-from outsample._reading.files.reading import is_key
+from outsample._reading.files.reading import is_key, place_of
+from outsample._reading.frame_dates import EDGE
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_EXAMINED = 50  # columns at either end
 # Numbers under these names count periods, unless they cannot be anything but dates.
 _COUNTS = date_names.words("t ds cutoff origin time period day week month quarter")
 
@@ -34,17 +34,13 @@ def _is_among(name: Name, given: Collection[str]) -> bool:
     return name is not None and date_names.key(str(name)) in map(date_names.key, given)
 
 
-def _place(name: Name) -> str:
-    return "The first column" if name is None else f"Column {checks.shown(name)}"
-
-
 def _with_year_last(numbers: list[int], name: Name) -> pd.Index | None:
     """Read 31012020 or 1312020, which as numbers would sort out of order."""
     years = range(date_numbers.FIRST_YEAR, date_numbers.LAST_YEAR)
     if not all(1e6 < number < 32e6 and number % 10_000 in years for number in numbers):
         return None
     texts = [f"{n // 10**6:02}/{n // 10_000 % 100:02}/{n % 10_000}" for n in numbers]
-    return parse_dates(texts, _place(name))
+    return parse_dates(texts, place_of(name))
 
 
 def _from_numbers(column: pd.Series, name: Name, is_first: bool, is_time: bool) -> pd.Index | None:
@@ -55,7 +51,7 @@ def _from_numbers(column: pd.Series, name: Name, is_first: bool, is_time: bool) 
     named = name is None or date_names.is_time_name(name) or key in _COUNTS
     if not (named or is_first or is_time or date_names.hints_at_time(name)) or not len(column):
         return None
-    head = column.iloc[:100_000].to_numpy(np.float64)
+    head = frame_dates.first_numbers(column)
     spelled = key_numbers.spells_dates(name, head)
     spelled = spelled or (is_time and date_numbers.keep_time(head, counts=True))
     digits = is_first and all(looks_like_date(f"{value:.0f}") for value in head[:50])
@@ -78,7 +74,7 @@ def _from_text(column: pd.Series, name: Name) -> pd.Index | None:
     import pandas as pd
 
     codes, distinct = pd.factorize(column)
-    found = row_order.as_dates(pd.Index(distinct, name=name), _place(name))
+    found = row_order.as_dates(pd.Index(distinct, name=name), place_of(name))
     return dates.taken(found, codes) if dates.holds_dates(found) else None
 
 
@@ -88,7 +84,7 @@ def _read_times(frame: pd.DataFrame, uses: Uses) -> list[Name]:
     dated = frame_dates.date_columns(frame)
     names, count = frame.columns.tolist(), frame.shape[1]
     for position, name in enumerate(names):
-        if _EXAMINED <= position < count - _EXAMINED and name not in dated:
+        if EDGE <= position < count - EDGE and name not in dated:
             continue
         column = frame.iloc[:, position]
         if column.dtype.kind in "iuf":
@@ -153,7 +149,7 @@ def _require_an_order(index: pd.Index, name: Name) -> None:
         numbers = np.sort(index.to_numpy())
         if np.diff(numbers).max() > 0.5 * (numbers[-1] - numbers[0]) > 10_000:
             raise ValueError(
-                f"{_place(name)} has numbers from {numbers[0]} to {numbers[-1]}, whose order as "
+                f"{place_of(name)} has numbers from {numbers[0]} to {numbers[-1]}, whose order as "
                 "dates is unclear. Write them as year-month-day, like 1959-01-31."
             )
 
@@ -164,7 +160,7 @@ def _settle_clock_change(frame: pd.DataFrame, name: Name, times: pd.Index) -> No
     keys = [key for key, dtype in frame.dtypes.items() if dtype.kind == "O" or is_key(key)]
     if keys and times.dtype.kind == "M" and counts.max() > 1.5 * counts.median():
         series = frame.groupby(keys, observed=True, dropna=False).ngroup().to_numpy()
-        frame[name] = row_order.as_time_series(times, _place(name), series).array
+        frame[name] = row_order.as_time_series(times, place_of(name), series).array
 
 
 def with_time_index(frame: pd.DataFrame, uses: Uses) -> pd.DataFrame:
@@ -181,11 +177,11 @@ def with_time_index(frame: pd.DataFrame, uses: Uses) -> pd.DataFrame:
         stored = pd.Index(frame.iloc[:, names.index(None)]).rename(None)
         frame = frame.iloc[:, [i for i, name in enumerate(names) if name is not None]]
     if stored is not None and (None in dated or (not candidates and dates.is_time(stored))):
-        stored = row_order.as_time_series(stored, _place(None))
+        stored = row_order.as_time_series(stored, place_of(None))
         return _indexed(frame, stored, stored.is_unique)
     are_words = stored is not None and stored.dtype.kind not in "iuf"
     if len(candidates) == 1 and not frame[name := candidates[0]].hasnans:
-        index = row_order.as_time_series(pd.Index(frame[name]), _place(name))
+        index = row_order.as_time_series(pd.Index(frame[name]), place_of(name))
         if index.is_unique:
             if are_words:
                 validity.warn_of_reading(
@@ -198,9 +194,9 @@ def with_time_index(frame: pd.DataFrame, uses: Uses) -> pd.DataFrame:
     if stored is not None and (are_words or (not candidates and stored.dtype.kind == "f")):
         frame = _indexed(frame, stored, False)
         if not candidates:
-            row_order.warn_if_unread(stored, _place(None))
+            row_order.warn_if_unread(stored, place_of(None))
     elif not candidates:
-        values = [name for name in frame.columns[:_EXAMINED] if _is_among(name, uses.values)]
+        values = [name for name in frame.columns[:EDGE] if _is_among(name, uses.values)]
         frame_dates.warn_if_dates_are_unnamed(frame, values)
         tables.warn_of_unread_columns(frame)
     return frame

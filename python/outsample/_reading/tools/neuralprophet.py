@@ -27,4 +27,4 @@ def _unscorable(name: str, others: Collection[Name]) -> str | None:
 
 
 # Its other columns are too plain to tell a panel by, so only the names are known.
-TOOL = Tool(marks=(), usual={}, quantile_in=_quantile_in, unscorable=_unscorable)
+TOOL = Tool(quantile_in=_quantile_in, unscorable=_unscorable)
