@@ -33,7 +33,7 @@ def _for_point_loss(cells: Cells, loss: Loss) -> Cells:
     only_drawn = {name: sample for name, sample in cells.samples.items() if not sample.has_point}
     if not loss.rewards_median:
         return _noted(cells, only_drawn, "mean")
-    models = with_quantiles(cells, [0.5]).models
+    models = with_quantiles(replace(cells, samples=only_drawn), [0.5]).models
     medians: dict[Name, Outputs] = {name: {None: models[name][0.5]} for name in only_drawn}
     return _noted(replace(cells, models={**cells.models, **medians}), only_drawn, "median")
 

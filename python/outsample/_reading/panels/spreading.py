@@ -61,13 +61,14 @@ def spread(
         f"A panel of {count:,} cells with {len(sources) * len(examples):,} forecasts of each",
         Message("Choose fewer ", Setting("models"), "."),
     )
+    owners = owner.labels.tolist()
     models: dict[Name, dict[Level, Floats]] = {}
     for source, values in sources.items():
         given = rows.numbers(values, "value")
         table = np.full((len(examples), count), np.nan, given.dtype)
         table[slots, cells] = given
         for row, column in zip(examples, table, strict=True):
-            name = source if roles.model is None else owner.labels.tolist()[owner.codes[row]]
+            name = source if roles.model is None else owners[owner.codes[row]]
             level = float(levels.labels[levels.codes[row]])
             outputs = models.setdefault(name, {})
             if not np.isnan(column).all():

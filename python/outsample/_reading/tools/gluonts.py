@@ -126,17 +126,18 @@ def _levels(forecasts: Sequence[Any], place: str) -> list[float | None]:
     return [pieces.level_in(name) for name in names]
 
 
-def _paired_actual(targets: Sequence[Any], forecasts: Sequence[Any], place: str) -> Floats:
+def _paired_actual(
+    targets: Sequence[Any], starts: Sequence[Any], blocks: Sequence[Floats], place: str
+) -> Floats:
     """Return the values that each forecast is for, from the target that came with it."""
-    if len(targets) != len(forecasts):
+    if len(targets) != len(blocks):
         raise ValueError(
-            f"{place} has {checks.counted(len(forecasts), 'forecast')} and "
+            f"{place} has {checks.counted(len(blocks), 'forecast')} and "
             f"{checks.counted(len(targets), 'target')}. Give both whole, as they were returned."
         )
     found = []
-    for target, forecast in zip(targets, forecasts, strict=True):
-        start, length = forecast.start_date, _block(forecast, place).shape[1]
-        rows = (start.ordinal - target.index.asi8[0]) // start.freq.n + np.arange(length)
+    for target, start, block in zip(targets, starts, blocks, strict=True):
+        rows = (start.ordinal - target.index.asi8[0]) // start.freq.n + np.arange(block.shape[1])
         inside = (rows >= 0) & (rows < len(target))
         values = as_floats(target.to_numpy(), place).reshape(len(target), -1).T
         found.append(np.where(inside, values[:, rows * inside], np.nan).ravel())
@@ -151,9 +152,10 @@ def _backtest(result: Any, request: Request) -> Backtest | None:
     if not pieces.is_list_of(forecasts, _is_forecast):
         return None
     blocks = [_block(forecast, place) for forecast in forecasts]
-    windows = _dates([forecast.start_date for forecast in forecasts], blocks, place)
+    starts = [forecast.start_date for forecast in forecasts]
+    windows = _dates(starts, blocks, place)
     if has_targets:
-        actual = _paired_actual(result[1], forecasts, place)
+        actual = _paired_actual(result[1], starts, blocks, place)
     ids = _items([forecast.item_id for forecast in forecasts], place)
     items = ids or _unnamed_items(forecasts, len(blocks[0]), request)
     series = _members(items, blocks, named=ids is not None)
