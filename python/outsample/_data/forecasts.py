@@ -184,8 +184,8 @@ class Forecasts(DatedTable[Predictions]):
         """Score every forecast.
 
         `loss` is "squared" (or "mse"), "absolute" (or "mae"), "mape", "smape", "qlike", "brier" or
-        "log" (of probabilities), in any case; `Linex(a)`, `Expectile(level)` or `Pinball(level)`;
-        or a function `(actual, forecast) -> losses` of two 1-D arrays.
+        "log" (of probabilities), in any case; `Linex(a)`, `Expectile(level)`, `Pinball(level)` or
+        `Huber(delta)`; or a function `(actual, forecast) -> losses` of two 1-D arrays.
 
         Examples
         --------

@@ -40,10 +40,8 @@ def named_loss(text: str) -> LossLike:
     name = text.strip().lower()
     if name in BY_NAME:
         return name
-    match = re.fullmatch(
-        r"(huber|linex|expectile|pinball)[:=(]([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\)?", name
-    )
-    if not match:
+    match = re.fullmatch(r"(\w+)[:=(]([-+]?\d*\.?\d+(?:e[-+]?\d+)?)\)?", name)
+    if not match or match[1] not in _PARAMETRIC:
         raise ValueError(f"--loss is {text!r}; use {_LOSSES}.")
     try:
         loss: LossLike = _PARAMETRIC[match[1]](float(match[2]))
