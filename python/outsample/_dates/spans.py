@@ -98,14 +98,14 @@ class _Axis:
         self.is_numeric = self.labels.dtype.kind in "iuf"
         # Row numbers that are out of order are only names.
         self.is_shuffled = self.is_numeric and not self.labels.is_monotonic_increasing
-        self.timeline = None if self.is_shuffled else stretches.timeline(self.labels)
+        self.in_time = None if self.is_shuffled else stretches.of_labels(self.labels)
 
     def extent(self, first: int = 0, last: int = -1) -> str:
         return f"{dates.label_text(self.labels, first)} to {dates.label_text(self.labels, last)}"
 
     def place(self, argument: str, bound: object) -> _Place:
-        if self.timeline is not None:
-            place = self._among_dates(argument, bound, self.timeline)
+        if self.in_time is not None:
+            place = self._among_dates(argument, bound, self.in_time)
             problem = (
                 f"is not a date. The data run from {self.extent()}: write it in that way, or like "
                 "2020, 2020-03, 2020Q2 or 2020-03-31"
@@ -150,7 +150,9 @@ class _Axis:
         are_whole = not (self.labels.to_numpy() % 1).any()
         return are_whole and digits == len(str(int(self.labels[0])))
 
-    def _among_dates(self, argument: str, bound: object, line: stretches.Timeline) -> _Place | None:
+    def _among_dates(
+        self, argument: str, bound: object, line: stretches.Stretches
+    ) -> _Place | None:
         number = _as_number(bound)
         if number is not None and self.is_numeric and self._is_written_like_labels(number):
             return self._among_numbers(number)

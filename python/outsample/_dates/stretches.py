@@ -34,7 +34,7 @@ class Stretch(NamedTuple):
     offset: int | None = None  # of that clock from UTC, if it is known
 
 
-class Timeline(NamedTuple):
+class Stretches(NamedTuple):
     """The first and last microsecond of every label, on the local clock."""
 
     first: Positions
@@ -63,7 +63,7 @@ def _microseconds(index: pd.DatetimeIndex) -> Positions:
     return index.to_numpy().astype("M8[us]").astype(np.int64)
 
 
-def timeline(labels: pd.Index) -> Timeline | None:
+def of_labels(labels: pd.Index) -> Stretches | None:
     """Place the labels in time, or return None if they are not dates."""
     import pandas as pd
 
@@ -71,13 +71,13 @@ def timeline(labels: pd.Index) -> Timeline | None:
     if isinstance(calendar, pd.PeriodIndex):
         first = calendar.asfreq("us", "START").astype(np.int64)
         last = calendar.asfreq("us", "END").astype(np.int64)
-        return Timeline(first.to_numpy(), last.to_numpy())
+        return Stretches(first.to_numpy(), last.to_numpy())
     if not isinstance(calendar, pd.DatetimeIndex):
         return None
     local = _microseconds(calendar.tz_localize(None))
     if calendar.tz is None:
-        return Timeline(local, local)
-    return Timeline(local, local, local - _microseconds(calendar.tz_convert(None)))
+        return Stretches(local, local)
+    return Stretches(local, local, local - _microseconds(calendar.tz_convert(None)))
 
 
 def _of_period(period: pd.Period) -> Stretch:

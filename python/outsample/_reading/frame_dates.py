@@ -43,14 +43,15 @@ def first_numbers(column: pd.Series) -> Floats:
     return column.iloc[:_ROWS_EXAMINED].to_numpy(np.float64, na_value=np.nan)
 
 
-def holds_dates(column: pd.Series) -> bool:
+def shows_dates(column: pd.Series) -> bool:
+    """Whether a column has dates, or begins with text that looks like one."""
     first = next(iter(column.iloc[:1000].dropna()[:1]), None)
     return looks_like_date(first.strip()) if isinstance(first, str) else dates.holds_dates(column)
 
 
 def _spells_dates(column: pd.Series, is_first: bool) -> bool:
     if column.dtype.kind not in "biuf":
-        return holds_dates(column)
+        return shows_dates(column)
     may_be_dates = is_first or date_names.hints_at_time(column.name)
     return may_be_dates and key_numbers.spells_dates(column.name, first_numbers(column))
 

@@ -15,7 +15,7 @@ from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
 from outsample._dates import date_names
 from outsample._reading import column_names, key_numbers
-from outsample._reading.frame_dates import EDGE, examined, first_numbers, holds_dates, own_dates
+from outsample._reading.frame_dates import EDGE, examined, first_numbers, own_dates, shows_dates
 from outsample._reading.key_numbers import DATES
 from outsample._reading.tools import registry
 
@@ -39,7 +39,7 @@ def never_models(frame: pd.DataFrame) -> dict[Name, str]:
             found[column.name] = key_numbers.why_no_model(column.name, first_numbers(column))
         elif column.dtype.kind == "m":
             found[column.name] = "spans of time"
-        elif holds_dates(column):
+        elif shows_dates(column):
             found[column.name] = DATES
         elif column_names.is_stored_index(column.name):
             found[column.name] = "a stored index"

@@ -180,7 +180,7 @@ def _way_out_of_clash(pair: pd.DataFrame, value: Name) -> Message:
     for name in lookup.all_names(pair):
         column = frames.column_of(pair, name, "frame")
         is_named = any(word in str(name).casefold() for word in _RELEASE_WORDS)
-        if name != value and (is_named or frame_dates.holds_dates(column)) and column.nunique() > 1:
+        if name != value and (is_named or frame_dates.shows_dates(column)) and column.nunique() > 1:
             return Message(
                 f"They differ in {checks.shown(name)}. Keep the first or the latest release of "
                 "each value; if you rename that column 'as_of', the latest is used."

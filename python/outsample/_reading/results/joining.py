@@ -18,7 +18,7 @@ from outsample._reading.panels.samples import Sample
 from outsample._reading.panels.timing import timing
 from outsample._reading.results import actuals, clock, labels
 from outsample._reading.results.labels import OUTCOMES
-from outsample._reading.results.records import Backtest, Membership, Outcomes
+from outsample._reading.results.records import Membership, ModelRun, Outcomes
 from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def _one_after_another(parts: list[Key], name: str) -> Key:
 
 
 def _row_keys(
-    backtests: Mapping[str, Backtest], outcomes: Outcomes | None, members: Mapping[str, Membership]
+    backtests: Mapping[str, ModelRun], outcomes: Outcomes | None, members: Mapping[str, Membership]
 ) -> tuple[_Keys, tuple[Positions, Key] | None]:
     """Return the keys of all the backtests' rows in turn, and the outcomes' series and dates."""
     times = {place: clock.parsed(own.when.time, place) for place, own in backtests.items()}
@@ -129,7 +129,7 @@ def _placed(values: Floats, cells: Positions, count: int) -> Floats:
     return placed
 
 
-def _forecasts(backtest: Backtest, cells: Positions, count: int) -> tuple[Outputs, Sample | None]:
+def _forecasts(backtest: ModelRun, cells: Positions, count: int) -> tuple[Outputs, Sample | None]:
     outputs = {
         None if level is None else columns.checked_level(level): _placed(values, cells, count)
         for level, values in backtest.outputs.items()
@@ -144,7 +144,7 @@ def _forecasts(backtest: Backtest, cells: Positions, count: int) -> tuple[Output
 
 
 def joined(
-    names: list[Name], backtests: Mapping[str, Backtest], outcomes: Outcomes | None
+    names: list[Name], backtests: Mapping[str, ModelRun], outcomes: Outcomes | None
 ) -> LongTable:
     """Make a cell of whatever any model forecasts. The others then have a gap there."""
     sources = {place: own.series for place, own in backtests.items()}

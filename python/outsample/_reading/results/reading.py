@@ -14,7 +14,7 @@ from outsample._reading.results import tables
 from outsample._reading.results.joining import joined
 from outsample._reading.results.outcomes import in_table
 from outsample._reading.results.pieces import is_list_of
-from outsample._reading.results.records import Backtest, Outcomes, Request
+from outsample._reading.results.records import ModelRun, Outcomes, Request
 from outsample._reading.tools import registry
 
 
@@ -69,7 +69,7 @@ def _is_by_model(result: Any) -> bool:
     )
 
 
-def _backtest(result: Any, request: Request) -> Backtest:
+def _backtest(result: Any, request: Request) -> ModelRun:
     if _is_by_model(result):
         raise TypeError(
             f"{request.place} has the windows of {checks.listed(result)}. If those are models, "

@@ -49,7 +49,7 @@ class Timeline(NamedTuple):
     lead: Positions  # the periods from the origin to the start
 
 
-class Backtest(NamedTuple):
+class ModelRun(NamedTuple):
     """One model's forecasts, with a row for each series, origin and date."""
 
     series: Membership

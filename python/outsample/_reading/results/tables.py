@@ -10,7 +10,7 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._reading import frames
 from outsample._reading.panels.reading import LongTable, read_long_table
-from outsample._reading.results.records import Backtest, Membership, Request, Timeline
+from outsample._reading.results.records import Membership, ModelRun, Request, Timeline
 from outsample._reading.roles import Roles
 from outsample._reading.tools import registry
 
@@ -59,7 +59,7 @@ def _require_joinable(table: LongTable, place: str) -> None:
         )
 
 
-def backtest(result: Any, request: Request) -> Backtest | None:
+def backtest(result: Any, request: Request) -> ModelRun | None:
     if not isinstance(result, LongTable) and not frames.is_frame(result):
         return None
     table = result if isinstance(result, LongTable) else _read(result, request)
@@ -84,7 +84,7 @@ def backtest(result: Any, request: Request) -> Backtest | None:
     outputs, sample = dict(table.models[model]), table.samples.get(model)
     if sample is not None and not sample.has_point:
         del outputs[None]
-    return Backtest(
+    return ModelRun(
         series=Membership(table.series.codes, labels, named=bool(names)),
         when=when,
         outputs=outputs,

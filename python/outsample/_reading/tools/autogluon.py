@@ -12,7 +12,7 @@ from outsample._reading import lookup
 from outsample._reading.numbers import as_column, is_pandas
 from outsample._reading.results import pieces
 from outsample._reading.results.outcomes import in_table
-from outsample._reading.results.records import Backtest, Outcomes, Request
+from outsample._reading.results.records import ModelRun, Outcomes, Request
 from outsample._reading.results.windows import Windows
 from outsample._reading.tools.tool import Tool
 
@@ -35,7 +35,7 @@ def _stacked(windows: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(flat, ignore_index=True)
 
 
-def _backtest(result: Any, request: Request) -> Backtest | None:
+def _backtest(result: Any, request: Request) -> ModelRun | None:
     import pandas as pd
 
     given = [result] if _has_keys(result) else result
@@ -58,7 +58,7 @@ def _backtest(result: Any, request: Request) -> Backtest | None:
     when, note = windows.timeline(request)
     outputs = {levels[name]: as_column(frame[name], request.place) for name in used}
     unused = pieces.left_out(request.place, [name for name in others if name not in used])
-    return Backtest(series, when, outputs, notes=(note, *unused))
+    return ModelRun(series, when, outputs, notes=(note, *unused))
 
 
 def _outcomes(given: Any) -> Outcomes | None:

@@ -13,7 +13,7 @@ from outsample._base.messages import Message, Setting
 from outsample._base.types import Name
 from outsample._reading.numbers import as_floats
 from outsample._reading.results import pieces
-from outsample._reading.results.records import Backtest, Membership, Outcomes, Request, Timeline
+from outsample._reading.results.records import Membership, ModelRun, Outcomes, Request, Timeline
 from outsample._reading.results.windows import Windows
 from outsample._reading.tools.tool import Tool
 
@@ -22,7 +22,7 @@ _QUANTILE = re.compile(r"(?P<variable>.+)_q(?P<level>0\.\d+)")
 _PARAMETER = re.compile(r".+_(?:mu|sigma|lambda|alpha|beta|gamma|xzero|[bkpr])")
 
 
-class _Layout(NamedTuple):
+class _Components(NamedTuple):
     """What the components of a series' forecasts hold."""
 
     variables: list[Name]
@@ -94,11 +94,11 @@ def _require_forecasts(names: list[Name], request: Request) -> None:
         )
 
 
-def _layout(names: list[Name], request: Request) -> _Layout:
+def _layout(names: list[Name], request: Request) -> _Components:
     matches = [match for name in names if (match := _QUANTILE.fullmatch(str(name)))]
     if len(matches) < len(names):
         _require_forecasts(names, request)
-        return _Layout(names, [None], [[column] for column in range(len(names))])
+        return _Components(names, [None], [[column] for column in range(len(names))])
     found = {(match["variable"], float(match["level"])): k for k, match in enumerate(matches)}
     variables = list(dict.fromkeys(variable for variable, _ in found))
     levels = sorted({level for _, level in found})
@@ -107,7 +107,7 @@ def _layout(names: list[Name], request: Request) -> _Layout:
             f"The components of {request.place} have different quantiles. Keep one set."
         )
     columns = [[found[variable, level] for level in levels] for variable in variables]
-    return _Layout(list(variables), list(levels), columns)
+    return _Components(list(variables), list(levels), columns)
 
 
 def _are_several_series(listed: Sequence[Any], request: Request) -> bool:
@@ -156,7 +156,7 @@ def _last_points(windows: Windows, request: Request) -> Timeline:
     return Timeline(windows.time, step, windows.time, step)
 
 
-def _backtest(result: Any, request: Request) -> Backtest | None:
+def _backtest(result: Any, request: Request) -> ModelRun | None:
     if (found := _by_series(result, request)) is None:
         return None
     groups, only_last = found
@@ -193,8 +193,8 @@ def _backtest(result: Any, request: Request) -> Backtest | None:
     series = series._replace(ids=_lone_ids(result, firsts))
     values = pieces.joined_draws(blocks)
     if values.shape[1] > len(levels):
-        return Backtest(series, when, {}, draws=values, notes=notes)
-    return Backtest(series, when, dict(zip(levels, values.T, strict=True)), notes=notes)
+        return ModelRun(series, when, {}, draws=values, notes=notes)
+    return ModelRun(series, when, dict(zip(levels, values.T, strict=True)), notes=notes)
 
 
 def _outcomes(given: Any) -> Outcomes | None:

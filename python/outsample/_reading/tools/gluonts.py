@@ -11,7 +11,7 @@ from outsample._base import checks
 from outsample._base.types import Floats, Name, Positions
 from outsample._reading.numbers import as_floats, is_pandas
 from outsample._reading.results import pieces
-from outsample._reading.results.records import Backtest, Membership, Outcomes, Request
+from outsample._reading.results.records import Membership, ModelRun, Outcomes, Request
 from outsample._reading.results.windows import Windows
 from outsample._reading.tools.tool import Tool
 
@@ -144,7 +144,7 @@ def _paired_actual(
     return np.concatenate(found)
 
 
-def _backtest(result: Any, request: Request) -> Backtest | None:
+def _backtest(result: Any, request: Request) -> ModelRun | None:
     place, actual = request.place, None
     is_pair = isinstance(result, tuple) and len(result) == 2
     has_targets = is_pair and pieces.is_list_of(result[1], _is_target)
@@ -164,7 +164,7 @@ def _backtest(result: Any, request: Request) -> Backtest | None:
     # A predictor of points gives them as a single sample.
     levels = _levels(forecasts, place) or ([None] if values.shape[1] == 1 else [])
     outputs = {level: values[:, column] for column, level in enumerate(levels)}
-    return Backtest(series, when, outputs, None if levels else values, actual, (note,))
+    return ModelRun(series, when, outputs, None if levels else values, actual, (note,))
 
 
 def _of_targets(targets: Sequence[Any]) -> Outcomes:

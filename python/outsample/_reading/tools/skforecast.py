@@ -11,7 +11,7 @@ from outsample._base.types import Floats, Name, Positions
 from outsample._reading.numbers import as_column, as_floats, is_pandas
 from outsample._reading.panels import keys
 from outsample._reading.results import pieces
-from outsample._reading.results.records import Backtest, Membership, Request, Timeline
+from outsample._reading.results.records import Membership, ModelRun, Request, Timeline
 from outsample._reading.results.windows import Windows
 from outsample._reading.tools.tool import Tool
 
@@ -70,7 +70,7 @@ def _bounds_note(place: str) -> str:
     )
 
 
-def _backtest(result: Any, request: Request) -> Backtest | None:
+def _backtest(result: Any, request: Request) -> ModelRun | None:
     if (frame := _predictions(result)) is None:
         return None
     if frame.empty:
@@ -100,7 +100,7 @@ def _backtest(result: Any, request: Request) -> Backtest | None:
     if frame.columns.isin(_BOUNDS).any():
         notes.append(_bounds_note(request.place))
     notes += pieces.left_out(request.place, frame.columns.difference([*used, *drawn]).tolist())
-    return Backtest(series, when, outputs, draws, notes=tuple(notes))
+    return ModelRun(series, when, outputs, draws, notes=tuple(notes))
 
 
 TOOL = Tool(backtest=_backtest)

@@ -12,7 +12,7 @@ from outsample._dates import dates
 from outsample._dates.calendar import Calendar
 from outsample._reading.numbers import as_floats, is_pandas
 from outsample._reading.results import clock, pieces
-from outsample._reading.results.records import Backtest, Membership, Request, Timeline
+from outsample._reading.results.records import Membership, ModelRun, Request, Timeline
 from outsample._reading.tools.tool import Tool
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ def _outputs(
     return outputs
 
 
-def _backtest(result: Any, request: Request) -> Backtest | None:
+def _backtest(result: Any, request: Request) -> ModelRun | None:
     if not is_pandas(result, "DataFrame") or "cutoff" not in result.columns:
         return None
     place = request.place
@@ -146,7 +146,7 @@ def _backtest(result: Any, request: Request) -> Backtest | None:
     rows = np.tile(np.arange(len(time)), len(variables))
     unused = [name for name in predicted if name not in nested]
     notes = [f"The distributions in column {name!r} of {place} are left out." for name in unused]
-    return Backtest(
+    return ModelRun(
         series=_members(indexes[0].append(indexes[1:]), variables),
         when=Timeline(time[rows], step[rows], origin[rows], np.zeros_like(rows)),
         outputs={level: values.ravel() for level, values in outputs.items()},

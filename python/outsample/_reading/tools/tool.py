@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from outsample._base.types import Name
 from outsample._reading import lookup
-from outsample._reading.results.records import Backtest, Outcomes, Request
+from outsample._reading.results.records import ModelRun, Outcomes, Request
 from outsample._reading.roles import Roles
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Tool(NamedTuple):
     # What a column holds if it cannot be scored, given the names of all columns and models.
     unscorable: Callable[[str, Collection[Name]], str | None] = lambda name, others: None
     # The last two read objects for `Panel.from_results`, and give None for any other shape.
-    backtest: Callable[[Any, Request], Backtest | None] = lambda result, request: None
+    backtest: Callable[[Any, Request], ModelRun | None] = lambda result, request: None
     outcomes: Callable[[Any], Outcomes | None] = lambda given: None
 
     def wrote(self, frame: pd.DataFrame) -> bool:
