@@ -64,7 +64,7 @@ def test_all_libraries_line_up_and_are_left_unchanged(frequency):
         LONG.set_index("unique_id"),
         LONG.set_index(["ds", "unique_id"])["y"],
         LONG.set_axis(["day", "shop", "sold"], axis=1).astype({"day": str}),
-        LONG.to_dict("list"),
+        {name: column.tolist() for name, column in LONG.items()},
         SALES.assign(other=0.0)[["other", "b", "a"]],
         SALES.rename_axis("date").reset_index(),
         dict(SALES),
