@@ -125,6 +125,13 @@ def persistent_errors(n, rng):
     return {BIAS: oos.unbiasedness(data, "mean")}
 
 
+def rare_events(chance, rng):
+    odds = chance / (1 - chance) * np.exp(0.6 * autoregression(rng.normal(size=200 + BURN_IN), 0.8))
+    chances = odds / (1 + odds)
+    data = oos.Forecasts(1.0 * (rng.random(200) < chances), {"true": chances})
+    return {BIAS: oos.unbiasedness(data, "true"), LINE: oos.mincer_zarnowitz(data, "true")}
+
+
 def short_window(root, rng):
     """Nine times as many forecasts as rows in a rolling fit."""
     x = autoregression(rng.normal(size=400 + BURN_IN), root)
@@ -143,21 +150,21 @@ def slow_sides(rng):
 
 GRID = [Design(n, horizon) for n in (40, 200) for horizon in (1, 4, 12)]
 ROWS = [
-    *(
-        size(design, quick=design == Design(200, 4), missed=[LINE] * (design == Design(40, 4)))
-        for design in GRID
-    ),
+    *(size(design, quick=design == Design(200, 4)) for design in GRID),
     *(size(design._replace(root=0.97, in_levels=True)) for design in GRID),
     size(Design(200, 12, root=0.5)),
-    Row(
-        "Size: AR(0.9) errors, n = 200, h = 1",
-        partial(persistent_errors, 200),
-        {BIAS: SIZE},
-        missed=[BIAS],
+    Row("Size: AR(0.9) errors, n = 200, h = 1", partial(persistent_errors, 200), {BIAS: SIZE}),
+    *(
+        Row(
+            f"Size: chances of about {chance:.0%}, n = 200",
+            partial(rare_events, chance),
+            dict.fromkeys((BIAS, LINE), SIZE),
+        )
+        for chance in (0.02, 0.3)
     ),
     size(Design(200, 4, degrees=4), (BIAS, LINE, SIDE)),
     size(Design(40, series=30, common=0.5)),
-    size(Design(200, 4, series=30, common=0.5), missed=[CLUSTER]),
+    size(Design(200, 4, series=30, common=0.5)),
     size(Design(40, 4, series=30, common=0.1)),
     size(Design(6, series=200, common=0.5)),
     *(value_at_risk(Design(250, h), level) for level in (0.01, 0.05) for h in (1, 10)),
@@ -167,7 +174,6 @@ ROWS = [
             f"Size: a {scheme} backtest, h = {horizon}",
             partial(estimated, scheme, horizon),
             dict.fromkeys((BIAS, LINE), SIZE),
-            missed=[LINE] * (scheme == "rolling"),
         )
         for scheme in ("recursive", "rolling", "fixed")
         for horizon in (1, 4)
@@ -177,7 +183,6 @@ ROWS = [
             f"Size: a rolling backtest on 40 of 400 rows, AR({root:g}) predictor",
             partial(short_window, root),
             dict.fromkeys((BIAS, LINE), SIZE),
-            missed=[LINE],
         )
         for root in (0, 0.9)
     ),

@@ -65,7 +65,7 @@ def test_the_defaults_equal_numpy():
     both = cosine_error(errors * distances, count), leverage * cosine_error(errors, count)
     ratio = abs(np.mean(errors * distances)) / np.sqrt(np.average(np.square(both), weights=[3, 1]))
     assert ratio > abs(errors.mean()) / cosine_error(errors, count)
-    ratio = stats.t.isf(stats.t.sf(ratio, 1.3 * count), count)
+    ratio = stats.t.isf(stats.t.sf(ratio, 1.5 * count), count)
     sidak = 1 - (1 - 2 * stats.t.sf(ratio, count)) ** 2
     assert (result.statistic, result.pvalue) == pytest.approx((ratio, sidak))
 
@@ -113,6 +113,28 @@ def test_a_backtest_gets_west_and_mccrackens_factor(scheme, factor):
     for name, expected in {"mean": factor, "walk": 1, "bare": max(factor, 1)}.items():
         ratio = oos.unbiasedness(bare, name).statistic / oos.unbiasedness(run, name).statistic
         assert ratio**2 == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("strength", [0, 1])
+def test_a_rolling_backtest_never_hides_a_slope_that_its_bare_forecasts_show(strength):
+    x, noise = np.random.default_rng(3).normal(size=(2, 400))
+    data = {"y": strength * np.roll(x, 1) * np.linspace(1, 3, 400) + noise, "x": x}
+    run = oos.backtest(data, "y", {"f": oos.Linear({"x": 1})}, train=40, scheme="rolling")
+    own, bare = (
+        oos.mincer_zarnowitz(given, "f")
+        for given in (run, wrapped(run.actual, run.values[:, 0], 1))
+    )
+    if strength:  # an effect that grows is no noise of estimation, so the smaller variance applies
+        assert own.statistic > 2 * bare.statistic
+    else:
+        assert own.statistic == pytest.approx(bare.statistic) and own.pvalue < 0.01
+
+
+def test_one_rare_event_where_four_were_due_is_no_fault():
+    chances = 0.02 + np.random.default_rng(0).uniform(-0.001, 0.001, 200)
+    data = wrapped(1.0 * (np.arange(200) == 90), chances, 1)
+    assert stats.binom.cdf(1, 200, 0.02) > 0.05
+    assert oos.mincer_zarnowitz(data, "f").pvalue > 0.05
 
 
 @samples.each(TESTS)

@@ -83,7 +83,7 @@ def coverage_test(track: Track, promise: Promise, conditional: bool = False) -> 
     if track.rows is not None:
         return Coverage(*pooled.coverage_test(track, promise, breaches, conditional), "t", breaches)
     statistic = _core.coverage_ratio(breaches.tested_share, promise.share, track.size)
-    statistic /= max(track.variance_factor, 1)
+    statistic /= max(track.estimation.factor, 1)
     if conditional:
         statistic += _core.clustering_ratio(*_core.transitions(breaches.flags, track.horizon))
     law, kind = _law(track, promise, conditional)

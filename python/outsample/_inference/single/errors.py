@@ -17,8 +17,8 @@ from outsample._inference.hac import HAC, checked_hac, compiled, cosines, with_c
 from outsample._inference.result import LEVELS, Result, Words
 from outsample._inference.single.track import Track, testable_track
 
-# Halfway from one part's to Satterthwaite's 1.6, which is for parts that are independent.
-_DEGREES_OF_MIXTURE = 1.3
+# A little below Satterthwaite's 1.6, which is for parts that are independent.
+_DEGREES_OF_MIXTURE = 1.5
 _LEAST_TAIL = 1e-100  # that Student's quantile can be trusted for
 
 
@@ -47,7 +47,11 @@ class Outcome(NamedTuple):
 
 
 def _variance_details(track: Track, hac: HAC, bandwidth: float) -> dict[str, object]:
-    return {"kernel": hac.kernel, "bandwidth": bandwidth, "variance_factor": track.variance_factor}
+    return {
+        "kernel": hac.kernel,
+        "bandwidth": bandwidth,
+        "variance_factor": track.estimation.factor,
+    }
 
 
 def _cosines_of_mean(track: Track, errors: Floats) -> int:
@@ -61,7 +65,7 @@ def _cosines_of_mean(track: Track, errors: Floats) -> int:
 def bias_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str]) -> Outcome:
     wanted = hac or with_cosines(_cosines_of_mean(track, moments.errors))
     (_, error, ratio, bandwidth), used = tails.mean_test(moments.errors, wanted, notes)
-    stretch, degrees = math.sqrt(track.variance_factor), cosines(used, len(moments.errors))
+    stretch, degrees = math.sqrt(track.estimation.factor), cosines(used, len(moments.errors))
     statistic = ratio / stretch
     if error == 0:
         notes.append("The errors are constant, so their variance is zero.")
@@ -72,6 +76,13 @@ def bias_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str])
         tails.t_critical_values(degrees, "two-sided"),
         details | _variance_details(track, used, bandwidth),
     )
+
+
+def _beyond_skew(ratio: float, errors: Floats, horizon: int) -> float:
+    """Allow for skew that is more than chance, as that of the errors about a rare event is."""
+    skew, rows = _core.column_profile(errors, 1)[2], len(errors)
+    clear = math.copysign(max(abs(skew) - 2 * math.sqrt(6 * horizon / rows), 0), skew)
+    return float(tails.cautious(ratio, clear / math.sqrt(rows)))
 
 
 def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
@@ -90,10 +101,13 @@ def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
         ratio = 2 * product / math.hypot(math.sqrt(3) * own_error, implied)
         # The mixture is steadier than either part. This is the ratio with as much tail on `count`.
         tail = tails.t_pvalue(abs(ratio), _DEGREES_OF_MIXTURE * count)
-        of_slope = tails.t_quantile(tail, count) if tail > _LEAST_TAIL else ratio
-    # Noisy coefficients make the slope truly less than 1, which a smaller variance would magnify.
-    factor = track.variance_factor
-    statistic = max(abs(of_bias) / math.sqrt(factor), abs(of_slope) / math.sqrt(max(factor, 1)))
+        size = tails.t_quantile(tail, count) if tail > _LEAST_TAIL else ratio
+        of_slope = math.copysign(size, ratio)
+    rows, spread = len(moments.errors), _core.column_profile(track.forecasts[0], 1)[1]
+    statistic = max(
+        _beyond_skew(of_bias / math.sqrt(track.estimation.factor), moments.errors, track.horizon),
+        track.estimation.of_slope(of_slope, rows * (error / spread)),
+    )
     alone = float(tails.t_pvalue(statistic, count, "two-sided"))
     critical = {level: tails.t_quantile((1 + math.sqrt(1 - level)) / 2, count) for level in LEVELS}
     return Outcome(statistic, alone * (2 - alone), critical, _variance_details(track, hac, count))
@@ -108,7 +122,7 @@ def _wald(track: Track, moments: Moments, hac: HAC, notes: list[str]) -> Outcome
     if rank == 0:
         notes.append("The outcomes lie exactly on a line in the forecasts.")
         statistic = math.inf if moments.rmse else 0.0
-    statistic /= track.variance_factor
+    statistic /= track.estimation.factor
     tail = tails.wald_tail(statistic, max(rank, 1), cosines(used, rows))
     return Outcome(statistic, *tail, _variance_details(track, used, bandwidth))
 

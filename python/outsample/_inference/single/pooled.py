@@ -38,7 +38,9 @@ def _clustering_pvalue(track: Track, breaches: Breaches, cosines: int) -> float:
             "window. Add origins, or leave kind out."
         )
     earlier, centred = track.earlier_cells(track.horizon), breaches.flags - breaches.share
-    products = np.where(earlier < 0, 0.0, centred * centred[earlier])
+    # Centring on the sample's own share takes that share's variance off every product.
+    lost = _standard_error(track, centred, cosines) ** 2
+    products = np.where(earlier < 0, 0.0, centred * centred[earlier] + lost)
     rows = track.by_row(products)[:, None]
     mean, error, skew = (
         x[0] for x in _core.cosine_errors(rows, np.zeros(len(rows)), -1, cosines, 1)

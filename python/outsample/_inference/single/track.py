@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from outsample import _core
 from outsample._base import checks
 from outsample._base.messages import Note
 from outsample._base.types import Floats, Labels, Name, Positions
@@ -18,11 +17,9 @@ from outsample._data.panels.shape import Shape
 from outsample._data.panels.summaries import with_quantiles
 from outsample._data.records import Predictions
 from outsample._inference import requirements
+from outsample._inference.single.estimation import Estimation
 from outsample._inference.smoothing import Smoothing
 from outsample._losses.named import SQUARED
-from outsample._models.design import Design
-from outsample._models.fits import Fits, source_of
-from outsample._models.linear import Regression
 from outsample._reading.panels import keys
 from outsample._reading.panels.columns import Level, checked_level
 from outsample._reading.panels.keys import Key
@@ -46,8 +43,7 @@ class Track(NamedTuple):
     horizon: int  # in rows
     notes: Sequence[str] = ()
     shortfall: str = ""
-    # The ratio of the variance of the mean error to that with known coefficients.
-    variance_factor: float = 1.0
+    estimation: Estimation = Estimation()
     # Only if a row has several cells, or they have weights:
     cells: Cells | None = None
     rows: Key | None = None
@@ -98,38 +94,6 @@ class Track(NamedTuple):
         return {"model": self.model, "horizon": self.horizon}
 
 
-def _noise_of_slopes(design: Design, model: Regression) -> float:
-    """Return what estimated slopes add to the factor, which their theory lets fade.
-
-    It matters once a rolling intercept has absorbed most of the mean error's variance. Each slope
-    adds about one window's worth, and a persistent predictor more.
-    """
-    total = float(len(model.terms))
-    for term in {column: (column, lag) for column, lag in model.terms}.values():
-        _, spread, _, _, _, change = _core.column_profile(design.column(term), 1)
-        if change > 0:
-            total += max(2 * (spread / change) ** 2 - 1, 0)  # rho / (1 - rho), for an AR(1)
-    return total / design.window
-
-
-def _variance_factor(data: Predictions, position: int) -> float:
-    """Return West and McCracken's (1998) factor, or at least 1 where their theory does not hold."""
-    if (source := source_of(data)) is None:
-        return 1.0
-    fits = source.fits
-    models = [fits.models[member] for member in fits.members(source.positions[position])]
-    linear = [model for model in models if isinstance(model, Regression)]
-    if len(linear) == len(models) and not any(model.size for model in linear):
-        return 1.0
-    cross, own = fits.design.schedule().estimation_weights()
-    centred = [model for model in linear if model.intercept and model.by_least_squares]
-    is_covered = isinstance(data, Fits) and len(centred) == len(models)
-    factor = 1 - 2 * cross + own
-    if factor >= 1 or not is_covered:
-        return max(factor, 1.0)
-    return min(factor + max(_noise_of_slopes(fits.design, model) for model in centred), 1.0)
-
-
 def _of_table(data: Predictions, model: Name, levels: Sequence[float]) -> Track:
     if len(levels) > 1:
         raise ValueError(
@@ -145,7 +109,7 @@ def _of_table(data: Predictions, model: Name, levels: Sequence[float]) -> Track:
         data.horizon,
         data.remarks(),
         evidence.few_windows(len(data.actual), data.horizon),
-        _variance_factor(data, position),
+        Estimation.of(data, position),
     )
 
 
