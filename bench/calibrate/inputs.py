@@ -42,6 +42,11 @@ def points(design, rng, change=lambda forecasts: forecasts):
     return design.wrapped(actual, naive=naive, noisy=best + unrelated / 2, best=change(best))
 
 
+def weak(n, unit, rng):
+    known, noise = rng.normal(size=(2, n))
+    return oos.Forecasts(known / 3 + noise, {"mean": np.zeros(n), "f": unit * known / 3})
+
+
 def skilful(n, shift, rng):
     known, noise = rng.normal(size=(2, n))
     return oos.Forecasts(
@@ -49,9 +54,9 @@ def skilful(n, shift, rng):
     )
 
 
-def risks(design, sign, rng):
+def risks(design, sign, rng, bound=1.645):
     errors = design.draw(rng)[1]
-    return design.wrapped(errors, right=0 * errors - sign * 1.645, bold=0 * errors - sign)
+    return design.wrapped(errors, right=0 * errors - sign * bound, bold=0 * errors - sign)
 
 
 def prices(n, rng):
@@ -65,7 +70,8 @@ def signed_errors(rng):
 TABLES = [*DESIGNS.values(), *VARIATIONS.values()]
 PANELS = [single.Design(n, series=30, common=0.5) for n in (3, 40)]
 PERSISTENT = [design._replace(root=0.97, in_levels=True) for design in single.GRID]
-RISK = oos.Pinball(0.05)
+RISK, TAIL = oos.Pinball(0.05), oos.Expectile(0.05)
+EXPECTILE = 1.14  # of the normal law, at 0.95
 ROWS = [
     sound("Every table of losses in `universe`", [x.draw for x in TABLES if not x.returns]),
     sound("Every table of returns there", [x.draw for x in TABLES if x.returns]),
@@ -80,6 +86,18 @@ ROWS = [
         WITHHELD,
         RISK,
     ),
+    sound(
+        "5% expectiles",
+        [partial(risks, x, 1, bound=EXPECTILE) for x in single.GRID + PANELS],
+        TAIL,
+    ),
+    wrong(
+        "5% expectiles of the wrong sign, n = 100",
+        partial(risks, single.Design(100), -1, bound=EXPECTILE),
+        WITHHELD,
+        TAIL,
+    ),
+    wrong("Prices as returns, n = 10", partial(prices, 10), SPOKE),
     wrong("Prices as returns, n = 40", partial(prices, 40), WITHHELD),
     wrong("Prices as returns, n = 250", partial(prices, 250), WITHHELD),
     wrong("Signed errors with a bias of half their spread, n = 100", signed_errors, SPOKE),
@@ -88,6 +106,8 @@ ROWS = [
         partial(points, single.Design(40), change=lambda forecasts: 100 * forecasts),
         SPOKE,
     ),
+    sound("Forecasts that explain a tenth of the variance", [partial(weak, 200, 1)]),
+    wrong("The same divided by 100, n = 200", partial(weak, 200, 0.01), SPOKE),
     wrong("Forecasts one row early, n = 100", partial(skilful, 100, -1), SPOKE),
     wrong("Forecasts one row late, n = 100", partial(skilful, 100, 1), SPOKE),
 ]

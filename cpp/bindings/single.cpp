@@ -74,14 +74,14 @@ void register_single(py::module_& module) {
         return py::make_tuple(found.actual_above, found.forecast_above, found.agreed,
                               found.correlation, to_array(found.products), found.inflation);
     });
-    module.def("forecast_profile", [](const Array& actual, const Array& forecast,
-                                      const std::optional<Flags>& follows) {
-        const auto found =
-            forecast_profile(as_series(actual), as_series(forecast),
-                             follows ? whole_span(*follows) : std::span<const bool>());
-        return py::make_tuple(found.rmse, found.size, found.likeness, found.offset, found.surprise,
-                              found.before, found.now, found.after, found.novelty);
-    });
+    module.def("forecast_profile",
+               [](const Array& actual, const Array& forecast, const std::optional<Flags>& follows) {
+                   const auto found =
+                       forecast_profile(as_series(actual), as_series(forecast),
+                                        follows ? whole_span(*follows) : std::span<const bool>());
+                   return py::make_tuple(found.rmse, found.size, found.likeness, found.offset,
+                                         found.surprise, found.now, found.after, found.novelty);
+               });
     module.def("column_profile", [](const Array& values, Index lag) {
         const ColumnProfile found = column_profile(as_series(values), lag);
         return py::make_tuple(found.mean, found.spread, found.skewness, found.least,

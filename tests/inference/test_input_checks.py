@@ -54,6 +54,34 @@ def test_a_value_at_risk_with_the_wrong_sign(sign, level, benchmark):
     assert not cautions(risks(-sign * 0.0165, -sign * 0.012), loss=oos.Pinball(level))
 
 
+def test_an_expectile_with_the_wrong_sign():
+    verdict = objection(risks(0.0114, 0.008), loss=oos.Expectile(0.05))
+    errors = RETURNS[:, 0] - 0.0114
+    share = -errors[errors < 0].sum() / np.abs(errors).sum()
+    assert "not 0.05 expectiles" in verdict and "opposite sign" in verdict
+    assert f"Expectile({share:.2f})" in verdict
+    assert not cautions(risks(-0.0114, -0.008), loss=oos.Expectile(0.05))
+
+
+def test_one_crash_does_not_make_an_expectile_wrong():
+    data = oos.Forecasts(np.append(RETURNS[:99, 0], -5), np.tile([-0.0114, -0.008], (100, 1)))
+    assert "expectiles" not in cautions(data, loss=oos.Expectile(0.05))
+
+
+def test_a_few_prices_given_as_returns_get_a_caution():
+    prices = 100 * (1 + RETURNS[:10]).cumprod(axis=0)
+    assert "look like prices" in cautions(oos.Losses.from_returns(prices))
+    assert not cautions(oos.Losses.from_returns(100 * RETURNS[:10]))
+
+
+def test_a_weak_forecast_that_is_a_hundred_times_too_small():
+    def data(unit):
+        return oos.Forecasts(SIGNAL / 3 + NOISE, {"mean": 0 * SIGNAL, "weak": unit * SIGNAL / 3})
+
+    assert "other units" in cautions(data(0.01))
+    assert "other units" not in cautions(data(0.5))
+
+
 def test_the_objection_travels_with_the_losses_and_reaches_every_test():
     losses = pickle.loads(pickle.dumps(risks(0.0165, 0.008).losses(oos.Pinball(0.05))))
     assert "not 0.05 quantiles" in objection(losses)

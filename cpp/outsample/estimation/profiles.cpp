@@ -8,8 +8,9 @@ namespace {
 constexpr Index kFewestNeighbours = 16;
 constexpr Index kLongestSeason = 168;
 constexpr double kWildShare = 0.3;  // of the outcomes' sum of squares
-// A weak forecast is as far from the last outcome as the mean is, at 1. A late one is nearer.
-constexpr double kNearTheLast = 0.75;
+// The variances of the errors against the last and the same outcome, over that of the outcomes.
+// Any forecast from the past may be near the last one. A late one is also worse than the mean.
+constexpr double kNearTheLast = 0.6, kWorseThanMean = 1.05;
 
 // The values in a row's neighbourhood.
 enum Near { kNext, kNow, kLast, kBeforeLast, kLastForecast, kForecast, kNearCount };
@@ -93,7 +94,7 @@ ForecastProfile forecast_profile(Series actual, Series forecast, std::span<const
                                            as_vector(forecast).cwiseAbs().maxCoeff()));
     const Vector y = as_vector(actual) / unit, f = as_vector(forecast) / unit, errors = y - f;
     const double rmse = std::sqrt(errors.squaredNorm() / y.size()), spread = spread_of(y);
-    ForecastProfile found{rmse * unit, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN};
+    ForecastProfile found{rmse * unit, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN};
     if (!(spread > kDoubleRounding * y.cwiseAbs().maxCoeff())) return found;
     found.size = f.norm() / y.norm();
     found.likeness = f.dot(y) / (f.norm() * y.norm());
@@ -113,12 +114,12 @@ ForecastProfile forecast_profile(Series actual, Series forecast, std::span<const
     // One wild outcome would decide which row the forecasts seem to fit.
     if ((y.array() - y.mean()).abs().maxCoeff() > spread * std::sqrt(kWildShare * y.size()))
         return found;
-    found.before = variance({0, 0, 1, 0, 0, -1}) / own;
     found.now = variance({0, 1, 0, 0, 0, -1}) / own;
     found.after = variance({1, 0, 0, 0, 0, -1}) / own;
-    found.novelty = variance_left_by_past(*covariance) / (*covariance)(kForecast, kForecast);
-    if (found.before < kNearTheLast && found.now > 1)
-        found.novelty -= seasonal_share(y, f, follows);
+    if (variance({0, 0, 1, 0, 0, -1}) < kNearTheLast * own && found.now > kWorseThanMean) {
+        found.novelty = variance_left_by_past(*covariance) / (*covariance)(kForecast, kForecast) -
+                        seasonal_share(y, f, follows);
+    }
     return found;
 }
 

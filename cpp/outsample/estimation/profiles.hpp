@@ -12,10 +12,10 @@ struct ForecastProfile {
     double likeness;  // their correlation about zero
     double offset;    // the bias, over the larger spread of the outcomes and the errors
     double surprise;  // the RMSE over the least spread of the outcomes, their changes or seasons
-    // The variance of the errors against the previous, the same and the next row's outcome, over
-    // that of the outcomes.
-    double before, now, after;
-    double novelty;  // the share of the forecasts' variance that the past leaves open
+    // The variance of the errors against the same and the next row's outcome, over the outcomes'.
+    double now, after;
+    // Only of forecasts that could be late: the share of their variance that the past leaves open.
+    double novelty;
 };
 
 // `follows` says of each row whether it is the date after the row before; if empty, all are.

@@ -9,6 +9,7 @@ import numpy as np
 
 from outsample import _core
 from outsample._base.types import Flags, Floats, Name, Positions
+from outsample._losses.loss import Loss
 from outsample._reading.panels.keys import Key
 
 MOST_MODELS = 32
@@ -26,7 +27,6 @@ class Fit(NamedTuple):
     likeness: float
     offset: float
     surprise: float
-    before: float
     now: float
     after: float
     novelty: float
@@ -39,6 +39,7 @@ class TailShare(NamedTuple):
     # The share beyond it in its own tail. Zeros, or any other floor of the outcomes, do not count:
     # a smooth model's 0.01 for a quantile that is truly 0 is no mistake.
     breached: float
+    of_expectile: bool = False  # if so, the outcomes count by the size of their errors
 
     @property
     def promised(self) -> float:
@@ -79,10 +80,16 @@ def models_to_examine(losses: Floats) -> Sequence[int]:
     return sorted([*order[: MOST_MODELS // 2].tolist(), *order[-MOST_MODELS // 2 :].tolist()])
 
 
-def _tail(actual: Floats, quantile: Floats, level: float) -> TailShare:
-    below, if_negated = (float((actual < bound).mean()) for bound in (quantile, -quantile))
-    beyond = actual < quantile if level < 0.5 else actual > quantile
-    return TailShare(level, below, if_negated, float((beyond & (actual > actual.min())).mean()))
+def _tail(actual: Floats, made: Floats, level: float, of_expectile: bool) -> TailShare:
+    def share(flags: Flags, bound: Floats) -> float:
+        sizes = np.abs(actual / 2 - bound / 2) if of_expectile else np.zeros(1)
+        return float(np.average(flags, weights=sizes / sizes.max() if sizes.any() else None))
+
+    below, if_negated = (share(actual < bound, bound) for bound in (made, -made))
+    beyond = (actual < made if level < 0.5 else actual > made) & (actual > actual.min())
+    # One wild outcome could make up most of an expectile's share, so its count must be large too.
+    breached = min(share(beyond, made), float(beyond.mean()))
+    return TailShare(level, below, if_negated, breached, of_expectile)
 
 
 def _crossed(quantiles: Mapping[float, Floats]) -> float:
@@ -122,6 +129,7 @@ def profile(
     actual: Floats,
     scored: Mapping[float | None, Floats],
     rows: Rows,
+    loss: Loss,
     stated: Mapping[float, Floats] | None = None,
 ) -> Profile:
     """Describe the `scored` columns, by level, and the order of all the `stated` quantiles."""
@@ -129,7 +137,7 @@ def profile(
     middle = levels[len(levels) // 2]
     fit = Fit(*_core.forecast_profile(actual[paths], scored[middle][paths], follows))
     tails = tuple(
-        _tail(actual[spread], scored[level][spread], level)
+        _tail(actual[spread], scored[level][spread], level, loss.rewards_expectile)
         for level in dict.fromkeys([levels[0], levels[-1]])
         if level is not None and min(level, 1 - level) <= _TAIL
     )

@@ -15,7 +15,7 @@ from outsample._base.types import Floats, Labels, Name, Positions
 from outsample._data import evidence
 from outsample._data.profiles import MOST_ROWS, Profiles, Rows, models_to_examine, profile
 from outsample._losses.choice import loss_of
-from outsample._losses.loss import LossLike
+from outsample._losses.loss import Loss, LossLike
 from outsample._reading.tables import Table
 
 _PERSISTENT_GAINS = 1 / 3  # a first autocorrelation, which doubles the variance of their mean
@@ -159,11 +159,13 @@ class Predictions(Dated):
     def is_made_here(self) -> bool:
         return self.backtest is not None
 
-    def profiles(self, table: Table, columns: Iterable[int], level: float | None) -> Profiles:
-        """Describe some of the table's columns, as point forecasts or as quantiles."""
+    def profiles(self, table: Table, columns: Iterable[int], loss: Loss) -> Profiles:
+        """Describe some of the table's columns, as what the loss takes them for."""
         rows = Rows.of_dates(len(self.actual))
         models = [
-            profile(table.names[column], self.actual, {level: table.values[:, column]}, rows)
+            profile(
+                table.names[column], self.actual, {loss.aim: table.values[:, column]}, rows, loss
+            )
             for column in columns
         ]
         windows = min(len(self.actual), MOST_ROWS) / self.horizon
@@ -188,7 +190,7 @@ class Predictions(Dated):
             is_part=self.is_part,
             measure=chosen.name,
             lacking=lacking,
-            profiles=self.profiles(table, models_to_examine(values), chosen.quantile),
+            profiles=self.profiles(table, models_to_examine(values), chosen),
         )
 
 

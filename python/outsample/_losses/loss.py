@@ -47,6 +47,7 @@ class Loss:
     # A model's point forecast, its quantile at `level`, or all its quantiles.
     scores: Literal["point", "quantile", "quantiles"] = "point"
     level: float = 0.5
+    rewards_expectile: bool = False  # at `level`, in a point forecast
     rewards_median: bool = False  # so that draws are scored by theirs, and not by their mean
     scores_draws: bool = False  # as they are, by the fair CRPS
     evidence_check: EvidenceCheck | None = field(default=None, compare=False)
@@ -65,6 +66,11 @@ class Loss:
     def quantile(self) -> float | None:
         """The level that a single column of forecasts is scored as, unless it is a point."""
         return self.level if self.scores == "quantile" else None
+
+    @property
+    def aim(self) -> float | None:
+        """The level of the quantile or the expectile that it rewards in one column, if either."""
+        return self.level if self.rewards_expectile else self.quantile
 
     def point_kernel(self) -> _core.Loss | None:
         """Return the kernel that scores one column, or None if a user's function must."""

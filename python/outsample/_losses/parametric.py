@@ -113,6 +113,8 @@ class Expectile(_LevelLoss):
             self,
             f"expectile({self.level:g}) loss",
             _core.Loss("expectile", self.level),
+            level=self.level,
+            rewards_expectile=True,
             fit=Fit(formula, has_solver=True),
             can_underflow=True,
         )

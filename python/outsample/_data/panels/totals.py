@@ -115,9 +115,9 @@ class Totals(NamedTuple):
         models = []
         for name in (cells.names[model] for model in models_to_examine(self.by_step)):
             made = cells.models[name]
-            used = {level or rule.loss.quantile: made[level] for level in rule.levels[name]}
+            used = {level or rule.loss.aim: made[level] for level in rule.levels[name]}
             stated = {level: made[level] for level in made if level and rule.loss.scores != "point"}
-            models.append(profile(name, cells.actual, used, rows, stated))
+            models.append(profile(name, cells.actual, used, rows, rule.loss, stated))
         by_quantiles = rule.loss.scores_draws and not rule.of_draws
         levels = rule.quantiles() if by_quantiles else ()
         cases = min(shape.windows * shape.series, shape.cells, MOST_ROWS)

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterable
 from typing import SupportsInt
 
-import numpy as np
-
 from outsample import _core
 from outsample._base import checks, validity
 from outsample._base.messages import Message, Note, Setting
@@ -70,9 +68,8 @@ def skewed_winner(lead: Lead) -> Finding | None:
     """Tell if a winner's returns have rare, large losses, of which a sample may have too few."""
     if lead.winning_returns is None:
         return None
-    returns = lead.winning_returns[:, None]
-    skew = _core.cosine_errors(returns, np.zeros(len(returns)), -1, 1, 1)[2][0]
-    if skew > min(_SKEWED, -3 * (6 / len(returns)) ** 0.5):
+    skew = _core.column_profile(lead.winning_returns, 1)[2]
+    if not skew <= min(_SKEWED, -3 * (6 / len(lead.winning_returns)) ** 0.5):
         return None
     return Finding(
         f"The returns of {checks.model_name(lead.model)} are skewed downwards (skewness "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import statistics
 from collections.abc import Callable, Sequence
@@ -16,11 +17,15 @@ from outsample._inference.look.lead import Finding, Lead
 _SURE = 20.0  # a likelihood ratio that chance gives once in 100,000 samples
 _FEWEST_CASES = 8
 # Forecasts this many times the outcomes' size, or the smaller factor if they are much alike.
-_OTHER_SIZE, _OTHER_SIZE_OF_QUANTILE, _OTHER_SIZE_IF_ALIKE, _ALIKE = 8, 20, 3.5, 0.8
+_OTHER_SIZE, _OTHER_SIZE_OF_QUANTILE, _OTHER_SIZE_IF_ALIKE, _ALIKE = 8.0, 20.0, 3.5, 0.8
+_RELATED, _STEEP = (
+    3,
+    20,
+)  # the t-ratio and the slope of the outcomes on forecasts that are too small
 _OTHER_BASE = 10  # a bias, over the spread of the outcomes
 # An RMSE over the spread of the outcomes' changes: too good beside other models, and too good.
 _TOO_GOOD, _FAR_TOO_GOOD, _AHEAD_OF_OTHERS = 0.1, 0.001, 5
-_CROSSED = 0.01
+_NOVEL, _CROSSED = 0.05, 0.01
 _FEWEST_LEVELS, _CRPS_ERROR = 7, 0.15
 
 
@@ -52,11 +57,12 @@ def _is_wrong_side(tail: TailShare, windows: float) -> bool:
 
 def _tail_text(own: Profile, tail: TailShare) -> Message:
     name, fitting = checks.model_name(own.model), min(max(round(tail.below, 2), 0.01), 0.99)
+    kind, loss = ("expectile", "Expectile") if tail.of_expectile else ("quantile", "Pinball")
     facts = (
-        f"{tail.below:.0%} of the outcomes are below the forecasts of {name}, so those are not "
-        f"{tail.level:g} quantiles. "
+        f"{tail.below:.0%} of the outcomes{', by the size of their errors,' * tail.of_expectile} "
+        f"are below the forecasts of {name}, so those are not {tail.level:g} {kind}s. "
     )
-    level = Setting("loss", f"pinball:{fitting:g}", f"loss=oos.Pinball({fitting:g})")
+    level = Setting("loss", f"{loss.lower()}:{fitting:g}", f"loss=oos.{loss}({fitting:g})")
     if abs(tail.below_if_negated - tail.level) < abs(tail.below - tail.level) / 2:
         facts += (
             f"With the opposite sign, {tail.below_if_negated:.0%} would be, and a value at risk is "
@@ -84,11 +90,15 @@ def wrong_tail(lead: Lead) -> Finding | None:
     return Finding(Message(_tail_text(own, tail), also), withholds, withholds)
 
 
-def _other_units(own: Profile) -> str:
+def _other_units(cases: float, own: Profile) -> str:
     fit, name = own.fit, checks.model_name(own.model)
     is_alike = own.is_point and fit.likeness > _ALIKE
+    # A weak forecast may well be small, but then the outcomes' slope on it is still near 1.
+    is_shrunk = own.is_point and fit.likeness > max(_RELATED / math.sqrt(cases), _STEEP * fit.size)
     most = _OTHER_SIZE if own.is_point else _OTHER_SIZE_OF_QUANTILE
-    if fit.size > most or (is_alike and max(fit.size, 1 / fit.size) > _OTHER_SIZE_IF_ALIKE):
+    if is_alike:
+        most = _OTHER_SIZE_IF_ALIKE
+    if fit.size > most or (is_alike and fit.size < 1 / most) or is_shrunk:
         return (
             f"The forecasts of {name} are about {fit.size:.3g} times the size of the outcomes. "
             "Unless the model is that poor, they are in other units, such as percent or cents."
@@ -102,15 +112,15 @@ def _other_units(own: Profile) -> str:
 
 
 def other_units(lead: Lead) -> Finding | None:
-    return _first(lead, _other_units)
+    if lead.profiles is None:
+        return None
+    return _first(lead, functools.partial(_other_units, lead.profiles.cases))
 
 
 def _out_of_step(own: Profile) -> str:
     fit = own.fit
     is_early = fit.after < min(fit.now / 2, 0.8)
-    # Any forecast from the past is nearer the last outcome. A late one is also worse than the mean,
-    # and has more in it than the past.
-    is_late = fit.before < 0.6 and fit.now > 1.05 and fit.novelty > 0.05
+    is_late = fit.novelty > _NOVEL
     if not (own.is_point and (is_early or is_late)):
         return ""
     return (

@@ -9,6 +9,7 @@ from outsample._base.messages import Kind
 from outsample._base.types import Floats, Labels, Name
 from outsample._data.profiles import Profiles
 from outsample._data.records import Breakdown, Predictions, Scores
+from outsample._losses.named import SQUARED
 from outsample._reading.tables import Table
 
 
@@ -95,5 +96,5 @@ def of_squared_errors(data: Predictions, benchmark: int, model: int) -> Lead:
     table = data.table
     gains = _core.squared_gains(data.actual, table.values, benchmark, model)
     rows = Rows(gains, table.labels, "date", data.horizon)
-    profiles = data.profiles(table, (benchmark, model), None)
+    profiles = data.profiles(table, (benchmark, model), SQUARED)
     return Lead(table.names[model], table.names[benchmark], rows, rows, profiles=profiles)

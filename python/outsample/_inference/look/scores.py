@@ -8,6 +8,7 @@ from typing import NamedTuple
 from outsample import _core
 from outsample._base.messages import Message, Setting
 from outsample._base.types import Floats, Name
+from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.profiles import rows_to_examine
 from outsample._data.records import Scores
 from outsample._display.text import capital
@@ -35,6 +36,10 @@ class Column(NamedTuple):
         return 1 - (self.change / self.spread) ** 2 / 2 if self.spread else 0.0
 
     @property
+    def is_level(self) -> bool:
+        return self.mean > _APART * self.change
+
+    @property
     def size(self) -> float:
         return math.hypot(self.mean, self.spread)
 
@@ -57,12 +62,12 @@ def _described(given: dict[Name, Floats], horizon: int) -> list[Column]:
     return [Column(name, *_core.column_profile(values, horizon)) for name, values in given.items()]
 
 
-def _given(lead: Lead, sign: float) -> Scores | None:
+def _given(lead: Lead, sign: float, fewest_rows: int) -> Scores | None:
     """Return the scores if they are of this kind, and came from the user as they are."""
     scores = lead.scores
     if scores is None or scores.sign != sign or (sign > 0 and scores.measure != "loss"):
         return None
-    return scores if len(scores.table.labels) >= _FEWEST_ROWS else None
+    return scores if len(scores.table.labels) >= fewest_rows else None
 
 
 def _wanders(column: Column, windows: float) -> bool:
@@ -71,8 +76,7 @@ def _wanders(column: Column, windows: float) -> bool:
     distance = windows * (1 - persistence)
     if column.least <= 0:
         return persistence > 0.95 and distance < 15
-    is_level = column.mean > _APART * column.change
-    return persistence > 0.9 or (is_level and persistence > 0.5 and distance < 30)
+    return persistence > 0.9 or (column.is_level and persistence > 0.5 and distance < 30)
 
 
 def _prices(columns: list[Column], gap: Column, windows: float) -> Finding | None:
@@ -97,6 +101,18 @@ def _prices(columns: list[Column], gap: Column, windows: float) -> Finding | Non
     gap_wanders = windows * (1 - gap.persistence) < 20
     withholds = bool(rest) or (gap_wanders and column.size > _LEAST_PRICE)
     return Finding(text, withholds, withholds)
+
+
+def _levels(columns: list[Column]) -> Finding | None:
+    """A few dates cannot show that values wander, but only that they are far from zero."""
+    varying = [column for column in columns if column.spread]
+    if not varying or not all(x.is_level and x.least > _LEAST_PRICE for x in varying):
+        return None
+    return Finding(
+        f"The values of {benchmark_text(varying[0].name)} look like prices, not returns: their "
+        f"mean is {varying[0].mean:.3g}, and they hardly change. If so, give the return of each "
+        "period, as pandas' pct_change() does."
+    )
 
 
 def _gross(columns: list[Column], by_sharpe: bool) -> Finding | None:
@@ -129,21 +145,25 @@ def _riskless(columns: list[Column]) -> Finding | None:
 
 
 def not_returns(lead: Lead) -> Finding | None:
-    if (scores := _given(lead, -1)) is None:
+    if (scores := _given(lead, -1, FEWEST_WINDOWS)) is None:
         return None
     given, by_sharpe = _columns(lead, scores), scores.returns is not None
     columns, windows = _described(given, scores.horizon), len(scores.table.labels) / scores.horizon
-    found = None
-    if not scores.independent and windows >= _FEWEST_ROWS:
+    is_short, found = windows < _FEWEST_ROWS, None
+    if not (scores.independent or is_short):
         values = list(given.values())
         (gap,) = _described({None: values[0] / 2 - values[-1] / 2}, scores.horizon)
         found = _prices(columns, gap, windows)
-    return found or _gross(columns, by_sharpe) or (_riskless(columns) if by_sharpe else None)
+    found = found or _gross(columns, by_sharpe)
+    if is_short and not scores.independent:
+        found = found or _levels(columns)
+    could_have_lost = len(scores.table.labels) >= _FEWEST_ROWS
+    return found or (_riskless(columns) if by_sharpe and could_have_lost else None)
 
 
 def signed_errors(lead: Lead) -> Finding | None:
     """Speak only if the columns differ, since then the ranking of errors would mislead."""
-    if (scores := _given(lead, 1)) is None or lead.reference is None:
+    if (scores := _given(lead, 1, _FEWEST_ROWS)) is None or lead.reference is None:
         return None
     if min(lead.reference.min(), scores.table.values[:, lead.column].min()) >= 0:
         return None
