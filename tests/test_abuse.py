@@ -111,7 +111,7 @@ OPTIONS = {
     "chong_hendry": {"hac": HACS},
     "nested_test": {
         "hac": HACS,
-        "statistic": ["mse-t", "enc-f", "wald", "in-sample-f"],
+        "statistic": ["mse-t", "enc-f", "wald", "in-sample-f", "robust-wald"],
         "method": ["hybrid", "fixed-regressor", "kilian", "asymptotic"],
         "scale": ["hac"],
         "block_length": [2],

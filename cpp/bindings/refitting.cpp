@@ -27,8 +27,8 @@ auto array_of(Values Outcome::* member) {
 }
 
 NestedStatistic nested_statistic(std::string_view name) {
-    return choice<NestedStatistic>(name,
-                                   {"mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f"});
+    return choice<NestedStatistic>(
+        name, {"mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f", "robust-wald"});
 }
 
 void register_nested(py::module_& module) {

@@ -36,6 +36,10 @@ def statistic(name, setting, x, y, k, scale="mse", scores=None):
 
     if name == "in-sample-f":
         return gain(slice(None), -1) / variance
+    if name == "robust-wald":
+        extra, bread = coefficients(x.shape[1], slice(None), -1)[k:], np.linalg.inv(x.T @ x)
+        sandwich = len(y) * bread @ bartlett(x * residuals[:, None], lags) @ bread
+        return extra @ np.linalg.solve(sandwich[k:, k:], extra)
     if name == "wald":
         z = x[:, k:] - x[:, :k] @ lstsq(x[:, :k], x[:, k:])
         kappa = np.trace(np.linalg.solve(z.T @ z / len(z), bartlett(z * residuals[:, None], lags)))

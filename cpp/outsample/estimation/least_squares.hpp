@@ -23,8 +23,8 @@ struct LeastSquaresKernels {
                             Lanes* errors, Lanes* leading_errors);
 
     // Fits rows [0, rows) and writes each column's squared size net of the earlier ones, and the
-    // sum of squares that each predictor explains. `residuals`, unless null, gets rows x columns.
-    void (*decompose)(const LaneRegression& regression, Index rows, Lanes* sizes, Lanes* explained,
+    // response's slope on each such net predictor. `residuals`, unless null, gets rows x columns.
+    void (*decompose)(const LaneRegression& regression, Index rows, Lanes* sizes, Lanes* slopes,
                       Lanes* residuals);
 
     // Adds each origin's coefficients to `totals`.

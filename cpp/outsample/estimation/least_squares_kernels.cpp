@@ -146,7 +146,7 @@ void forecast_errors(const LaneRegression& regression, const Schedule& schedule,
     sized(regression, schedule, leading, errors, leading_errors);
 }
 
-void decompose(const LaneRegression& regression, Index row_count, Lanes* sizes, Lanes* explained,
+void decompose(const LaneRegression& regression, Index row_count, Lanes* sizes, Lanes* slopes,
                Lanes* residuals) {
     const int columns = static_cast<int>(regression.columns.size()), predictors = columns - 1;
     const LaneRows<0> rows{regression};
@@ -155,7 +155,7 @@ void decompose(const LaneRegression& regression, Index row_count, Lanes* sizes, 
     std::vector<Doubles> x(columns);
     orthogonal_slopes(factor, predictors, regression.mean_scores, row_count, x.data());
     for (int j = 0; j < columns; ++j) store(sizes[j], factor.row(j)[j]);
-    for (int j = 0; j < predictors; ++j) store(explained[j], factor.row(j)[j] * x[j] * x[j]);
+    for (int j = 0; j < predictors; ++j) store(slopes[j], x[j]);
     for (Index t = 0; residuals && t < row_count; ++t) {
         rows.read(t, x.data());
         factor.orthogonalize(x.data(), columns);

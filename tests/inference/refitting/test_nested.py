@@ -8,7 +8,7 @@ from tests import samples
 from tests.reference import draws, nested
 from tests.reference.regressions import Setting, bartlett, lstsq
 
-STATISTICS = ["mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f"]
+STATISTICS = ["mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f", "robust-wald"]
 BOOTSTRAPS = ["residual-block", "hybrid", "fixed-regressor", "kilian"]
 AR, LARGER = oos.Linear({"y": 1}), oos.Linear({"y": 2, "x": 1})
 CASES = {
@@ -78,7 +78,7 @@ def test_every_bootstrap_equals_numpy_on_the_same_draws(case, method):
             nested.statistic(name, setting, x, y, k, scale), rel=1e-9
         )
         scores = None
-        if method == "hybrid" and name in ("wald", "in-sample-f"):
+        if method == "hybrid" and name in ("wald", "in-sample-f", "robust-wald"):
             scores = nested.kept_scores(setting, x, y, k, small, extras, 5)
         elif method == "hybrid":
             scores = nested.hybrid_scores(setting, x, y, k)

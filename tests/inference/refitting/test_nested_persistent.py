@@ -44,7 +44,7 @@ def test_it_equals_numpy_on_the_same_draws(case):
     run, extras = setting.run(data, {0: small, 1: large}), nested.extra_terms(small, large)
     drawn = list(nested.path_samples(setting, data, small, extras, 4, 9, 5))
     k = drawn[0][0].shape[1] - len(extras)
-    for name in ("mse-f", "enc-t", "in-sample-f"):
+    for name in ("mse-f", "enc-t", "in-sample-f", "robust-wald"):
         result = oos.nested_test(run, 0, 1, statistic=name, block_length=4, n_resamples=9, rng=5)
         null = np.array([nested.statistic(name, setting, *sample, k) for sample in drawn])
         assert result.details["resampled"] == "one-step residuals"

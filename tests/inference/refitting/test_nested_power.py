@@ -6,7 +6,7 @@ import pytest
 import outsample as oos
 from tests.samples import ignore_validity
 
-STATISTICS = ["mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f"]
+STATISTICS = ["mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f", "robust-wald"]
 METHODS = ["residual-block", "hybrid", "fixed-regressor", "kilian", "asymptotic", "asymptotic-iid"]
 MODELS = {0: oos.Linear(["y"]), 1: oos.Linear(["y", "x1"])}
 

@@ -70,7 +70,7 @@ std::vector<double> nested_limit(NestedStatistic statistic, Scheme scheme, doubl
         RandomStream stream(draws.seed, draw);
         double g1 = 0, g2 = 0, g3 = 0;
         for (const double eigenvalue : eigenvalues) {
-            if (statistic == in_sample_f) {
+            if (statistic == in_sample_f || statistic == robust_wald) {
                 limit[draw] += eigenvalue * std::pow(stream.normal(), 2);
                 continue;
             }

@@ -6,7 +6,7 @@
 
 namespace outsample {
 
-enum class NestedStatistic { mse_f, mse_t, enc_f, enc_t, wald, in_sample_f };
+enum class NestedStatistic { mse_f, mse_t, enc_f, enc_t, wald, in_sample_f, robust_wald };
 
 // `ratio` is P / R, and each extra predictor has one of the `eigenvalues`.
 std::vector<double> nested_limit(NestedStatistic statistic, Scheme scheme, double ratio,

@@ -147,7 +147,8 @@ NestedOutcome nested_test(const Design& design, const std::vector<Blend>& rivals
 
     if (method == NestedMethod::asymptotic || method == NestedMethod::asymptotic_iid) {
         Vector eigenvalues = Vector::Ones(regression.columns() - regression.own_columns);
-        if (method == NestedMethod::asymptotic)
+        // The robust Wald statistic has divided the eigenvalues out.
+        if (method == NestedMethod::asymptotic && form.statistic != NestedStatistic::robust_wald)
             eigenvalues =
                 statistics.eigenvalues(sample, universe.rivals[0][0].columns).cwiseMax(0.0);
         if (!(eigenvalues.sum() > 0)) throw std::invalid_argument(kVarianceNotPositive);

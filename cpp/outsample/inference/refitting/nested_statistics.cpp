@@ -127,9 +127,9 @@ Lanes NestedStatistics::in_sample(const LaneRegression& regression) {
     Lanes first_gain{};
     if (form_.statistic == wald) {
         sizes_.resize(regression.columns.size());
-        explained_.resize(sizes_.size() - 1);
+        slopes_.resize(sizes_.size() - 1);
         least_squares_kernels().decompose(regression, schedule_.first_rows, sizes_.data(),
-                                          explained_.data(), nullptr);
+                                          slopes_.data(), nullptr);
         first_gain = explained_by_extras();
     }
     Lanes values = fit_all_rows(regression);
@@ -139,26 +139,46 @@ Lanes NestedStatistics::in_sample(const LaneRegression& regression) {
             const double kappa = score_variance(lane).trace();
             value -= first_gain.lane[lane] + kappa * std::log1p(schedule_.ratio());
         }
-        value /= residual_variance(lane);
+        if (form_.statistic != robust_wald)
+            value /= residual_variance(lane);
+        else if (std::isfinite(value))
+            value = robust_wald_of(lane);
     }
     return values;
 }
 
 Lanes NestedStatistics::fit_all_rows(const LaneRegression& regression) {
     sizes_.resize(regression.columns.size());
-    explained_.resize(sizes_.size() - 1);
+    slopes_.resize(sizes_.size() - 1);
     residuals_.resize(schedule_.rows * sizes_.size());
-    least_squares_kernels().decompose(regression, schedule_.rows, sizes_.data(), explained_.data(),
+    least_squares_kernels().decompose(regression, schedule_.rows, sizes_.data(), slopes_.data(),
                                       residuals_.data());
     return explained_by_extras();
 }
 
 Lanes NestedStatistics::explained_by_extras() const {
     Lanes gain{};
-    for (std::size_t j = leading_; j < explained_.size(); ++j) {
-        for (int lane = 0; lane < kLanes; ++lane) gain.lane[lane] += explained_[j].lane[lane];
+    for (std::size_t j = leading_; j < slopes_.size(); ++j) {
+        for (int lane = 0; lane < kLanes; ++lane) {
+            const double slope = slopes_[j].lane[lane];
+            gain.lane[lane] += sizes_[j].lane[lane] * slope * slope;
+        }
     }
     return gain;
+}
+
+// Their (2.6) is T b' V^-1 b. With the extra predictors made orthonormal, V is Omega.
+double NestedStatistics::robust_wald_of(int lane) {
+    Vector scaled_slopes(std::ssize(slopes_) - leading_);  // root T times b
+    Index rank = 0;
+    for (Index j = leading_; j < std::ssize(slopes_); ++j) {
+        const double size = sizes_[j].lane[lane];
+        scaled_slopes[j - leading_] = std::sqrt(size) * slopes_[j].lane[lane];
+        rank += size > 0;
+    }
+    const std::optional<Matrix> whiten = whitener(score_variance(lane));
+    if (!whiten || whiten->cols() < rank) return kNaN;
+    return (whiten->transpose() * scaled_slopes).squaredNorm();
 }
 
 double NestedStatistics::residual_variance(int lane) {

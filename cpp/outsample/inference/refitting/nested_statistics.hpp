@@ -1,4 +1,4 @@
-// The six statistics for nested models, on eight samples at once.
+// The statistics for nested models, on eight samples at once.
 #pragma once
 
 #include <map>
@@ -17,7 +17,8 @@ struct NestedForm {
     std::optional<Hac> residual_hac;  // replaces the residuals' variance by their long-run one
 
     bool in_sample() const {
-        return statistic == NestedStatistic::wald || statistic == NestedStatistic::in_sample_f;
+        using enum NestedStatistic;
+        return statistic == wald || statistic == in_sample_f || statistic == robust_wald;
     }
 };
 
@@ -55,13 +56,14 @@ private:
     Lanes in_sample(const LaneRegression& regression);
     Lanes fit_all_rows(const LaneRegression& regression);
     Lanes explained_by_extras() const;
+    double robust_wald_of(int lane);
     double residual_variance(int lane);
     Matrix score_variance(int lane);
 
     const NestedForm& form_;
     const Schedule& schedule_;
     int leading_;
-    std::vector<Lanes> small_errors_, large_errors_, member_errors_, sizes_, explained_, residuals_;
+    std::vector<Lanes> small_errors_, large_errors_, member_errors_, sizes_, slopes_, residuals_;
     std::vector<Lanes> rival_residuals_;  // only for `residual_hac`
     RowMatrix scores_;
     double bandwidth_ = kNaN, residual_bandwidth_ = kNaN;

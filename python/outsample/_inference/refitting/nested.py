@@ -39,6 +39,7 @@ _STATISTICS = {
     "enc-t": "ENC-t",
     "wald": "Wald",
     "in-sample-f": "In-sample F",
+    "robust-wald": "Robust Wald",
 }
 _METHODS = {
     "residual-block": "residual block bootstrap",
@@ -63,7 +64,17 @@ class _Form(NamedTuple):
 
     @property
     def in_sample(self) -> bool:
-        return self.statistic in ("wald", "in-sample-f")
+        return self.statistic in ("wald", "in-sample-f", "robust-wald")
+
+    @property
+    def robust(self) -> bool:
+        return self.statistic == "robust-wald"
+
+    @property
+    def title(self) -> str:
+        pivotal = self.robust and self.method.startswith("asymptotic")
+        null = "chi-squared law" if pivotal else _METHODS[self.method]
+        return f"{_STATISTICS[self.statistic]} test of nested models ({null})"
 
     def variance(self, horizon: int) -> HAC:
         return variances.checked_hac(self.hac, variances.clark_west_hac(horizon))
@@ -79,6 +90,8 @@ def _check_form(form: _Form, rivals: int) -> None:
     checks.choice("scale", form.scale, ("mse", "hac"))
     if form.scale == "hac" and form.t_ratio:
         raise ValueError(f"{form.statistic!r} is a t-ratio and has its own scale. Leave scale out.")
+    if form.scale == "hac" and form.robust:
+        raise ValueError("'robust-wald' has its own scale, which hac sets. Leave scale out.")
     if rivals > 1 and form.method.startswith("asymptotic"):
         raise ValueError(
             f"method={form.method!r} takes one larger model. For the maximum over several, use a "
@@ -108,6 +121,12 @@ def _refitted(
     design, length = run.design, form.blocks(run.design.rows)
     dates = len(run.actual) if form.t_ratio else design.rows
     hac = variances.compiled(form.variance(run.horizon), dates, family.most_extras)
+    cosines = variances.cosines(form.variance(run.horizon), dates)
+    if form.robust and 0 < cosines < family.most_extras - 1:
+        raise ValueError(
+            f"'robust-wald' needs a cosine for each extra predictor, and hac has {cosines}. Give "
+            "it a larger bandwidth, or use another kernel."
+        )
     residual_hac = None
     if form.scale == "hac":
         residual_hac = variances.compiled(form.hac or HAC(), design.rows)
@@ -151,8 +170,12 @@ def _from_errors(
         )
 
 
-def _warnings(data: Predictions, method: str, persistent: bool) -> list[str]:
-    if method == "asymptotic-iid" and data.horizon > 1:
+def _warnings(data: Predictions, form: _Form, persistent: bool) -> list[str]:
+    method = form.method
+    if method.startswith("asymptotic") and form.robust and data.horizon > 1:
+        instead = "method='residual-block'"
+        problem = f"rejects too often with 'robust-wald' at horizon {data.horizon}"
+    elif method == "asymptotic-iid" and data.horizon > 1:
         instead = "method='residual-block' or 'asymptotic'"
         problem = f"assumes one-step errors, and the horizon is {data.horizon}"
         if not isinstance(data, Fits):
@@ -204,8 +227,12 @@ def nested_test(
     model : name, or list of names
         Models that nest the benchmark, or averages of them. With a list and a bootstrap method,
         the statistic is the maximum, and `.pvalues` has each model's step-down adjusted p-value.
-    statistic : {"mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f"}
-        "wald" is Doko Tchatoka and Haque's (2020), for the recursive scheme.
+    statistic : {"mse-f", "mse-t", "enc-f", "enc-t", "wald", "in-sample-f", "robust-wald"}
+        "wald" is Doko Tchatoka and Haque's (2020) stand-in for "mse-f", for the recursive scheme.
+        The last two test the extra coefficients on the whole sample, and score no forecast.
+        "robust-wald" uses a covariance that allows for heteroskedasticity and autocorrelation, so
+        both limit laws are chi-squared. Prefer a bootstrap: that law rejects too often beyond one
+        step, and somewhat on short samples.
     method : {"residual-block", "hybrid", "fixed-regressor", "kilian", "asymptotic",
               "asymptotic-iid"}
         "hybrid" is Doko Tchatoka and Haque's bootstrap, for the recursive scheme, and the default
@@ -267,7 +294,7 @@ def nested_test(
         "scale": scale,
         "pi": len(run.actual) / train,
     }
-    if form.t_ratio or statistic == "wald" or method == "asymptotic":
+    if form.t_ratio or form.robust or statistic == "wald" or method == "asymptotic":
         details["kernel"] = form.variance(run.horizon).kernel
     details.update(outcome.bandwidths)
     if outcome.eigenvalues:
@@ -276,9 +303,9 @@ def nested_test(
         details["resampled"] = "one-step residuals" if persistent else "rows"
     maximum = Maximum(run, smaller, larger, outcome, draws.seed, scheme)
     return maximum.result(
-        f"{_STATISTICS[statistic]} test of nested models ({_METHODS[method]})",
+        form.title,
         _words(run.table.names[smaller], len(larger), maximum.leader_name),
         {"cumulative": forecast_chart(run, smaller, larger[maximum.leader])},
-        _warnings(run, method, persistent),
+        _warnings(run, form, persistent),
         details,
     )
