@@ -67,13 +67,13 @@ def test_an_exact_fit_and_a_copied_column_get_the_fewest_lags():
 
 @settings(max_examples=20)
 @given(st.sampled_from(SCHEMES), st.integers(0, 150), st.integers(-100, 100))
-def test_a_choice_depends_on_neither_later_data_nor_threads_nor_units(scheme, origin, power):
+def test_a_choice_depends_on_neither_later_data_nor_units(scheme, origin, power):
     data, models = samples.series(200), {0: oos.Linear({"y": 4, "x": 4}, select="aic")}
     changed = {k: np.where(np.arange(200) > 39 + origin, v[::-1], v) for k, v in data.items()}
     changed["x"] *= 2.0**power
     first, second = (
-        oos.backtest(table, "y", models, train=40, scheme=scheme, workers=workers).values
-        for table, workers in ((data, 1), (changed, 3))
+        oos.backtest(table, "y", models, train=40, scheme=scheme).values
+        for table in (data, changed)
     )
     assert_array_equal(first[: origin + 1], second[: origin + 1])
 

@@ -29,6 +29,8 @@ CURVES = {
 CURVED_RUN = oos.backtest(SERIES, "y", CURVES, train=120)
 WALK_RUN = oos.backtest(SERIES | {"y": SERIES["w"].cumsum()}, "y", MODELS, train=70, horizon=3)
 PANEL = oos.Panel(cross_validation(600, 40, 3, old=1.0, new=0.99))
+MANY_RIVALS = oos.Panel(cross_validation(300, 40, 1, **{f"m{i}": 1.0 for i in range(20)}))
+SELECTING = {0: oos.Linear({"y": 6, "x": 6}, select="aic")}
 
 
 def null_of(test, *arguments, n_resamples=1500, **options):
@@ -40,11 +42,13 @@ def null_of(test, *arguments, n_resamples=1500, **options):
     return call
 
 
+# A small job stays on one thread, so these are large enough for two. "panel" has no threads, and is
+# here for the instruction sets.
 CALLS = {
     "spa": null_of(oos.spa, WIDE, 0),
     "spa of few models": null_of(oos.spa, NARROW, 0, n_resamples=9000),
     "spa with blocks of one": null_of(oos.spa, WIDE, 0, block_length=1, studentize="sample"),
-    "reality_check": null_of(oos.reality_check, WIDE, 0, bootstrap="moving", n_resamples=50),
+    "reality_check": null_of(oos.reality_check, WIDE, 0, bootstrap="moving"),
     "step_m": null_of(oos.step_m, WIDE, 0),
     "range set": null_of(oos.model_confidence_set, WIDE, n_resamples=400),
     "max set": null_of(
@@ -58,6 +62,11 @@ CALLS = {
     "panel": lambda workers: oos.compare(
         PANEL, "old", n_resamples=99, rng=7, workers=workers
     ).by_series.to_numpy(),
+    "scorecard": lambda workers: oos.scorecard(MANY_RIVALS, "m0", workers=workers)["pvalue"],
+    "coefficients": lambda workers: oos.bootstrap_coefficients(RUN, 1, rng=7, workers=workers),
+    "lag selection": lambda workers: (
+        oos.backtest(samples.series(900), "y", SELECTING, train=60, workers=workers).values
+    ),
     "one-step residuals": null_of(oos.nested_test, WALK_RUN, 0, [1, 2]),
     "traced reality check": null_of(
         oos.recursive_reality_check, CURVED_RUN, "line", n_resamples=24
@@ -73,8 +82,8 @@ CALLS = {
     "limit law": null_of(oos.nested_test, RUN, 0, 1, statistic="enc-t", method="asymptotic"),
     "ccs": null_of(oos.chao_corradi_swanson, RUN, 0, 1, method="kilian"),
     **{
-        f"icm {m}": null_of(oos.icm, RUN, 0, ["x"], method=m)
-        for m in ("recursive-block", "conditional", "bound")
+        f"icm {m}": null_of(oos.icm, RUN, 0, ["x"], method=m, n_resamples=count)
+        for m, count in (("recursive-block", 9000), ("conditional", 1500), ("bound", 1500))
     },
     "recursive_reality_check": null_of(oos.recursive_reality_check, STEEP_RUN, 0, n_resamples=100),
     "compare": lambda workers: (

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose, assert_array_equal
+from numpy.testing import assert_allclose
 
 import outsample as oos
 from tests import samples
@@ -171,15 +171,14 @@ def test_linear_coefficients_are_drawn_as_in_the_papers_theorem(loss, intercept)
 
 @settings(max_examples=10)
 @given(st.sampled_from([line, oos.Linear]), st.integers(0, 2**32), st.floats(0.01, 100))
-def test_coefficient_draws_follow_the_units_and_not_the_threads(make, seed, unit):
+def test_coefficient_draws_follow_the_units(make, seed, unit):
     data, options = samples.series(70), {"block_length": 3, "n_resamples": 40, "rng": seed}
 
-    def drawn(unit, workers):
+    def drawn(unit):
         run = oos.backtest(data | {"x": data["x"] * unit}, "y", {0: make(["x"])}, train=35)
-        return oos.bootstrap_coefficients(run, 0, workers=workers, **options).to_numpy()
+        return oos.bootstrap_coefficients(run, 0, **options).to_numpy()
 
-    assert_array_equal(drawn(1, 1), drawn(1, 3))
-    assert_allclose(drawn(unit, 1) * [1, unit], drawn(1, 1), atol=1e-7)
+    assert_allclose(drawn(unit) * [1, unit], drawn(1), atol=1e-7)
 
 
 def test_coefficients_that_cannot_be_drawn_are_refused_or_counted():
