@@ -52,8 +52,9 @@ def test_one_story(report):
     assert winners["in_confidence_set"].all() or not table.loc[0, "in_confidence_set"]
     spans_zero = ((winners["gain_lower"] < 0) & (winners["gain_upper"] > 0)).any()
     assert any("interval includes zero" in note for note in report.notes) == spans_zero
-    if several := re.search(r"(\d+) models, led by", report.to_dict()["verdict"]):
-        assert int(several[1]) == (winners["gain"] > 0).sum()
+    count = (winners["gain"] > 0).sum()
+    said = re.findall(r"(\d+) models, led by", report.to_dict()["verdict"])
+    assert said == ([str(count)] if answer == "yes" and count > 1 else [])
     assert "SPA" not in set(table["test"])
 
 

@@ -143,6 +143,22 @@ def test_a_file(path, table):
     check(lambda: contents(oos.Losses(oos.read_table(path))), frame, models)
 
 
+def test_plain_values_are_read_under_every_name(path):
+    """The other tests here accept a refusal that names a model, so they allow refusing all."""
+    values = np.random.default_rng(0).normal(size=(30, len(NAMES) + 1))
+    frame = pd.DataFrame(values, columns=[*NAMES, "y"])
+    frame[NAMES].to_csv(path, index=False)
+    panel = oos.Panel(frame.assign(store="a", t=range(30)), actual="y", series="store", time="t")
+    for losses, expected in [
+        (oos.Losses(frame[NAMES]), frame[NAMES]),
+        (oos.Losses(oos.read_table(path)), frame[NAMES]),
+        (oos.Forecasts.from_frame(frame, actual="y").losses("absolute"), errors(frame, NAMES)),
+        (panel.losses("absolute"), errors(frame, NAMES)),
+    ]:
+        assert losses.names == NAMES
+        assert_array_equal(losses.values, expected)
+
+
 def verdict_in(report):
     return [report["answer"], *report["table"]]
 

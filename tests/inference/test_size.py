@@ -68,14 +68,14 @@ def test_every_nested_method_and_statistic(scheme, horizon):
 
 
 def test_clark_west_and_chong_hendry_are_a_little_conservative():
-    check_rates(
-        lambda rng: {
-            t.__name__: t(null_run(rng), 0, 1) for t in (oos.clark_west, oos.chong_hendry)
-        },
-        0.1,
-        0.05,
-        0.1,
-    )
+    """No allowance for chance above: the rates themselves must be below the level."""
+
+    def trial(rng):
+        run = null_run(rng)
+        return {test.__name__: test(run, 0, 1) for test in (oos.clark_west, oos.chong_hendry)}
+
+    rates = oos.simulate(trial, 2000, rng=0, workers=1).rejection_rate(0.1)
+    assert rates.between(0.04, 0.1, inclusive="neither").all(), rates.to_dict()
 
 
 @pytest.mark.parametrize("loss", ["squared", oos.Expectile(0.7)], ids=str)

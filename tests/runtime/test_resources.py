@@ -108,7 +108,8 @@ def ctrl_c():
 @pytest.mark.parametrize("name", LONG_CALLS)
 def test_ctrl_c_stops_a_long_call_and_leaves_the_library_usable(name, workers, ctrl_c):
     function, *arguments, options = LONG_CALLS[name]()
-    sent = []
+    sent, losses = [], oos.Losses(samples.losses())
+    before = oos.spa(losses, 0, **samples.DRAWS).null_distribution.tolist()
 
     def interrupt():
         # This thread could not run at all if the call held the GIL.
@@ -122,7 +123,7 @@ def test_ctrl_c_stops_a_long_call_and_leaves_the_library_usable(name, workers, c
     stopped = time.monotonic()
     timer.join()
     assert stopped - sent[0] < 0.5
-    assert 0 < oos.spa(oos.Losses(samples.losses()), 0, **samples.DRAWS).pvalue <= 1
+    assert oos.spa(losses, 0, **samples.DRAWS).null_distribution.tolist() == before
 
 
 @pytest.mark.resources

@@ -110,8 +110,10 @@ def test_one_series_and_step_gives_what_forecasts_give(loss):
             test(d, "naive", loss=loss, n_resamples=99, rng=1) for d in (panel, plain)
         )
         assert ours.pvalue == expected.pvalue
-    assert oos.model_confidence_set(panel, loss=loss, n_resamples=99).included
-    assert 0 < oos.fluctuation(panel, *MODELS, loss=loss, n_resamples=99).pvalue <= 1
+    for test, names in ((oos.model_confidence_set, ()), (oos.fluctuation, MODELS)):
+        ours, expected = (test(d, *names, loss=loss, n_resamples=99, rng=1) for d in (panel, plain))
+        assert ours.statistic == pytest.approx(expected.statistic, rel=1e-9)
+        assert ours.pvalue == expected.pvalue
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)

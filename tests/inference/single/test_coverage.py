@@ -41,7 +41,8 @@ def test_kupiecs_ratio_has_its_exact_law(count, level):
     result = result_of(np.arange(250) < count, level)
     assert (result.statistic, result.pvalue) == pytest.approx((ratios[count], exact), 1e-9)
     assert result.details["breaches"] == count and result.details["law"] == "exact"
-    for size, bound in result.critical_values.items():
+    for size in (0.1, 0.05, 0.01):
+        bound = result.critical_values[size]
         assert (result.statistic > bound + 1e-9) == (result.pvalue <= size)
 
 

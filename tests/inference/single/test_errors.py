@@ -83,7 +83,8 @@ def test_units_and_a_common_shift_change_nothing(test, seed, unit, shift):
 def test_the_critical_values_agree_with_the_pvalue(test, hac):
     for seed in range(30):
         result = test(wrapped(*sample(seed=seed)), "f", hac=hac)
-        for level, bound in result.critical_values.items():
+        for level in (0.1, 0.05, 0.01):
+            bound = result.critical_values[level]
             assert (abs(result.statistic) >= bound) == (result.pvalue <= level)
 
 

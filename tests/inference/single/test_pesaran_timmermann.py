@@ -44,8 +44,8 @@ def test_the_pvalue_is_that_of_a_correlation_on_the_effective_dates():
 def test_the_critical_values_agree_with_the_pvalue(seed):
     panel = oos.Panel(cross_validation(origins=30, steps=2, seed=seed, new=8.0))
     for result in (result_of(*sample(seed)), oos.pesaran_timmermann(panel, "new", threshold=10)):
-        for level, bound in result.critical_values.items():
-            assert (result.statistic >= bound) == (result.pvalue <= level)
+        for level in (0.1, 0.05, 0.01):
+            assert (result.statistic >= result.critical_values[level]) == (result.pvalue <= level)
 
 
 def test_only_the_sides_matter():
