@@ -1,4 +1,4 @@
-"""Clark and West (2007), Tables 1 to 6, at the 10% level."""
+"""Clark and West (2007), Tables 1 to 6 and Chong-Hendry on long samples, at the 10% level."""
 
 import functools
 from types import SimpleNamespace
@@ -13,6 +13,9 @@ MODELS = {
     1: {"small": oos.Linear({}), "large": oos.Linear({"z": 1})},
     2: {"small": oos.Linear({"y": 1}), "large": oos.Linear({"y": 1, "z": 4})},
 }
+
+# The size of Chong and Hendry's test in DGP 1 with P = R, from their text.
+LONG = {120: 0.040, 240: 0.050, 1000: 0.078, 3000: 0.092}
 
 
 def run_of(rng, dgp, errors, scheme, horizon, first, forecasts, strength):
@@ -62,9 +65,20 @@ def shared_law(cell):
     return np.sort(test.null_distribution)
 
 
-def main():
-    settings = options(__doc__, 2500).parse_args()
-    ledger, table = Ledger(settings), published("clark_west")
+def long_trial(forecasts: int, rng: np.random.Generator) -> oos.Result:
+    run = run_of(rng, 1, "normal", "recursive", 1, forecasts, forecasts, 0)
+    return oos.chong_hendry(run, "small", "large")
+
+
+def long_samples(ledger: Ledger) -> None:
+    for forecasts, paper in LONG.items():
+        label = f"DGP 1, recursive, R = P = {forecasts}, chong-hendry"
+        rate = ledger.rates(label, functools.partial(long_trial, forecasts), 0.1).item()
+        ledger.record(label, rate, ledger.settings.trials, paper, "Long samples", 0.02)
+
+
+def published_tables(ledger: Ledger) -> None:
+    settings, table = ledger.settings, published("clark_west")
     for setting, rows in table.groupby(["dgp", "errors", "scheme", "horizon", "R"], sort=False):
         for position, forecasts in enumerate(FORECASTS[setting[0]]):
             label = "DGP {}, {}, {}, h = {}, R = {}".format(*setting) + f", P = {forecasts}"
@@ -89,6 +103,13 @@ def main():
                     ["All", f"All, {kind}", f"{row.test}, {kind}"],
                     0.02,
                 )
+
+
+def main():
+    parts = {"1-6": published_tables, "long": long_samples}
+    ledger = Ledger(options(__doc__, 2500, list(parts)).parse_args())
+    for name in ledger.settings.tables:
+        parts[name](ledger)
     ledger.summarise()
 
 
