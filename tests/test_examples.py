@@ -1,4 +1,4 @@
-"""The papers' applications reach the conclusions that docs/validation.md reports."""
+"""The papers' applications reach the conclusions that bench/replicate/README.md reports."""
 
 import importlib
 import re
@@ -15,7 +15,7 @@ OUR_FIGURES = {
     "clark_west_table": r"rolling +ours +3\.98 +4\.11 +1\.14 +-0\.25 +1\.74",
     "corradi_swanson_unemployment": r"better: 1984-1995 \(paper.*0\.4000 \(paper",
     "doko_tchatoka_haque": r"permits growth +0\.1 .*?10-year less 3-month +1\.0 ",
-    "hansen_inflation": r"large +3304 +160 +(0\.[6-9]|1\.0) .*small +352 +160 +0\.[12] ",
+    "hansen_inflation": r"best +small X8\+X9 +0\.863 .*small reality check +352 +160 +0\.[12] ",
 }
 
 
@@ -78,11 +78,19 @@ def test_the_activity_index_helps_only_after_clark_and_wests_adjustment(example)
 @needs_shared_data
 @pytest.mark.simulation
 def test_hansens_universes_reach_his_conclusions(example):
-    found = example("hansen_inflation").table(SHARED_DATA, 2999)
-    assert list(found["m"]) == [3304, 352, 3656] and (found["n"] == 160).all()
-    large, small, both = found["SPA as published"]
+    models, found = example("hansen_inflation").tables(SHARED_DATA, 2999)
+    spa, check = (found.xs(test, level=1) for test in ("SPA as published", "reality check"))
+    assert list(spa["m"]) == [3304, 352, 3656] and (found["n"] == 160).all()
+    large, small, both = spa["consistent"]
     assert small < 0.05 < both < 0.12 and large > 0.7
-    assert found["reality check"]["small"] < 0.12 and found["reality check"]["both"] > 0.9
+    assert check["upper"]["small"] < 0.12 and check["upper"]["both"] > 0.9
+    # Only the large universe has models poor enough to part the bounds.
+    spread = spa["upper"] - spa["lower"]
+    assert 0 <= spread["small"] < 0.02 and spread["large"] > 0.3
+    small = models.loc["small"]
+    assert list(small["model"][["best", "most significant"]]) == ["small X8+X9", "small X6+X10"]
+    assert (small["MAE, %"][["best", "median", "worst"]].diff().dropna() > 0).all()
+    assert small["p-value alone"].max() < spa["lower"]["small"]
 
 
 @needs_shared_data
