@@ -3,7 +3,8 @@
     python examples/doko_tchatoka_haque.py path/to/folder
 
 It needs the FRED series PCEPILFE, CFNAI, DFXARG3Q086SBEA (food prices), B021RG3Q086SBEA (import
-prices), GDPC1, PERMIT, AWHMAN, TB3MS, GS1 and GS10. It uses 7 of their 13 indicators of growth.
+prices), GDPC1, PERMIT, AWHMAN, TB3MS, GS1 and GS10. It uses 7 of their 13 indicators of growth,
+and of their five one-step winners it has only permits.
 """
 
 import warnings
