@@ -56,7 +56,8 @@ def cautious(ratios: Ratios, skews: Ratios) -> Floats:
     A sample that missed the long tail of its values has too large a t-ratio the other way.
     """
     with np.errstate(over="ignore", invalid="ignore"):
-        sizes: Floats = np.fmin(np.abs(ratios), np.abs(without_skew(np.asarray(ratios), skews)))
+        corrected = without_skew(np.asarray(ratios), np.asarray(skews))
+        sizes: Floats = np.fmin(np.abs(ratios), np.abs(corrected))
     return sizes
 
 

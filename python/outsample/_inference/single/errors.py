@@ -16,6 +16,7 @@ from outsample._inference import tails
 from outsample._inference.hac import HAC, checked_hac, compiled, cosines, with_cosines
 from outsample._inference.result import LEVELS, Result, Words
 from outsample._inference.single.track import Track, testable_track
+from outsample._inference.smoothing import cosines_within
 
 # A little below Satterthwaite's 1.6, which is for parts that are independent.
 _DEGREES_OF_MIXTURE = 1.5
@@ -59,7 +60,7 @@ def _cosines_of_mean(track: Track, errors: Floats) -> int:
     smoothing = track.smoothing(errors)
     if smoothing.span <= 2 * track.horizon:
         return smoothing.moment_cosines
-    return min(smoothing.moment_cosines, smoothing.skewed_cosines)
+    return min(smoothing.moment_cosines, cosines_within(len(errors), 2 * smoothing.span))
 
 
 def bias_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str]) -> Outcome:
