@@ -22,17 +22,19 @@ class Smoothed(NamedTuple):
 
     losses: Scores
     benchmark: int
-    reference: Floats  # the benchmark's losses
-    smoothing: Smoothing
+    smoothing: Smoothing  # of the condensed losses
 
     @classmethod
     def of(cls, losses: Scores, benchmark: int, workers: int) -> "Smoothed":
-        reference = losses.table.values[:, benchmark].astype(np.float64)
-        return cls(losses, benchmark, reference, Smoothing.of(losses, reference, workers))
+        rows = losses.condensed
+        return cls(losses, benchmark, Smoothing.of(rows, rows.column(benchmark), workers))
 
     def gains(self, workers: int) -> list[Gains]:
         """Return the gains across the table's rows, and then across those of any cross-check."""
-        own = Gains.of(self.losses, self.reference, self.smoothing, workers)
+        rows, smoothing = self.losses.condensed, self.smoothing
+        if rows.independent:  # a plain t-test is quick on any number of rows
+            rows, smoothing = self.losses, Smoothing.of_no_order(len(self.losses.table.values))
+        own = Gains.of(rows, rows.column(self.benchmark), smoothing, workers)
         check = self.losses.cross_check
         return [own] if check is None else [own, Gains.of_check(check, self.benchmark)]
 

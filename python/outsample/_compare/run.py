@@ -83,7 +83,7 @@ def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tupl
 
 
 def _set_members(table: Smoothed, alpha: float, draws: Draws) -> Flags:
-    eliminated = eliminate(in_no_order(table.losses, draws.seed), table.smoothing, draws)
+    eliminated = eliminate(in_no_order(table.losses.condensed, draws.seed), table.smoothing, draws)
     members = np.zeros(len(eliminated.order), bool)
     members[eliminated.order] = eliminated.pvalues >= alpha
     return members
@@ -164,7 +164,7 @@ def against_benchmark(
 
     won = bool(winners.any())
     leader = order[winners[order]][0] if won else order[order != benchmark][0]
-    findings = look.among_rivals(losses, table.reference, names[benchmark], leader, won)
+    findings = look.among_rivals(losses, losses.column(benchmark), names[benchmark], leader, won)
     notes = [
         *look.as_notes(findings),
         *planned.caveats,

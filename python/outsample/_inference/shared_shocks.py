@@ -10,6 +10,7 @@ import numpy as np
 
 from outsample import _core
 from outsample._base.types import Floats, Positions
+from outsample._data.condensing import group_rows
 from outsample._data.panels.totals import Totals
 from outsample._inference import tails
 
@@ -17,13 +18,6 @@ from outsample._inference import tails
 _LEVEL_OF_GAINS, _LEVEL_OF_ONE_MODEL, _LEVEL_OF_SIDES = 0.05, 0.01, 0.01
 _MOST_MODELS, _MOST_SIDES = 64, 4
 _MATERIAL = 0.2  # the share by which shocks may raise the variance of the mean gain unheeded
-
-
-def group_rows(sums: Floats, sizes: Floats) -> Floats:
-    """Return rows that average to the mean over cells, and do not vary for their groups' sizes."""
-    means = sums.sum(axis=0) / sizes.sum()
-    rows: Floats = means + (sums - sizes[:, None] * means) / sizes.mean()
-    return rows
 
 
 def window_cosines(totals: Totals) -> int:

@@ -44,8 +44,12 @@ class Smoothing(NamedTuple):
     ) -> Smoothing:
         values = losses.table.values
         if losses.independent:
-            return cls(len(values), 1.0, 1.0, independent=True)
+            return cls.of_no_order(len(values))
         return cls._of_gains(values, benchmark, losses.sign, losses.horizon, workers, bootstrap)
+
+    @classmethod
+    def of_no_order(cls, rows: int) -> Smoothing:
+        return cls(rows, 1.0, 1.0, independent=True)
 
     @classmethod
     def of_series(cls, values: Floats, horizon: int) -> Smoothing:
@@ -67,8 +71,8 @@ class Smoothing(NamedTuple):
         cls, losses: Scores, workers: int, bootstrap: str = "stationary"
     ) -> Smoothing:
         """Let the best model stand in, so that the order of the columns cannot matter."""
-        best = losses.table.values[:, int(np.argmin(losses.sign * losses.means()))]
-        return cls.of(losses, best.astype(np.float64), workers, bootstrap)
+        best = int(np.argmin(losses.sign * losses.means()))
+        return cls.of(losses, losses.column(best), workers, bootstrap)
 
     @property
     def span(self) -> float:

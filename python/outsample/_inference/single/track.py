@@ -87,7 +87,7 @@ class Track(NamedTuple):
 
     def smoothing(self, by_row: Floats) -> Smoothing:
         if self.independent:
-            return Smoothing(len(by_row), 1.0, 1.0, independent=True)
+            return Smoothing.of_no_order(len(by_row))
         return Smoothing.of_series(by_row, self.horizon)
 
     def details(self) -> dict[str, object]:

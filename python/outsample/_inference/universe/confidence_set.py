@@ -118,7 +118,9 @@ def _held_across(
     if check.cosines == len(rows) - 1 > cosines:
         rows = _shuffled(rows, draws.seed)
     with draws.job("model_confidence_set") as job:
-        order, pvalues, *_ = _core.model_confidence_set(rows, 1, cosines, statistic, True, job)
+        order, pvalues, *_ = _core.model_confidence_set(
+            rows, 1, cosines, statistic, True, job
+        )
     larger = np.maximum(found.pvalues, pvalues[np.argsort(order)][found.order])
     ranks = np.argsort(larger, kind="stable")
     return found._replace(order=found.order[ranks], pvalues=larger[ranks])
@@ -142,9 +144,12 @@ def eliminate(
         cosines = min(max(smoothing.cosines, _FEWEST_COSINES), MOST_COSINES, dates - 1)
     with draws.job("model_confidence_set") as job:
         scheme = cosines or _core.BlockScheme(bootstrap, dates, length)
-        found = Elimination(
-            *_core.model_confidence_set(values, sign, scheme, statistic, True, job), length, cosines
+        outcome = _core.model_confidence_set(
+            values, sign, scheme, statistic, True, job
         )
+    found = Elimination(
+        *outcome, length if losses.stretch == 1 else length * losses.stretch, cosines
+    )
     check = losses.cross_check
     return found if check is None else _held_across(found, check, statistic, draws)
 
@@ -159,8 +164,9 @@ def in_no_order(losses: Scores, seed: int) -> Scores:
 def _cautions(losses: Scores, means: Floats, alone: bool) -> list[str]:
     """Look at the best model's lead over the next best."""
     best, second = np.argsort(losses.sign * means, kind="stable")[:2]
-    reference = losses.table.values[:, second].astype(np.float64)
-    found = look.among_rivals(losses, reference, losses.table.names[second], best, alone)
+    found = look.among_rivals(
+        losses, losses.column(second), losses.table.names[second], best, alone
+    )
     return look.as_warnings(found)
 
 
@@ -206,8 +212,8 @@ def model_confidence_set(
     table, sign, (dates, count) = losses.table, losses.sign, losses.table.values.shape
     tested = losses
     if block_length is None:
-        smoothing = Smoothing.without_benchmark(losses, draws.workers, bootstrap)
-        tested = in_no_order(losses, draws.seed)
+        smoothing = Smoothing.without_benchmark(losses.condensed, draws.workers, bootstrap)
+        tested = in_no_order(losses.condensed, draws.seed)
     else:
         given = blocks.checked_length(block_length, bootstrap, dates)
         smoothing = Smoothing(dates, given, given, losses.independent and given == 1)

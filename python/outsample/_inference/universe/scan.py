@@ -19,6 +19,7 @@ from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import Rivals
 from outsample._inference.gains import Gains, holm
 from outsample._inference.smoothing import Smoothing
+from outsample._inference.universe.resampled_rows import ResampledRows
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading import tables
@@ -127,6 +128,7 @@ class Scan(NamedTuple):
     losses: Scores | None = None
     reference: Floats | None = None  # the benchmark's own losses
     floors: Floats | None = None  # under each rival's adjusted p-value
+    stretch: float = 1.0  # the dates in each row that was resampled
 
 
 def rivals_among(
@@ -169,12 +171,18 @@ def scan_table(
     else:
         own = [data.position("benchmark", benchmark)]
         losses, name = data.scored(loss, own[0]), data.table.names[own[0]]
-        reference = losses.table.values[:, own[0]].astype(np.float64)
+        reference = losses.column(own[0])
     table, sign = losses.table, losses.sign
     requirements.require_rivals(len(table.names) - len(own))
-    recipe = recipe.with_block_length(losses, reference)
+    rows = ResampledRows(losses, reference)
+    if recipe.block_length is None:
+        rows = ResampledRows.of(losses, reference, recipe.draws.workers)
+    recipe = recipe._replace(threshold=recipe.threshold_for(len(reference)))
+    recipe = recipe.with_block_length(rows.losses, rows.reference)
     with Progress(label, recipe.draws.progress) as progress:
-        summaries, resampled = recipe.run(table.values, reference, sign, progress)
+        summaries, resampled = recipe.run(rows.losses.table.values, rows.reference, sign, progress)
+    for in_units in (summaries.gains, summaries.errors):
+        in_units /= rows.scale
     rivals, summaries = rivals_among(table.names, summaries, own)
     return Scan(
         rivals,
@@ -190,5 +198,6 @@ def scan_table(
         losses.row_noun == "case",
         losses,
         reference,
-        _floors(losses, reference, recipe, own, rivals.columns),
+        _floors(rows.losses, rows.reference, recipe, own, rivals.columns),
+        rows.losses.stretch,
     )
