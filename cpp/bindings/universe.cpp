@@ -78,9 +78,10 @@ void register_universe(py::module_& module) {
     });
     module.def("model_confidence_set", [](const py::array& values, double sign,
                                           const py::object& method, std::string_view statistic,
-                                          bool screen, const Job& job) {
+                                          bool screen, bool fewest_normals, const Job& job) {
         const Table table = as_table(values);
-        SetOptions options{choice<SetStatistic>(statistic, {"range", "max"}), {}, screen};
+        SetOptions options{
+            choice<SetStatistic>(statistic, {"range", "max"}), {}, screen, fewest_normals};
         if (py::isinstance<BlockScheme>(method))
             options.method = method.cast<BlockScheme>();
         else

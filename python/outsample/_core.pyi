@@ -224,6 +224,7 @@ def model_confidence_set(
     scheme_or_cosines: BlockScheme | int,
     statistic: str,
     screen: bool,
+    fewest_normals: bool,
     job: Job,
     /,
 ) -> tuple[Positions, Floats, Floats, float, Floats]: ...

@@ -32,6 +32,15 @@ class Stream:
     def normals(self, count):
         return np.array([self.normal() for _ in range(count)])
 
+    def chi_squared(self, degrees):
+        """By Marsaglia and Tsang's (2000) method, without its shortcut."""
+        mode = degrees / 2 - 1 / 3
+        while True:
+            x, uniform = self.normal(), ((self.word() >> 11) + 0.5) / 2**53
+            cube = (1 + x / math.sqrt(9 * mode)) ** 3
+            if cube > 0 and math.log(uniform) < x * x / 2 + mode * (1 - cube + math.log(cube)):
+                return 2 * mode * cube
+
 
 def pvalue(statistic, null):
     return (1 + np.sum(null >= statistic - 1e-10 * abs(statistic))) / (len(null) + 1)

@@ -18,15 +18,29 @@ def _t_ratios(vectors, skewness):
     return np.log1p(bend * t) / bend
 
 
-def confidence_set(losses, statistic, cosines, resamples, seed):
+def _turns(vectors, resamples, seed, fewest_normals):
+    """Unit vectors, or their parts in the space that the models' differences span."""
+    terms, models = vectors.shape
+    streams = [Stream(seed, b) for b in range(resamples)]
+    if not fewest_normals or models - 1 > min(terms // 2, terms - 2):
+        # The library takes the mean's coordinate last.
+        turns = np.roll([stream.normals(terms) for stream in streams], 1, axis=1)
+        return turns / np.linalg.norm(turns, axis=1, keepdims=True)
+    ranked = vectors[:, np.argsort(vectors[0])]
+    axes, triangle = np.linalg.qr(ranked[:, 1:] - ranked[:, :1])
+    normals = np.array([stream.normals(models - 1) for stream in streams])
+    rest = [stream.chi_squared(terms - models + 1) for stream in streams]
+    turns = normals / np.sqrt((normals**2).sum(axis=1) + rest)[:, None]
+    return turns @ (axes * np.sign(np.diag(triangle))).T
+
+
+def confidence_set(losses, statistic, cosines, resamples, seed, fewest_normals=True):
     """The models in order of elimination, their p-values, and the first statistic and its draws."""
     dates, models = losses.shape
     vectors = fft.dct(losses, axis=0, norm="ortho")[: cosines + 1]
     stretches = min(dates, 128)
     sums = np.add.reduceat(losses - losses.mean(axis=0), np.arange(stretches) * dates // stretches)
-    # The library takes the mean's coordinate last.
-    turns = np.roll([Stream(seed, b).normals(cosines + 1) for b in range(resamples)], 1, axis=1)
-    turns /= np.linalg.norm(turns, axis=1, keepdims=True)
+    turns = _turns(vectors, resamples, seed, fewest_normals)
 
     alive, order, steps = list(range(models)), [], []
     while len(alive) > 1:

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "outsample/resampling/cosines.hpp"
+#include "outsample/runtime/matrix.hpp"
 #include "outsample/runtime/parallel.hpp"
 #include "outsample/runtime/random.hpp"
 
@@ -13,18 +14,21 @@ constexpr Index kMostStretches = 128;
 constexpr Index kDrawsPerTask = 256;
 constexpr Index kModelsInCache = 24;
 
-double length(Series values) {
-    return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
+double sum_of_squares(Series values) {
+    return std::inner_product(values.begin(), values.end(), values.begin(), 0.0);
 }
 
-// `terms` numbers for each eight draws in turn. Lanes past the last draw are zero.
-std::vector<Lanes> directions(std::uint64_t seed, Index first, Index count, Index terms) {
+// The first `terms` coordinates of u, for each eight draws in turn. Lanes past the last draw are
+// zero.
+std::vector<Lanes> directions(std::uint64_t seed, Index first, Index count, Index terms,
+                              Index left_out) {
     std::vector<Lanes> all(ceil_div(count, kLanes) * terms);
     std::vector<double> normals(terms);
     for (Index i = 0; i < count; ++i) {
         RandomStream stream(seed, first + i);
         for (double& normal : normals) normal = stream.normal();
-        const double scale = 1 / length(normals);
+        const double rest = left_out ? stream.chi_squared(static_cast<double>(left_out)) : 0;
+        const double scale = 1 / std::sqrt(sum_of_squares(normals) + rest);
         for (Index k = 0; k < terms; ++k)
             all[i / kLanes * terms + k].lane[i % kLanes] = scale * normals[k];
     }
@@ -44,7 +48,7 @@ Rotation::Rotation(const Table& table, double sign, Index cosines, int workers, 
         const Index model = column.model;
         units[model] = column.summary.unit;
         data.means[model] = column.summary.mean;
-        data.standard_errors[model] = length(column.coefficients) /
+        data.standard_errors[model] = std::sqrt(sum_of_squares(column.coefficients)) /
                                       std::sqrt(static_cast<double>(cosines)) / root * units[model];
         std::copy_n(column.coefficients.data(), cosines, data.errors.values(model));
         for (Index i = 0; i < stretches.length; ++i) {
@@ -70,18 +74,46 @@ Rotation::Rotation(const Table& table, double sign, Index cosines, int workers, 
     }
 }
 
+void Rotation::keep_spanned_directions(std::span<const Index> ranked) {
+    const Index terms = vectors.length, most = terms / 2;
+    const auto vector = [&](Index model) {
+        return as_vector(Series(vectors.values(model), terms));
+    };
+    Matrix axes(terms, most);
+    Index count = 0;
+    for (const Index model : ranked.subspan(1)) {
+        Vector rest = vector(model) - vector(ranked[0]);
+        for (int pass = 0; pass < 2; ++pass) {  // the second takes off what rounding left
+            for (Index k = 0; k < count; ++k) rest -= axes.col(k) * axes.col(k).dot(rest);
+        }
+        if (rest.norm() <= kDoubleRounding * (vector(model).norm() + vector(ranked[0]).norm()))
+            continue;
+        if (count == most) return;
+        axes.col(count++) = rest / rest.norm();
+    }
+    if (count == 0 || terms - count < 2) return;
+    ModelRows coordinates(vectors.models, count);
+    for (const Index model : ranked) {
+        const Vector gap = vector(model) - vector(ranked[0]);
+        for (Index k = 0; k < count; ++k) coordinates.values(model)[k] = axes.col(k).dot(gap);
+    }
+    spanned = std::move(coordinates);
+}
+
 ModelRows Rotation::draw(const Draws& draws, Index first, Index count, double progress) const {
-    const Index models = vectors.models, terms = vectors.length;
+    const ModelRows& rows = spanned ? *spanned : vectors;
+    const Index models = rows.models, terms = rows.length;
     const Index tasks = ceil_div(count, kDrawsPerTask);
     const double cycles =
         static_cast<double>(count * terms) * (30 + static_cast<double>(models) / 8);
     ModelRows out(models, count);
     parallel_for(tasks, threads_for(draws.workers, cycles), [&](Index task, int) {
         const Index begin = task * kDrawsPerTask, width = std::min(kDrawsPerTask, count - begin);
-        const std::vector<Lanes> turns = directions(draws.seed, first + begin, width, terms);
+        const std::vector<Lanes> turns =
+            directions(draws.seed, first + begin, width, terms, data.errors.length + 1 - terms);
         for (Index model = 0; model < models; model += kModelsInCache) {
-            const Weights some{vectors.values(model), std::min(kModelsInCache, models - model),
-                               terms, vectors.stride * kLanes};
+            const Weights some{rows.values(model), std::min(kModelsInCache, models - model), terms,
+                               rows.stride * kLanes};
             for (Index i = 0; i < ceil_div(width, kLanes); ++i) {
                 cosine_kernels().combine(some, &turns[i * terms], false,
                                          out.of(model) + begin / kLanes + i, out.stride);

@@ -13,6 +13,11 @@ struct Rotation {
     // Holds sign * table. Finishing counts as `progress` of the whole call.
     Rotation(const Table& table, double sign, Index cosines, int workers, double progress);
 
+    // Few models span few directions, and the rest of u matters only by its length. This keeps the
+    // vectors' coordinates there, if that spares half of each draw. The first of `ranked` is taken
+    // off every vector, which changes no difference between them.
+    void keep_spanned_directions(std::span<const Index> ranked);
+
     // Each vector's product with the u of `count` draws, from number `first` on.
     ModelRows draw(const Draws& draws, Index first, Index count, double progress) const;
 
@@ -23,6 +28,7 @@ struct Rotation {
 
     MeanErrors data;  // its errors are the cosine terms
     ModelRows vectors;
+    std::optional<ModelRows> spanned;  // their coordinates, if they were kept
     ModelRows stretches;  // centred sums over consecutive stretches of dates, which show skewness
 };
 

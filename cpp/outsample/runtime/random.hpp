@@ -58,6 +58,19 @@ public:
         }
     }
 
+    // Marsaglia and Tsang's (2000) method, for at least two degrees of freedom.
+    double chi_squared(double degrees) {
+        const double mode = degrees / 2 - 1.0 / 3, step = 1 / std::sqrt(9 * mode);
+        for (;;) {
+            const double x = normal(), root = 1 + step * x, cube = root * root * root;
+            const double uniform = (static_cast<double>(word() >> 11) + 0.5) * 0x1p-53;
+            if (root <= 0) continue;
+            if (uniform < 1 - 0.0331 * x * x * x * x ||
+                std::log(uniform) < x * x / 2 + mode * (1 - cube + std::log(cube)))
+                return 2 * mode * cube;
+        }
+    }
+
 private:
     void refill() {
         std::array<std::uint64_t, 4> state{++counter_, resample_, 0, 0};
@@ -78,7 +91,7 @@ private:
     std::uint64_t resample_;
     std::uint64_t counter_ = 0;
     std::array<std::uint64_t, 4> words_{};
-    int used_ = 4;
+    Index used_ = 4;
     double spare_ = 0;
     bool has_spare_ = false;
 };

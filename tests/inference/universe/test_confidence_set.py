@@ -71,6 +71,20 @@ def test_rotation_equals_numpy_on_the_same_draws(make, dates, models, resamples,
         assert_allclose([result.statistic, *result.null_distribution], [first, *null], rtol=1e-9)
 
 
+@each_statistic
+def test_a_given_span_turns_every_term_and_has_the_same_law(statistic):
+    data, options = oos.Losses(samples.losses(300, 4)), {"statistic": statistic, "rng": 9}
+    chosen = oos.model_confidence_set(data, **options)
+    options |= {"method": "rotation", "block_length": chosen.details["block_length"]}
+    given = oos.model_confidence_set(data, **options)
+    cosines = given.details["cosines"]
+    assert cosines == chosen.details["cosines"]
+    null = rotation.confidence_set(data.values, statistic, cosines, 50, 9, fewest_normals=False)[3]
+    assert_allclose(given.null_distribution[:50], null, rtol=1e-9)
+    assert not np.allclose(chosen.null_distribution[:50], null)
+    assert stats.ks_2samp(chosen.null_distribution, given.null_distribution).pvalue > 0.001
+
+
 def test_two_models_get_the_cosine_t_test():
     # The worse model's losses are the more skewed, so nothing is taken off for skewness.
     data = oos.Losses(samples.losses(60, 2, spread=0) * [1, 1.8], horizon=4)

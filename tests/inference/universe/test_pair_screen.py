@@ -37,7 +37,7 @@ def assert_screen_changes_nothing(values, length, resamples, seed):
     for method in (_core.BlockScheme("stationary", dates, length), min(127, dates // length)):
         screened, exact = (
             _core.model_confidence_set(
-                values, 1, method, "range", screen, _core.Job(resamples, seed, 1, None)
+                values, 1, method, "range", screen, True, _core.Job(resamples, seed, 1, None)
             )
             for screen in (True, False)
         )

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double kPreparingShare = 0.1;
 
-Elimination eliminate(const MeanErrors& data, const Rotation* rotation, double sign,
+Elimination eliminate(const MeanErrors& data, Rotation* rotation, double sign,
                       const SetOptions& options, const Draws& draws) {
     std::vector<Index> ranked(data.means.size());
     std::iota(ranked.begin(), ranked.end(), 0);
@@ -19,6 +19,7 @@ Elimination eliminate(const MeanErrors& data, const Rotation* rotation, double s
         return std::tie(data.means[a], data.standard_errors[a], a) <
                std::tie(data.means[b], data.standard_errors[b], b);
     });
+    if (rotation && options.fewest_normals) rotation->keep_spanned_directions(ranked);
     const double rest = 1 - kPreparingShare;
     Elimination out = options.statistic == SetStatistic::range
                           ? eliminate_by_range(data, rotation, ranked, options.screen, draws, rest)
@@ -40,8 +41,7 @@ Elimination model_confidence_set(const Table& table, double sign, const SetOptio
         const MeanErrors data = resampled_means(table, sign, *scheme, draws, kPreparingShare);
         return eliminate(data, nullptr, sign, options, draws);
     }
-    const Rotation rotation(table, sign, std::get<Index>(options.method), draws.workers,
-                            kPreparingShare);
+    Rotation rotation(table, sign, std::get<Index>(options.method), draws.workers, kPreparingShare);
     return eliminate(rotation.data, &rotation, sign, options, draws);
 }
 

@@ -14,6 +14,7 @@ struct SetOptions {
     SetStatistic statistic;
     std::variant<BlockScheme, Index> method;  // a bootstrap, or the number of cosines to rotate
     bool screen;  // whether to pass over pairs that provably cannot matter; no bit depends on it
+    bool fewest_normals;  // for each rotation, which has the same law but other draws
 };
 
 struct Elimination {

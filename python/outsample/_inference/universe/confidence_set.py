@@ -119,7 +119,7 @@ def _held_across(
         rows = _shuffled(rows, draws.seed)
     with draws.job("model_confidence_set") as job:
         order, pvalues, *_ = _core.model_confidence_set(
-            rows, 1, cosines, statistic, True, job
+            rows, 1, cosines, statistic, True, True, job
         )
     larger = np.maximum(found.pvalues, pvalues[np.argsort(order)][found.order])
     ranks = np.argsort(larger, kind="stable")
@@ -133,7 +133,9 @@ def eliminate(
     statistic: str = "range",
     bootstrap: str = "stationary",
     method: str = "rotation",
+    length_is_given: bool = False,
 ) -> Elimination:
+    """With a given length, a seed keeps the draws of earlier releases."""
     values, sign = losses.table.values, losses.sign
     dates, count = values.shape
     _require_memory(count, draws.n_resamples, statistic, method)
@@ -145,7 +147,7 @@ def eliminate(
     with draws.job("model_confidence_set") as job:
         scheme = cosines or _core.BlockScheme(bootstrap, dates, length)
         outcome = _core.model_confidence_set(
-            values, sign, scheme, statistic, True, job
+            values, sign, scheme, statistic, True, not length_is_given, job
         )
     found = Elimination(
         *outcome, length if losses.stretch == 1 else length * losses.stretch, cosines
@@ -218,7 +220,7 @@ def model_confidence_set(
         given = blocks.checked_length(block_length, bootstrap, dates)
         smoothing = Smoothing(dates, given, given, losses.independent and given == 1)
     order, pvalues, means, first, null, length, cosines = eliminate(
-        tested, smoothing, draws, statistic, bootstrap, method
+        tested, smoothing, draws, statistic, bootstrap, method, block_length is not None
     )
     notes = losses.caveats() + requirements.warn_if_recursive(
         record, "model_confidence_set", "recursive_reality_check or nested_test"
