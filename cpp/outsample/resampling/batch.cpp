@@ -1,6 +1,7 @@
 #include "outsample/resampling/batch.hpp"
 
 #include <algorithm>
+#include <memory>
 
 namespace outsample {
 
@@ -11,13 +12,13 @@ void ResampleBatch::draw(std::uint64_t seed, Index first, Index count) {
     blocks_.reserve(
         static_cast<std::size_t>(1.05 * scheme.blocks_per_resample() * static_cast<double>(count)));
     starts_.assign(1, 0);
+    const std::unique_ptr<Block[]> room(new Block[dates]);  // most of it is never touched
     std::uint32_t longest = 0;
     for (Index resample = first; resample < first + count; ++resample) {
-        drawn_.clear();
-        source_.draw(seed, resample, drawn_);
-        blocks_.resize(blocks_.size() + drawn_.size());
+        const std::span<const Block> drawn = source_.draw(seed, resample, room.get());
+        blocks_.resize(blocks_.size() + drawn.size());
         BlockEnds* ends = &blocks_[starts_.back()];
-        for (const auto [start, length] : drawn_) {
+        for (const auto [start, length] : drawn) {
             *ends++ = {start, start + length - (start + length > dates ? dates : 0)};
             longest = std::max(longest, length);
         }

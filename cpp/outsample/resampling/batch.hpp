@@ -37,7 +37,6 @@ public:
 
 private:
     BlockSource source_;
-    std::vector<Block> drawn_;
     std::vector<BlockEnds> blocks_;
     std::vector<Index> starts_;
     std::uint32_t longest_block_ = 0;

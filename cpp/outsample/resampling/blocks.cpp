@@ -47,19 +47,13 @@ void for_each_block(const BlockScheme& scheme, std::uint64_t seed, Index resampl
     }
 }
 
-auto appender(std::vector<Block>& blocks) {
-    return [&blocks](Index start, Index length) {
-        Block& block = blocks.emplace_back();
-        block.start = static_cast<std::uint32_t>(start);
-        block.length = static_cast<std::uint32_t>(length);
-    };
-}
-
 }  // namespace
 
 void draw_blocks(const BlockScheme& scheme, std::uint64_t seed, Index resample,
                  std::vector<Block>& blocks) {
-    for_each_block(scheme, seed, resample, nullptr, appender(blocks));
+    for_each_block(scheme, seed, resample, nullptr, [&](Index start, Index length) {
+        blocks.push_back({static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(length)});
+    });
 }
 
 BlockSource::BlockSource(const BlockScheme& scheme) : scheme_(scheme) {
@@ -78,8 +72,12 @@ BlockSource::BlockSource(const BlockScheme& scheme) : scheme_(scheme) {
     }
 }
 
-void BlockSource::draw(std::uint64_t seed, Index resample, std::vector<Block>& blocks) const {
-    for_each_block(scheme_, seed, resample, lengths_.data(), appender(blocks));
+std::span<const Block> BlockSource::draw(std::uint64_t seed, Index resample, Block* room) const {
+    Block* end = room;
+    for_each_block(scheme_, seed, resample, lengths_.data(), [&](Index start, Index length) {
+        *end++ = {static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(length)};
+    });
+    return {room, end};
 }
 
 void draw_dates(const BlockScheme& scheme, std::uint64_t seed, Index resample, std::int64_t* dates,

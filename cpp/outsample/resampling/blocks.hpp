@@ -31,7 +31,8 @@ public:
     explicit BlockSource(const BlockScheme& scheme);
 
     const BlockScheme& scheme() const { return scheme_; }
-    void draw(std::uint64_t seed, Index resample, std::vector<Block>& blocks) const;
+    // `room` holds a block for each date. Returns the part of it that was filled.
+    std::span<const Block> draw(std::uint64_t seed, Index resample, Block* room) const;
 
 private:
     BlockScheme scheme_;
