@@ -23,10 +23,10 @@ void BlockScorer::score(Index first, Index count) {
                 evaluate_loss(*term.loss, outcomes, values, std::span(term_).first(count));
                 values = term_;
             }
-            const bool is_first = &term == &models_[lane].front();
-            for (Index cell = 0; cell < count; ++cell) {
-                double& loss = losses[cell].lane[lane];
-                loss = is_first ? values[cell] : loss + values[cell];
+            if (&term == &models_[lane].front()) {
+                for (Index cell = 0; cell < count; ++cell) losses[cell].lane[lane] = values[cell];
+            } else {
+                for (Index cell = 0; cell < count; ++cell) losses[cell].lane[lane] += values[cell];
             }
         }
     }

@@ -13,6 +13,9 @@ struct LossTerm {
     std::optional<Loss> loss;
 };
 
+// One value may serve all the cells.
+inline double of_cell(Series values, Index cell) { return values[values.size() == 1 ? 0 : cell]; }
+
 // Scores a block of cells for up to eight models, one in each lane.
 class BlockScorer {
 public:

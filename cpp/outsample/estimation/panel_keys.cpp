@@ -1,11 +1,14 @@
 #include "outsample/estimation/panel_keys.hpp"
 
+#include <array>
+
 #include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
 namespace {
 
-constexpr Index kRowsPerCheckpoint = 1 << 16;
+constexpr Index kRowsAtOnce = 1024, kRowsPerCheckpoint = 64 * kRowsAtOnce;
+using SomeNumbers = std::array<std::int64_t, kRowsAtOnce>;
 
 // A hash table from number to code, with linear probing, that is never more than a quarter full.
 class CodeBook {
@@ -49,41 +52,56 @@ private:
     std::vector<Entry> entries_ = std::vector<Entry>(std::size_t{1} << bits_);
 };
 
-template <class NumberOf>
-std::vector<Index> code_rows(NumberOf number_of, std::span<std::int32_t> codes) {
+// `numbers_of(first, count)` gives the numbers of some rows.
+template <class NumbersOf>
+std::vector<Index> code_rows(NumbersOf numbers_of, std::span<std::int32_t> codes) {
     CodeBook book;
     std::vector<Index> first_rows;
-    for (Index row = 0; row < std::ssize(codes); ++row) {
+    for (Index row = 0; row < std::ssize(codes);) {
         if (row % kRowsPerCheckpoint == 0) checkpoint();
-        codes[row] = book.code(number_of(row));
-        if (codes[row] == std::ssize(first_rows)) first_rows.push_back(row);
+        const Numbers numbers = numbers_of(row, std::min(kRowsAtOnce, std::ssize(codes) - row));
+        for (Index i = 0; i < std::ssize(numbers); ++i, ++row) {
+            const bool repeats = i > 0 && numbers[i] == numbers[i - 1];
+            codes[row] = repeats ? codes[row - 1] : book.code(numbers[i]);
+            if (codes[row] == std::ssize(first_rows)) first_rows.push_back(row);
+        }
     }
     return first_rows;
 }
 
-std::int64_t sum_at(std::span<const CodedNumbers> terms, Index row) {
-    std::int64_t sum = 0;
-    for (const CodedNumbers& term : terms) sum += term.numbers[term.codes[row]];
-    return sum;
+Numbers sums_of(std::span<const CodedNumbers> terms, Index first, Index count, SomeNumbers& sums) {
+    std::fill_n(sums.begin(), count, 0);
+    for (const auto [codes, numbers] : terms) {
+        for (Index i = 0; i < count; ++i) sums[i] += numbers[codes[first + i]];
+    }
+    return Numbers(sums).first(count);
 }
 
 }  // namespace
 
 std::vector<Index> code_numbers(Numbers numbers, std::span<std::int32_t> codes) {
-    return code_rows([&](Index row) { return numbers[row]; }, codes);
+    return code_rows([&](Index first, Index count) { return numbers.subspan(first, count); },
+                     codes);
 }
 
 std::vector<Index> code_sums(std::span<const CodedNumbers> terms, std::span<std::int32_t> codes) {
-    return code_rows([&](Index row) { return sum_at(terms, row); }, codes);
+    SomeNumbers sums;
+    return code_rows([&](Index first, Index count) { return sums_of(terms, first, count, sums); },
+                     codes);
 }
 
 std::optional<Index> first_repeated_sum(std::span<const CodedNumbers> terms, Index bound) {
-    std::vector<bool> seen(bound);
-    for (Index row = 0; row < std::ssize(terms[0].codes); ++row) {
+    std::vector<std::uint8_t> seen(bound / 8 + 1);  // small words, so that few writes must wait
+    SomeNumbers sums;
+    for (Index row = 0, rows = std::ssize(terms[0].codes); row < rows;) {
         if (row % kRowsPerCheckpoint == 0) checkpoint();
-        const std::int64_t sum = sum_at(terms, row);
-        if (seen[sum]) return row;
-        seen[sum] = true;
+        for (const std::int64_t sum :
+             sums_of(terms, row, std::min(kRowsAtOnce, rows - row), sums)) {
+            const auto bit = static_cast<std::uint8_t>(1 << (sum & 7));
+            if (seen[sum >> 3] & bit) return row;
+            seen[sum >> 3] |= bit;
+            ++row;
+        }
     }
     return std::nullopt;
 }
@@ -95,7 +113,12 @@ void recode(Codes codes, Codes new_codes, std::span<std::int32_t> result) {
 
 std::vector<Index> count_codes(Codes codes, Index groups) {
     std::vector<Index> counts(groups);
-    for (const std::int32_t code : codes) ++counts[code];
+    // Codes mostly come in runs, in which each count waits for the last. Four far apart do not.
+    const Index quarter = std::ssize(codes) / 4;
+    for (Index row = 0; row < quarter; ++row) {
+        for (Index part = 0; part < 4; ++part) ++counts[codes[part * quarter + row]];
+    }
+    for (const std::int32_t code : codes.subspan(4 * quarter)) ++counts[code];
     return counts;
 }
 

@@ -7,10 +7,6 @@ namespace {
 
 constexpr Index kBlock = BlockScorer::kCells;
 
-void add_to(Lanes& sum, const Lanes& values) {
-    for (int lane = 0; lane < kLanes; ++lane) sum.lane[lane] += values.lane[lane];
-}
-
 bool is_finite(const Lanes& values) {
     return std::all_of(values.lane, values.lane + kLanes,
                        [](double x) { return std::isfinite(x); });
@@ -34,21 +30,15 @@ std::optional<std::pair<Index, Index>> sum_panel_losses(
         const Index lanes = std::min<Index>(kLanes, std::ssize(models) - lead);
         BlockScorer scorer(actual, models.subspan(lead, lanes));
         std::vector<std::vector<Lanes>> sums;
-        for (const Grouping& by : groupings) sums.emplace_back(by.groups, Lanes{});
+        std::vector<GroupedLanes> targets;
+        for (const Grouping& by : groupings)
+            targets.push_back({by.codes.data(), sums.emplace_back(by.groups, Lanes{}).data()});
         for (Index first = 0; first < actual.dates; first += kBlock) {
             if (first % (64 * kBlock) == 0) checkpoint();
             const Index count = std::min(kBlock, actual.dates - first);
             scorer.score(first, count);
-            Lanes total{};
-            for (Index cell = 0; cell < count; ++cell) {
-                Lanes losses = scorer.losses[cell];
-                const double weight = weights[weights.size() == 1 ? 0 : first + cell];
-                for (double& loss : losses.lane) loss *= weight;
-                add_to(total, losses);
-                for (std::size_t by = 0; by < groupings.size(); ++by) {
-                    add_to(sums[by][groupings[by].codes[first + cell]], losses);
-                }
-            }
+            const Lanes total = total_kernels().add_cells(std::span(scorer.losses).first(count),
+                                                          first, weights, targets);
             if (is_finite(total)) continue;
             if (const auto flaw = first_flaw(std::span(scorer.losses).first(count))) {
                 return std::pair{first + flaw->first, lead + flaw->second};
@@ -56,9 +46,9 @@ std::optional<std::pair<Index, Index>> sum_panel_losses(
         }
         for (std::size_t by = 0; by < groupings.size(); ++by) {
             const Index groups = groupings[by].groups;
-            for (Index cell = 0; cell < lanes * groups; ++cell) {
-                groupings[by].sums[lead * groups + cell] =
-                    sums[by][cell % groups].lane[cell / groups];
+            for (Index group = 0; group < groups; ++group) {
+                for (Index lane = 0; lane < lanes; ++lane)
+                    groupings[by].sums[(lead + lane) * groups + group] = sums[by][group].lane[lane];
             }
         }
     }

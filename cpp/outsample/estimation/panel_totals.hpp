@@ -3,6 +3,7 @@
 
 #include "outsample/estimation/cell_losses.hpp"
 #include "outsample/estimation/panel_keys.hpp"
+#include "outsample/runtime/isa.hpp"
 
 namespace outsample {
 
@@ -22,5 +23,18 @@ std::optional<std::pair<Index, Index>> sum_panel_losses(
 // Each cell's loss, as a mean over the models.
 std::vector<double> mean_cell_losses(const Table& actual,
                                      std::span<const std::vector<LossTerm>> models);
+
+struct GroupedLanes {
+    const std::int32_t* codes;
+    Lanes* sums;
+};
+
+struct TotalKernels {
+    // Adds the weighted losses of the cells from `first` on to their groups, and returns their sum.
+    Lanes (*add_cells)(std::span<const Lanes> losses, Index first, Series weights,
+                       std::span<const GroupedLanes> groupings);
+};
+
+OUTSAMPLE_DECLARE_KERNELS(TotalKernels, total_kernels)
 
 }  // namespace outsample

@@ -1,8 +1,6 @@
 #include "outsample/inference/pairs/groups.hpp"
 
-#include <numbers>
-#include <utility>
-
+#include "outsample/inference/pairs/group_sums.hpp"
 #include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
@@ -10,54 +8,21 @@ namespace {
 
 constexpr Index kRivalsAtOnce = kLanes - 1;
 
-struct GroupExtent {
-    std::int32_t first = std::numeric_limits<std::int32_t>::max(), last = 0;  // origins
-    Index offset = 0;                                                         // of its sums
-};
-
-// A group's sums, in order. The gains are followed by their cosine terms. Lane 0 of those holds the
-// weights, whose terms say what a constant gain would leave in each, and that of the squares
-// counts.
-enum Sum { kLosses, kSquares, kCubes, kGains, kFirstTerm };
-
 class GroupSums {
 public:
-    GroupSums(std::span<const GroupExtent> extents, Codes cosines, double size)
-        : extents_(extents),
-          inverse_unit_(1 / unit_near(size)),
-          cosines_(cosines),
-          sums_(extents.back().offset + kFirstTerm + cosines.back(), Lanes{}) {}
-
-    // Cells of one group and origin mostly come together, and are then projected as one.
-    void add(Index group, Index origin, const Lanes& losses, double factor, double weight) {
-        if (group != group_ || origin != origin_) flush();
-        group_ = group;
-        origin_ = origin;
-        Lanes* own = &sums_[extents_[group].offset];
-        for (int lane = 0; lane < kLanes; ++lane) {
-            const double gain = factor * (losses.lane[0] - losses.lane[lane]);
-            const double relative = gain * inverse_unit_;
-            own[kLosses].lane[lane] += factor * losses.lane[lane];
-            own[kSquares].lane[lane] += relative * relative;
-            own[kCubes].lane[lane] += relative * relative * relative;
-            waiting_.lane[lane] += gain;
+    GroupSums(const GroupLayout& layout, BlockScorer& scorer)
+        : extents_(layout.extents),
+          inverse_unit_(layout.inverse_unit),
+          cosines_(layout.cells.cosines),
+          sums_(extents_.back().offset + kFirstTerm + cosines_.back(), Lanes{}) {
+        const Index total = std::ssize(layout.cells.groups);
+        for (Index first = 0; first < total; first += BlockScorer::kCells) {
+            if (first % (64 * BlockScorer::kCells) == 0) checkpoint();
+            const Index count = std::min(BlockScorer::kCells, total - first);
+            scorer.score(first, count);
+            group_kernels().add_cells(layout, std::span(scorer.losses).first(count), first,
+                                      sums_.data());
         }
-        own[kSquares].lane[0] += 1;
-        waiting_.lane[0] += weight;
-    }
-
-    void flush() {
-        const GroupExtent& own = extents_[group_];
-        const Index terms = cosines_[group_];
-        const double place = (origin_ - own.first + 0.5) / (own.last - own.first + 1);
-        const double slowest = terms ? std::cos(std::numbers::pi * place) : 0;
-        double wave = 1, earlier = slowest;
-        for (Index term = 0; term <= terms; ++term) {
-            Lanes& sum = sums_[own.offset + kGains + term];
-            for (int lane = 0; lane < kLanes; ++lane) sum.lane[lane] += wave * waiting_.lane[lane];
-            wave = 2 * slowest * wave - std::exchange(earlier, wave);
-        }
-        waiting_ = {};
     }
 
     double mean(Index group, int lane) const {
@@ -93,43 +58,31 @@ private:
     double inverse_unit_;
     Codes cosines_;
     std::vector<Lanes> sums_;
-    Lanes waiting_{};
-    Index group_ = 0, origin_ = 0;
 };
-
-std::vector<GroupExtent> group_extents(const CellGroups& cells) {
-    std::vector<GroupExtent> extents(cells.cosines.size());
-    for (Index cell = 0; cell < std::ssize(cells.groups); ++cell) {
-        GroupExtent& own = extents[cells.groups[cell]];
-        own.first = std::min(own.first, cells.origins[cell]);
-        own.last = std::max(own.last, cells.origins[cell]);
-    }
-    for (Index group = 1; group < std::ssize(extents); ++group)
-        extents[group].offset = extents[group - 1].offset + kFirstTerm + cells.cosines[group - 1];
-    return extents;
-}
-
-void add_cells(BlockScorer& scorer, const CellGroups& cells, GroupSums& sums) {
-    const auto at = [](Series values, Index cell) { return values[values.size() == 1 ? 0 : cell]; };
-    const Index total = std::ssize(cells.groups);
-    for (Index first = 0; first < total; first += BlockScorer::kCells) {
-        if (first % (64 * BlockScorer::kCells) == 0) checkpoint();
-        const Index count = std::min(BlockScorer::kCells, total - first);
-        scorer.score(first, count);
-        for (Index cell = first; cell < first + count; ++cell) {
-            sums.add(cells.groups[cell], cells.origins[cell], scorer.losses[cell - first],
-                     at(cells.factors, cell), at(cells.weights, cell));
-        }
-    }
-    sums.flush();
-}
 
 }  // namespace
 
+GroupLayout::GroupLayout(const CellGroups& cells)
+    : cells(cells), extents(cells.cosines.size()), inverse_unit(1 / unit_near(cells.size)) {
+    for (Index cell = 0; cell < std::ssize(cells.groups); ++cell) {
+        GroupExtent& own = extents[cells.groups[cell]];
+        const std::int32_t origin = cells.origins[cell];
+        if (origin < own.first) own.first = origin;
+        if (origin > own.last) own.last = origin;
+    }
+    Index origins = extents[0].last + 1;
+    for (Index group = 1; group < std::ssize(extents); ++group) {
+        extents[group].offset = extents[group - 1].offset + kFirstTerm + cells.cosines[group - 1];
+        origins = std::max<Index>(origins, extents[group].last + 1);
+    }
+    for (Index origin = 0; origin < origins; ++origin)
+        waves.push_back(slowest_wave(origin, origins));
+}
+
 GroupGains group_gains(const Table& actual, std::span<const std::vector<LossTerm>> models,
                        const CellGroups& cells, int workers) {
-    const std::vector<GroupExtent> extents = group_extents(cells);
-    const Index groups = std::ssize(extents), count = std::ssize(models);
+    const GroupLayout layout(cells);
+    const Index groups = std::ssize(layout.extents), count = std::ssize(models);
     const std::vector<double> zeros(groups * count);
     GroupGains found{zeros, zeros, zeros};
     const int threads = threads_for(workers, 10.0 * actual.dates * count);
@@ -139,8 +92,7 @@ GroupGains group_gains(const Table& actual, std::span<const std::vector<LossTerm
         std::vector<std::vector<LossTerm>> scored{models[0]};
         scored.insert(scored.end(), &models[before + 1], &models[before + 1] + rivals);
         BlockScorer scorer(actual, scored);
-        GroupSums sums(extents, cells.cosines, cells.size);
-        add_cells(scorer, cells, sums);
+        const GroupSums sums(layout, scorer);
         for (Index group = 0; group < groups; ++group) {
             if (task == 0) found.means[group] = sums.mean(group, 0);
             for (int lane = 1; lane <= rivals; ++lane) {

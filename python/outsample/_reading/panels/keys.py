@@ -7,7 +7,7 @@ import functools
 import math
 import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -58,11 +58,12 @@ class Key(NamedTuple):
 
     def relabelled(self, labels: pd.Index, sort: bool = True) -> Key:
         """Give the codes new labels, which are merged if equal and sorted if they can be."""
-        distinct = labels.unique()
+        codes, found = labels.factorize(use_na_sentinel=False)
+        distinct = cast("pd.Index", found)
         if sort:
             with contextlib.suppress(TypeError):
-                distinct = distinct.sort_values()
-        codes = distinct.get_indexer(labels)
+                order = distinct.argsort()
+                codes, distinct = np.argsort(order)[codes], distinct[order]
         unmoved = np.array_equal(codes, np.arange(len(codes)))
         moved = self.codes if unmoved else _core.recode(self.codes, codes)
         return Key.of(moved, distinct.rename(self.labels.name))
@@ -116,7 +117,8 @@ def coded(column: pd.Series | pd.Index) -> Key:
             f"Column {checks.shown(column.name)} holds lists or the like, which cannot be keys. "
             "Give each row one label."
         ) from None
-    if not isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex):
+    is_plain = labels.dtype in (np.int64, "str")
+    if not (is_plain or isinstance(labels, pd.DatetimeIndex | pd.PeriodIndex | pd.TimedeltaIndex)):
         labels = as_labels(labels.tolist())  # plain, whatever kind of column they came from
     if labels.dtype.kind == "f" and _are_whole(labels):
         labels = labels.astype(np.int64)

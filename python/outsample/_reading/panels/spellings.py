@@ -13,8 +13,8 @@ from outsample._reading.panels.keys import Key
 if TYPE_CHECKING:
     import pandas as pd
 
-_WHOLE_NUMBER = re.compile(r"0*(\d+?)(?:\.0)?")
 _INVISIBLE = re.compile("[\u00ad\u200b\u2060\ufeff]")
+_MARKS = (0, *range(0xE000, 0xF900))  # characters that no tidying changes, and no text has all of
 
 
 def _as_seen(label: object) -> str:
@@ -24,22 +24,29 @@ def _as_seen(label: object) -> str:
     return " ".join(text.split())
 
 
-def _plain(label: object) -> str:
-    text = _as_seen(label)
-    return match[1] if (match := _WHOLE_NUMBER.fullmatch(text)) else text
+def _spelled(labels: pd.Index) -> list[str]:
+    """Tidy all the labels as one text, which is many times quicker than one by one."""
+    texts = list(map(str, labels.tolist()))
+    whole = "".join(texts)
+    mark = next(mark for mark in map(chr, _MARKS) if mark not in whole)
+    joined = _as_seen(mark.join(["", *texts, ""]))
+    joined = joined.replace(f" {mark}", mark).replace(f"{mark} ", mark)
+    if f"{mark}0" in joined or f".0{mark}" in joined:
+        joined = re.sub(rf"({mark})0*(\d+?)(?:\.0)?(?={mark})", r"\1\2", joined)
+    return joined.split(mark)[1:-1]
 
 
 def plain(labels: pd.Index) -> pd.Index:
     """Spell labels so that a code is the same whether a file gave "06", 6 or 6.0."""
-    return dates.as_labels([_plain(label) for label in labels.tolist()])
+    return dates.as_labels(_spelled(labels))
 
 
 def unified(key: Key) -> tuple[Key, list[str]]:
     """Merge labels that look the same, and a number with the text that spells it."""
-    if not dates.is_text(key.labels) or (spelled := plain(key.labels)).is_unique:
+    if not dates.is_text(key.labels) or len(set(spelled := _spelled(key.labels))) == key.size:
         return key, []
     labels, alike = key.labels.tolist(), dict[str, list[int]]()
-    for code, text in enumerate(spelled.tolist()):
+    for code, text in enumerate(spelled):
         alike.setdefault(text, []).append(code)
     merged, doubtful = [], []
     for codes in (codes for codes in alike.values() if len(codes) > 1):
