@@ -43,6 +43,7 @@ class CloserLook:
     alpha: float
     totals: Totals | None = None  # of a panel
     benchmark: int | None = None
+    workers: int = 1
 
     def __getstate__(self) -> dict[str, object]:
         """Keep the answers in place of the data, which may be large or hold a user's function."""
@@ -78,7 +79,7 @@ class CloserLook:
             return None
         if (totals.shape.series if by == "series" else len(totals.shape.steps)) == 1:
             return None
-        card = scorecard_of(totals, self.benchmark, [by], workers=1)
+        card = scorecard_of(totals, self.benchmark, [by], self.workers)
         return None if card.lacking else card
 
     @cached_property

@@ -135,9 +135,11 @@ def _closer_look(
     loss: LossLike,
     totals: Totals | None = None,
     benchmark: int | None = None,
+    workers: int = 1,
 ) -> CloserLook:
     leaders = [found.names[model] for model in found.order[:MOST_SHOWN]]
-    return CloserLook(data, leaders, loss_of(loss).quantile, found.alpha, totals, benchmark)
+    level = loss_of(loss).quantile
+    return CloserLook(data, leaders, level, found.alpha, totals, benchmark, workers)
 
 
 def _of_panel(
@@ -156,7 +158,7 @@ def _of_panel(
         adjusted = totals.less_estimation_noise(position, facts.declared_larger)
         scores = replace(scores, adjusted=_testable(adjusted, across))
     found = with_breakdown(_found(scores, position, facts, loss, alpha, draws), totals, position)
-    closer = _closer_look(found, cells, loss, totals, position)
+    closer = _closer_look(found, cells, loss, totals, position, draws.workers)
     return replace(found, read_as=read_as.of_panel(totals.scoring.cells), closer=closer)
 
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 from outsample._base import checks
 from outsample._base.messages import Note, Setting, kind_of
 from outsample._data import evidence
+from outsample._data.condensing import group_rows
 from outsample._data.evidence import FEWEST_WINDOWS
 from outsample._data.panels.shape import Across
 from outsample._data.panels.totals import PanelScores, Totals
 from outsample._data.records import CrossCheck
-from outsample._inference.shared_shocks import group_rows, share_shocks, window_cosines
+from outsample._inference.shared_shocks import share_shocks, window_cosines
 
 
 def _across_windows(totals: Totals) -> CrossCheck:
@@ -55,12 +56,16 @@ def _with_check(scores: PanelScores, check: CrossCheck) -> PanelScores:
     return replace(scores, cross_check=check, notes=(*notes, check.reason))
 
 
+def across_time(totals: Totals, scores: PanelScores) -> PanelScores:
+    return _if_one_holdout(totals, scores) if totals.scoring.cells.steps_assumed else scores
+
+
 def panel_scores(totals: Totals, across: Across | None = None) -> PanelScores:
     """Return the rows to test. Unless the user has chosen the question, they may have a check."""
     shape = totals.shape
     scores = replace(totals.scores(across or shape.default_across()), handed_in=True)
     if scores.across == "time":
-        return _if_one_holdout(totals, scores) if totals.scoring.cells.steps_assumed else scores
+        return across_time(totals, scores)
     if across is None and shape.separate_windows > 1 and share_shocks(totals):
         return _with_check(scores, _across_windows(totals))
     return scores

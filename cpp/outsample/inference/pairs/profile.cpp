@@ -30,8 +30,9 @@ double bridge_tail(double square, double degrees) {
 Concentration concentration(const Vector& gains, Index most, double least_share) {
     const Vector values = Scaled(gains).values, squares = values.cwiseAbs2();
     const double total = squares.sum();
-    if (total == 0 || static_cast<double>(most) * squares.maxCoeff() < least_share * total)
-        return {};
+    // Whatever the bar, the largest squares hold at most that much each, and all that is above it.
+    const double bar = least_share * total / static_cast<double>(2 * most);
+    if (total == 0 || 2 * (squares.array() - bar).max(0.0).sum() < least_share * total) return {};
     std::vector<Index> rows(values.size());
     std::iota(rows.begin(), rows.end(), 0);
     std::partial_sort(rows.begin(), rows.begin() + most, rows.end(), [&](Index a, Index b) {

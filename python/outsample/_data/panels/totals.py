@@ -124,6 +124,10 @@ class Totals(NamedTuple):
         return Profiles(models, shape.windows, cases, crps_levels=levels)
 
     def scores(self, across: Across) -> PanelScores:
+        """Return the rows, with the summaries that the checks look at."""
+        return replace(self.rows(across), breakdown=self.breakdown(), profiles=self.profiles())
+
+    def rows(self, across: Across) -> PanelScores:
         cells, shape = self.scoring.cells, self.shape
         key = cells.when.origin if across == "time" else cells.series
         if key.size < 2:
@@ -137,8 +141,6 @@ class Totals(NamedTuple):
             measure=self.scoring.measure,
             lacking=_lacking(self.scoring, self.by_series),
             independent=across == "series",
-            breakdown=self.breakdown(),
-            profiles=self.profiles(),
             across=across,
             shape=shape,
         )

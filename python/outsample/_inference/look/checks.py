@@ -116,7 +116,8 @@ def among_rivals(
     found = findings(first)
     if won or not 2 < count <= MOST_MODELS or any(finding.withholds for finding in found):
         return found
-    hidden = next(filter(hides_a_lead, map(lead_of, range(count))), None)
+    others = (lead_of(column) for column in range(count) if column != int(leader))
+    hidden = next(filter(hides_a_lead, others), None)
     if hidden is None or few_dates(first):
         return found
     return [*findings(hidden, [few_dates]), *found]

@@ -18,7 +18,7 @@ from outsample._data.panels.scales import scoring
 from outsample._data.panels.totals import Totals
 from outsample._dates import dates
 from outsample._inference import requirements, tails
-from outsample._inference.directions import panel_scores
+from outsample._inference.directions import across_time
 from outsample._inference.smoothing import Smoothing, cosines_for_each
 from outsample._losses.loss import LossLike
 from outsample._reading.panels import keys
@@ -115,11 +115,11 @@ def _slow_span(totals: Totals, benchmark: int, workers: int) -> tuple[float, str
     shape = totals.shape
     if shape.origins < evidence.FEWEST_WINDOWS:
         return 1.0, shape.shortfall("time")
-    scores = panel_scores(totals, "time")
+    scores = across_time(totals, totals.rows("time"))
     lacking = scores.lacking if scores.cross_check is None else scores.cross_check.reason
     if scores.horizon >= shape.origins:
         return 1.0, lacking
-    return Smoothing.of(scores, scores.table.values[:, benchmark], workers).slow, lacking
+    return Smoothing.of(scores, scores.column(benchmark), workers).slow, lacking
 
 
 def scorecard_of(totals: Totals, benchmark: int, by: Sequence[str], workers: int) -> Scorecard:
