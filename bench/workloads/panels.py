@@ -8,36 +8,66 @@ import pandas as pd
 import outsample as oos
 from bench.workloads import OURS, Workload
 
-MODELS = [f"model{number}" for number in range(5)]
-ORIGINS, STEPS = 50, 20
+PANDAS = "pandas' means by series"
 
 
-def cross_validation(rows, shuffled):
+def cross_validation(series, origins, steps, models, shuffled=False):
     """Return daily forecasts from weekly origins, as statsforecast lays them out."""
-    rng, count = np.random.default_rng(0), rows // (ORIGINS * STEPS)
-    series, window, step = (axis.ravel() for axis in np.mgrid[:count, :ORIGINS, 1 : STEPS + 1])
+    rng, rows = np.random.default_rng(0), series * origins * steps
+    item, window, step = (axis.ravel() for axis in np.mgrid[:series, :origins, 1 : steps + 1])
     if shuffled:
         order = rng.permutation(rows)
-        series, window, step = series[order], window[order], step[order]
-    days, actual = pd.date_range("2020", periods=7 * ORIGINS + STEPS), rng.normal(size=rows)
+        item, window, step = item[order], window[order], step[order]
+    days, actual = pd.date_range("2020", periods=7 * origins + steps), rng.normal(size=rows)
     keys = {
-        "unique_id": pd.Index([f"item {number}" for number in range(count)])[series],
+        "unique_id": pd.Index([f"item {number}" for number in range(series)])[item],
         "ds": days[7 * window + step],
         "cutoff": days[7 * window],
         "y": actual,
     }
-    return pd.DataFrame(keys | {name: actual + rng.normal(size=rows) for name in MODELS})
+    made = {f"model{number}": actual + rng.normal(size=rows) for number in range(models)}
+    return pd.DataFrame(keys | made)
 
 
-def report(rows, shuffled=False):
+def printed_report(frame):
+    return lambda: str(oos.compare(oos.Panel(frame), "model0", rng=1, workers=1))
+
+
+def means_by_pandas(frame):
+    errors = frame.filter(like="model").rsub(frame["y"], axis=0)
+    return (errors**2).groupby(frame["unique_id"]).mean()
+
+
+def report(series, shuffled=False):
     from utilsforecast.evaluation import evaluate
     from utilsforecast.losses import mse
 
-    frame = cross_validation(rows, shuffled)
+    frame = cross_validation(series, 50, 20, 5, shuffled)
     size = frame.memory_usage(deep=True).sum() / 2**20
     return {
-        OURS: lambda: str(oos.compare(oos.Panel(frame), MODELS[0], rng=1, workers=1)),
+        OURS: printed_report(frame),
         f"utilsforecast's means (the frame is {size:,.0f} MB)": lambda: evaluate(frame, [mse]),
+    }
+
+
+def one_window(series, steps, models):
+    frame = cross_validation(series, 1, steps, models)
+    return {OURS: printed_report(frame), PANDAS: lambda: means_by_pandas(frame)}
+
+
+def scorecard():
+    frame = cross_validation(100_000, 100, 1, 2)
+    return {
+        OURS: lambda: oos.scorecard(oos.Panel(frame), "model0", workers=1),
+        PANDAS: lambda: means_by_pandas(frame),
+    }
+
+
+def growth():
+    shapes = {OURS: (10_000, 6), "10x series": (100_000, 6), "10x models": (10_000, 60)}
+    return {
+        name: printed_report(cross_validation(series, 1, 18, models))
+        for name, (series, models) in shapes.items()
     }
 
 
@@ -72,11 +102,24 @@ def crps(cells, count, from_table):
 
 
 WORKLOADS = {
-    "panel-1m": Workload("A million rows, 5 models", functools.partial(report, 10**6)),
-    "panel-10m": Workload("10 million rows, 5 models", functools.partial(report, 10**7)),
-    "panel-shuffled": Workload(
-        "A million rows in random order", functools.partial(report, 10**6, True)
+    "panel-1m": Workload(
+        "1,000 series x 50 origins x 20 steps, 5 models", functools.partial(report, 1000)
     ),
+    "panel-10m": Workload("The same with 10,000 series", functools.partial(report, 10_000)),
+    "panel-shuffled": Workload(
+        "The same with 1,000 series, in random order", functools.partial(report, 1000, True)
+    ),
+    "m4": Workload(
+        "100,000 series x 18 steps, one window, 10 models",
+        functools.partial(one_window, 100_000, 18, 10),
+    ),
+    "m4-wide": Workload("The same with 60 models", functools.partial(one_window, 100_000, 18, 60)),
+    "m5": Workload(
+        "30,490 series x 28 steps, one window, 10 models",
+        functools.partial(one_window, 30_490, 28, 10),
+    ),
+    "panel-scaling": Workload("Growth from 10,000 series x 18 steps, 6 models", growth),
+    "scorecard": Workload("`scorecard`: 100,000 series x 100 origins, 2 models", scorecard),
     "crps": Workload(
         "Fair CRPS of a `Panel`: 2 models, 5,000 cells, 100 draws",
         functools.partial(crps, 5000, 100, False),

@@ -32,6 +32,17 @@ def by_blas(values, length, resamples):
     return partial(baselines.spa_by_blas, values[:, 0], values[:, 1:], length, resamples)
 
 
+def bare_product(values, length, resamples):
+    """The one step of that baseline that BLAS does, with the counts drawn beforehand."""
+    counts = baselines.resample_counts(np.random.default_rng(0), len(values), length, resamples)
+    parts = np.array_split(counts, -(-resamples // 500))
+    return lambda: [(part @ values).shape for part in parts]
+
+
+def by_numpy(*work):
+    return {"NumPy and BLAS": by_blas(*work), "its matrix product alone": bare_product(*work)}
+
+
 def by_us(test, values, length, resamples, studentize="sample", workers=1):
     options = {"block_length": length, "n_resamples": resamples, "studentize": studentize}
     return lambda: test(oos.Losses(values), 0, rng=0, workers=workers, **options)
@@ -47,7 +58,7 @@ def with_no_options(data, with_report=False):
     calls = {OURS: call(oos.spa), "outsample step_m": call(oos.step_m)}
     if with_report:
         calls["outsample compare"] = call(oos.compare)
-    return calls | {"NumPy and BLAS": by_blas(data.values, length, 9999)}
+    return calls | by_numpy(data.values, length, 9999)
 
 
 def as_published(n, models, resamples, length, packaged=True):
@@ -56,7 +67,7 @@ def as_published(n, models, resamples, length, packaged=True):
         OURS: by_us(oos.spa, *work),
         "outsample, default studentizing": by_us(oos.spa, *work, "resample"),
         "outsample step_m": by_us(oos.step_m, *work),
-        "NumPy and BLAS": by_blas(*work),
+        **by_numpy(*work),
     }
     if packaged:
         calls |= {"arch": by_arch(*work, studentize=False), "sharpebench": by_sharpebench(*work)}
