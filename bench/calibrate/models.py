@@ -45,9 +45,11 @@ def _outcomes(rng, means, loss):
     return 1.0 * (rng.random(len(means)) < means) if loss == "log" else rng.normal(means)
 
 
-def _model(curve, column):
+def _model(curve: str, column: str, rng: np.random.Generator) -> oos.Nonlinear:
+    """It starts as a user's would: from zeros, from ones, or from a guess of either sign."""
     function, truth, loss = CURVES[curve]
-    return oos.Nonlinear(function, [column], start=truth, loss=loss)
+    starts = np.zeros(len(truth)), np.ones(len(truth)), rng.uniform(-3, 3, len(truth))
+    return oos.Nonlinear(function, [column], start=starts[rng.integers(3)], loss=loss)
 
 
 def true_model(curve, n, rng, omitted=0.0, intervals=False):
@@ -55,8 +57,10 @@ def true_model(curve, n, rng, omitted=0.0, intervals=False):
     (function, truth, loss), (x, w) = CURVES[curve], _predictors(rng, 2, n)
     means = function([truth[0] + omitted * (w**2 - 1), *truth[1:]], [x])
     data = {"y": _outcomes(rng, means, loss), "x": x, "w": w}
-    run = oos.backtest(data, "y", {0: _model(curve, "x")}, train=n // 2, workers=1)
+    run = oos.backtest(data, "y", {0: _model(curve, "x", rng)}, train=n // 2, workers=1)
     results = {"icm": oos.icm(run, 0, ["x", "w"], rng=rng, **DRAWS)}
+    if function is _bounded and run.coefficients(0).iloc[0, -1] < 0:
+        truth = np.multiply(truth, [1, -1, -1])  # the same curve, as tanh is odd
     return results | _interval_misses(run, truth, rng) if intervals else results
 
 
@@ -82,7 +86,7 @@ def two_halves(curve, n, edge, rng):
     (function, truth, loss), (x, w) = CURVES[curve], _predictors(rng, 2, n)
     means = function(truth, [x]) + function(truth, [(1 + edge) * w])
     data = {"y": _outcomes(rng, means / 2 if loss == "log" else means, loss), "x": x, "w": w}
-    models = {name: _model(curve, name) for name in "xw"}
+    models = {name: _model(curve, name, rng) for name in "xw"}
     run = oos.backtest(data, "y", models, train=n // 2, workers=1)
     return {
         "reality check": oos.recursive_reality_check(run, "x", loss="absolute", rng=rng, **DRAWS)
