@@ -21,9 +21,17 @@ struct Formula {
     int centrings;
     std::array<ByModel, kMostCentrings> offsets;  // -infinity for a model that cannot vary
     ByModel scales, least_variances;
-    std::array<bool, kWidestPanel> own_variances;
+    ByModel own_variances;  // one or zero
 };
 
 double sample_statistic(const Summary& summary, Studentize studentize, Index dates);
+
+struct FormulaKernels {
+    // Writes a group's statistics in one resample, for each centring.
+    void (*apply)(const Formula& formula, int group, bool own_variance, const BlockSums& sums,
+                  Lanes* statistics);
+};
+
+OUTSAMPLE_DECLARE_KERNELS(FormulaKernels, formula_kernels)
 
 }  // namespace outsample

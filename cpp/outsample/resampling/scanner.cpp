@@ -90,30 +90,7 @@ void Scanner::evaluate(const Formula& formula, Index resample, int group,
     BlockSums sums;
     panel_kernels().add_blocks(panel_.prefix_sums(group), panel_.scheme.dates, batch_[resample],
                                own_variance, sums);
-    const int first = group * kLanes;
-    Lanes scale;
-    std::copy_n(&formula.scales[first], kLanes, scale.lane);
-    if (own_variance) {
-        Lanes own;
-        for (int lane = 0; lane < kLanes; ++lane) {
-            const double variance = sums.squares.lane[lane],
-                         least = formula.least_variances[first + lane];
-            own.lane[lane] = 1 / std::sqrt(variance > least ? variance : least);
-        }
-        for (int lane = 0; lane < kLanes; ++lane) {
-            // Where a resample's own variance is zero to rounding, the sample's stands in.
-            const double variance = sums.squares.lane[lane], sample = scale.lane[lane];
-            const bool zero = variance <= 1e-11 * sums.raw_squares.lane[lane] ||
-                              variance * sample * sample <= 1e-20;
-            if (formula.own_variances[first + lane] && !zero) scale.lane[lane] = own.lane[lane];
-        }
-    }
-    for (int i = 0; i < formula.centrings; ++i) {
-        for (int lane = 0; lane < kLanes; ++lane) {
-            statistics[i].lane[lane] =
-                (sums.total.lane[lane] + formula.offsets[i][first + lane]) * scale.lane[lane];
-        }
-    }
+    formula_kernels().apply(formula, group, own_variance, sums, statistics.data());
 }
 
 }  // namespace outsample

@@ -124,8 +124,8 @@ ScreenBounds Screen::bounds(const Panel& panel, const Formula& formula,
             static_cast<float>(std::min(grid / (formula.scales[slot] * threshold_scale), 1e20));
         const auto least = static_cast<float>(grid * std::sqrt(formula.least_variances[slot]));
         bounds.deviation.model[lane] = sample;
-        bounds.least_deviation.model[lane] = formula.own_variances[slot] ? least : sample;
-        bounds.has_own_deviation.model[lane] = formula.own_variances[slot];
+        bounds.least_deviation.model[lane] = formula.own_variances[slot] > 0 ? least : sample;
+        bounds.has_own_deviation.model[lane] = static_cast<float>(formula.own_variances[slot]);
     }
     return bounds;
 }
