@@ -38,9 +38,11 @@ double StepDown::threshold(Index resample, double level) const {
     return std::min(level, maxima[resample]);
 }
 
-void StepDown::merge(const StepDown& other, Index first) {
+void StepDown::merge(StepDown other, Index first) {
     for (Index resample = 0; resample < std::ssize(other.maxima); ++resample) {
         maxima[first + resample] = std::max(maxima[first + resample], other.maxima[resample]);
+        if (covered[first + resample].empty())
+            covered[first + resample].swap(other.covered[resample]);
         for (const Interval& interval : other.covered[resample]) cover(first + resample, interval);
     }
 }

@@ -24,7 +24,7 @@ public:
     double threshold(Index resample, double level) const;
 
     // Takes in other models, whose resamples are ours from `first` on.
-    void merge(const StepDown& other, Index first = 0);
+    void merge(StepDown other, Index first = 0);
 
     // A model whose statistic is NaN takes no part, and gets 1.
     std::vector<double> pvalues(Series statistics) const;

@@ -44,7 +44,7 @@ SpaScan spa(const Differentials& differentials, const BlockScheme& scheme, Stude
         const std::lock_guard lock(merging);
         double* merged = scan.maxima.data() + task.first_resample * kMostCentrings;
         for (std::size_t i = 0; i < maxima.size(); ++i) merged[i] = std::max(merged[i], maxima[i]);
-        if (steps_down) scan.steps->merge(steps.steps(), task.first_resample);
+        if (steps_down) scan.steps->merge(steps.take_steps(), task.first_resample);
     });
     return scan;
 }

@@ -58,7 +58,7 @@ StepMScan step_m(const Differentials& differentials, const BlockScheme& scheme,
             scanner.scan(steps.thresholds(), accept);
         });
         const std::lock_guard lock(merging);
-        scan.steps.merge(steps.steps(), task.first_resample);
+        scan.steps.merge(steps.take_steps(), task.first_resample);
     });
     return scan;
 }

@@ -17,7 +17,7 @@ public:
 
     // For each resample, the value below which this panel's models change nothing.
     Series thresholds() const { return thresholds_; }
-    const StepDown& steps() const { return steps_; }
+    StepDown take_steps() { return std::move(steps_); }
 
 private:
     StepDown steps_;
