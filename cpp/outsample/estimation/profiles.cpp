@@ -27,12 +27,19 @@ std::optional<NearCovariance> near_covariance(const Vector& actual, const Vector
     Neighbours sums = Neighbours::Zero();
     NearCovariance products = NearCovariance::Zero();
     Index count = 0;
-    for (Index t = 2; t + 1 < y.size(); ++t) {
-        if (!follows.empty() && !(follows[t - 1] && follows[t] && follows[t + 1])) continue;
-        const Neighbours near{y[t + 1], y[t], y[t - 1], y[t - 2], f[t - 1], f[t]};
-        sums += near;
-        products.noalias() += near * near.transpose();
-        ++count;
+    // Within a run of consecutive dates, each of those values is a shifted segment.
+    for (Index begin = 0, end = 1; begin < y.size(); begin = end++) {
+        while (end < y.size() && (follows.empty() || follows[end])) ++end;
+        const Index rows = end - begin - 3, now = begin + 2;
+        if (rows < 1) continue;
+        const double* starts[] = {&y[now + 1], &y[now],     &y[now - 1],
+                                  &y[now - 2], &f[now - 1], &f[now]};
+        const auto near = [&](int which) { return Eigen::Map<const Vector>(starts[which], rows); };
+        for (int i = 0; i < kNearCount; ++i) {
+            sums[i] += near(i).sum();
+            for (int j = 0; j <= i; ++j) products(j, i) = products(i, j) += near(i).dot(near(j));
+        }
+        count += rows;
     }
     if (count < kFewestNeighbours) return std::nullopt;
     return NearCovariance((products - sums * sums.transpose() / count) / count);

@@ -9,7 +9,7 @@ from outsample._base.messages import Message, Note, Setting
 from outsample._base.types import Floats, Name
 from outsample._base.validity import ValidityWarning
 from outsample._data.evidence import FEWEST_WINDOWS
-from outsample._data.profiles import MOST_MODELS
+from outsample._data.profiles import MOST_MODELS, Profiles
 from outsample._data.records import Scores
 from outsample._dates import dates, spans
 from outsample._display.text import capital
@@ -79,7 +79,7 @@ def skewed_winner(lead: Lead) -> Finding | None:
 
 
 Check = Callable[[Lead], Finding | None]
-_OF_FORECASTS: tuple[Check, ...] = (
+_OF_FORECASTS: tuple[Callable[[Profiles], Finding | None], ...] = (
     forecasts.wrong_tail,
     forecasts.other_units,
     forecasts.out_of_step,
@@ -87,20 +87,22 @@ _OF_FORECASTS: tuple[Check, ...] = (
     forecasts.look_ahead,
     forecasts.few_levels,
 )
-_OF_INPUT: tuple[Check, ...] = (*_OF_FORECASTS, scores.not_returns, scores.signed_errors)
 # For the tests whose own question is whether the lead changes.
-OF_WEIGHT: tuple[Check, ...] = (*_OF_INPUT, few_dates, few_series)
+OF_WEIGHT: tuple[Check, ...] = (scores.not_returns, scores.signed_errors, few_dates, few_series)
 CHECKS: tuple[Check, ...] = (*OF_WEIGHT, changing_lead, skewed_winner)
+
+
+def _of_forecasts(profiles: Profiles) -> list[Finding]:
+    every = [found for check in _OF_FORECASTS if (found := check(profiles))]
+    if profiles.of_more_rows:
+        return [Finding(spans.of_the_whole(found.text)) for found in every]
+    return every
 
 
 def findings(lead: Lead, wanted: Iterable[Check] = CHECKS) -> list[Finding]:
     """Run the checks. If the input is wrong, nothing else about it is worth saying."""
-    is_stale = lead.profiles is not None and lead.profiles.of_more_rows
-    every = [
-        Finding(spans.of_the_whole(found.text)) if is_stale and check in _OF_FORECASTS else found
-        for check in wanted
-        if (found := check(lead))
-    ]
+    every = [] if lead.profiles is None else _of_forecasts(lead.profiles)
+    every += [found for check in wanted if (found := check(lead))]
     return [found for found in every if found.withholds][:1] or every
 
 
@@ -120,7 +122,7 @@ def among_rivals(
     hidden = next(filter(hides_a_lead, others), None)
     if hidden is None or few_dates(first):
         return found
-    return [*findings(hidden, [few_dates]), *found]
+    return [*filter(None, [few_dates(hidden)]), *found]
 
 
 def as_notes(found: Iterable[Finding]) -> list[str]:

@@ -12,7 +12,7 @@ from outsample._base import checks
 from outsample._base.messages import Message, Setting
 from outsample._data.profiles import Profile, Profiles, TailShare
 from outsample._display.text import capital
-from outsample._inference.look.lead import Finding, Lead
+from outsample._inference.look.lead import Finding
 
 _SURE = 20.0  # a likelihood ratio that chance gives once in 100,000 samples
 _FEWEST_CASES = 8
@@ -29,16 +29,13 @@ _NOVEL, _CROSSED = 0.05, 0.01
 _FEWEST_LEVELS, _CRPS_ERROR = 7, 0.15
 
 
-def _outside(lead: Lead) -> Sequence[Profile]:
-    profiles = lead.profiles
-    if profiles is None or profiles.made_here or profiles.cases < _FEWEST_CASES:
-        return ()
-    return profiles.models
+def _outside(profiles: Profiles) -> Sequence[Profile]:
+    return () if profiles.made_here or profiles.cases < _FEWEST_CASES else profiles.models
 
 
-def _first(lead: Lead, fault: Callable[[Profile], str]) -> Finding | None:
+def _first(profiles: Profiles, fault: Callable[[Profile], str]) -> Finding | None:
     """Tell of the first model with the fault, and name any others that have it."""
-    found = [(own.model, text) for own in _outside(lead) if (text := fault(own))]
+    found = [(own.model, text) for own in _outside(profiles) if (text := fault(own))]
     if not found:
         return None
     others = [model for model, _ in found[1:]]
@@ -71,10 +68,9 @@ def _tail_text(own: Profile, tail: TailShare) -> Message:
     return Message(facts, "As they stand, they fit the level of ", level, ".")
 
 
-def wrong_tail(lead: Lead) -> Finding | None:
+def wrong_tail(profiles: Profiles) -> Finding | None:
     """Tell of quantiles that are breached far too often. If all are, no ranking means anything."""
-    if not (models := _outside(lead)) or (profiles := lead.profiles) is None:
-        return None
+    models = _outside(profiles)
     faults = [
         (own, tail) for own in models for tail in own.tails if _is_far_out(tail, profiles.cases)
     ]
@@ -111,10 +107,8 @@ def _other_units(cases: float, own: Profile) -> str:
     return ""
 
 
-def other_units(lead: Lead) -> Finding | None:
-    if lead.profiles is None:
-        return None
-    return _first(lead, functools.partial(_other_units, lead.profiles.cases))
+def other_units(profiles: Profiles) -> Finding | None:
+    return _first(profiles, functools.partial(_other_units, profiles.cases))
 
 
 def _out_of_step(own: Profile) -> str:
@@ -130,8 +124,8 @@ def _out_of_step(own: Profile) -> str:
     )
 
 
-def out_of_step(lead: Lead) -> Finding | None:
-    return _first(lead, _out_of_step)
+def out_of_step(profiles: Profiles) -> Finding | None:
+    return _first(profiles, _out_of_step)
 
 
 def _crossed(own: Profile) -> str:
@@ -143,8 +137,8 @@ def _crossed(own: Profile) -> str:
     )
 
 
-def crossed_quantiles(lead: Lead) -> Finding | None:
-    return _first(lead, _crossed)
+def crossed_quantiles(profiles: Profiles) -> Finding | None:
+    return _first(profiles, _crossed)
 
 
 def _foresees(own: Profile, profiles: Profiles) -> bool:
@@ -155,8 +149,8 @@ def _foresees(own: Profile, profiles: Profiles) -> bool:
     return is_ahead or own.fit.surprise < _FAR_TOO_GOOD
 
 
-def look_ahead(lead: Lead) -> Finding | None:
-    if (profiles := lead.profiles) is None or profiles.cases < _FEWEST_CASES:
+def look_ahead(profiles: Profiles) -> Finding | None:
+    if profiles.cases < _FEWEST_CASES:
         return None
     if not (seers := [own for own in profiles.models if _foresees(own, profiles)]):
         return None
@@ -170,9 +164,9 @@ def look_ahead(lead: Lead) -> Finding | None:
     )
 
 
-def few_levels(lead: Lead) -> Finding | None:
+def few_levels(profiles: Profiles) -> Finding | None:
     """Tell if the quantiles' mean pinball loss is far from the CRPS, as it is for a normal law."""
-    if lead.profiles is None or not (levels := lead.profiles.crps_levels):
+    if not (levels := profiles.crps_levels):
         return None
     normal = statistics.NormalDist()
     heights = [normal.pdf(normal.inv_cdf(level)) for level in levels]
