@@ -20,7 +20,8 @@ def shown(value: object) -> str:
     """Quote a value briefly."""
     if isinstance(value, np.generic):
         value = value.item()
-    return repr(value) if isinstance(value, str) else reprlib.repr(value)
+    is_whole = isinstance(value, str) or (type(value) is int and abs(value) < 2**64)
+    return repr(value) if is_whole else reprlib.repr(value)
 
 
 def listed(names: Collection[object], most: int = 6) -> str:
@@ -33,7 +34,7 @@ def model_name(name: object) -> str:
     """Name a model in a sentence, where a bare number would read as a value."""
     if type(name) is str:
         return repr(name)
-    return f"model {shown(name)}" if isinstance(name, numbers.Real) else shown(name)
+    return f"model {shown(name)}" if isinstance(name, (int, numbers.Real)) else shown(name)
 
 
 def counted(count: int, noun: str) -> str:

@@ -46,13 +46,10 @@ _LINES_OVER_TIME = 5
 def lead_over_time(losses: Scores, benchmark: int, order: Positions) -> CumulativeChart:
     table = losses.table
     leaders = order[order != benchmark][:_LINES_OVER_TIME]
-    lines = losses.sign * (
-        table.values[:, [benchmark]].astype(np.float64) - table.values[:, leaders]
-    )
+    reference = losses.column(benchmark)
+    lines = [losses.sign * (reference - table.values[:, model]) for model in leaders.tolist()]
     names = [table.names[model] for model in leaders]
-    return CumulativeChart(
-        table.labels, list(lines.T), names, table.names[benchmark], losses.measure
-    )
+    return CumulativeChart(table.labels, lines, names, table.names[benchmark], losses.measure)
 
 
 def _charts(ranking: Chart, losses: Scores, reference: int, order: Positions) -> dict[str, Chart]:
@@ -120,15 +117,17 @@ def _run_tests(
         alone[larger] = pairwise_tests(tested, alpha, draws.workers).pvalues[larger]
     names[larger] = "Clark-West"
     result, stepped_down = run_overall(planned, data, tested, loss, draws)
-    alone = np.delete(alone, benchmark)
+    is_rival = np.arange(len(alone)) != benchmark
+    alone = alone[is_rival]
     if planned.is_one_test:
         stepped_down = story.for_one_rival(alone, stepped_down, result)
     own, adjusted, overall = story.agreed(alone, stepped_down, result, bool(losses.shortfall()))
     if len(own) == 1 and own[0] > alone[0] and not planned.is_one_test:
         names[:] = SHORT_NAMES[planned.overall]
     names[benchmark] = "benchmark"
-    own, adjusted = (np.insert(pvalues, benchmark, np.nan) for pvalues in (own, adjusted))
-    return _Tests(pairs, names, own, adjusted, overall)
+    pvalues = np.full((2, len(names)), np.nan)
+    pvalues[:, is_rival] = own, adjusted
+    return _Tests(pairs, names, pvalues[0], pvalues[1], overall)
 
 
 def _without_findings(overall: Result) -> list[str]:

@@ -43,13 +43,13 @@ def has_few_rivals(values: Floats, benchmark: Floats) -> bool:
     """Count neither a second copy of a rival, nor one whose differential is constant."""
     rounding = max(1e-13, 4 * float(np.finfo(values.dtype).eps)) * np.abs(benchmark).max()
     seen = set()
-    for column in values.T:
-        with np.errstate(over="ignore", invalid="ignore"):
+    with np.errstate(over="ignore", invalid="ignore"):
+        for column in values.T:
             differential = benchmark - column
-            if np.ptp(differential) > rounding:
+            if differential.max() - differential.min() > rounding:
                 seen.add(hash(differential.tobytes()))
-        if len(seen) > _FEW_RIVALS:
-            return False
+            if len(seen) > _FEW_RIVALS:
+                return False
     return True
 
 

@@ -32,11 +32,11 @@ def _special() -> ModuleType:
 
 def t_pvalue(statistic: Ratios, degrees: float, alternative: str = "greater") -> Ratios:
     """Zero `degrees` means the normal distribution."""
+    sides, lower = 1, statistic if alternative == "less" else -statistic
     if alternative == "two-sided":
-        return 2 * t_pvalue(abs(statistic), degrees)
-    lower = statistic if alternative == "less" else -statistic
-    tail: Ratios = _special().stdtr(degrees, lower) if degrees else _special().ndtr(lower)
-    return tail
+        sides, lower = 2, -abs(statistic)
+    tail: Ratios = _special().stdtr(float(degrees), lower) if degrees else _special().ndtr(lower)
+    return sides * tail
 
 
 def t_pvalues(ratios: Floats, degrees: Positions) -> Floats:

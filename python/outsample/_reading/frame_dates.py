@@ -22,16 +22,20 @@ EDGE = 50  # among many columns of floats, only so many at either end could be k
 _ROWS_EXAMINED = 100_000
 
 
+def _is_numeric(dtype: object) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "biuf"
+
+
 def examined(frame: pd.DataFrame) -> Iterator[tuple[int, pd.Series]]:
     """Give the columns that could be anything but a model, with their positions."""
     if frame.empty:
         return
     count, dtypes = frame.shape[1], frame.dtypes.tolist()
-    suspects = {position for position, dtype in enumerate(dtypes) if dtype.kind not in "biuf"}
+    suspects = {position for position, dtype in enumerate(dtypes) if not _is_numeric(dtype)}
     edges = sorted({*range(count)[:EDGE], *range(count)[-EDGE:]} - suspects)
     glance = frame.iloc[: key_numbers.ROWS_GLANCED_AT]
     glance = glance if len(edges) == count else glance.take(edges, axis=1)
-    heads = glance.to_numpy(np.float64, na_value=np.nan).T
+    heads = glance.to_numpy(np.float64).T
     for position, name, head in zip(edges, glance.columns.tolist(), heads, strict=True):
         if key_numbers.may_be_a_key(name, head):
             suspects.add(position)
