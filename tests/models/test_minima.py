@@ -36,6 +36,33 @@ def test_a_robust_fit_ignores_a_wild_value(loss, size, lags, scheme):
     assert_allclose(last_fit(model, data, scheme=scheme), clean, atol=0.15)
 
 
+def seasonal(every):
+    season = 1.0 * (np.arange(240) % every == 24 % every)
+    return {"z": season, "y": 20 * season + np.random.default_rng(0).normal(size=240)}
+
+
+def test_a_wild_value_among_a_dummys_rows_is_ignored_or_is_an_error():
+    data, model = seasonal(12), oos.Linear([], known=["z"], loss=biweight(4.685))
+    clean = last_fit(model, data)
+    data["y"][24] += 1e4
+    assert_allclose(last_fit(model, data), clean, atol=0.3)
+    data = seasonal(60)  # of its two rows, either could be the wild one
+    data["y"][24] += 1e4
+    with pytest.raises(ValueError, match="every row that bears on some parameter"):
+        last_fit(model, data)
+
+
+@pytest.mark.filterwarnings("ignore::outsample.ValidityWarning")
+def test_an_exact_fit_of_all_rows_but_one_is_no_ceiling():
+    x = line()["x"]
+    data = {"x": x, "y": 1 + 2 * np.roll(x, 1) + 1e4 * (np.arange(160) == 50)}
+    model = oos.Nonlinear(
+        lambda t, x: t[0] + t[1] * t[2] * x[0], ["x"], start=[1, 1, 1.9], loss=biweight(4.685)
+    )
+    level, first, second = last_fit(model, data).T
+    assert_allclose([level, first * second], [[1, 1], [2, 2]], rtol=1e-6)
+
+
 def test_a_fit_on_the_ceiling_of_its_loss_is_an_error():
     far = oos.Nonlinear(lambda t, x: t[0] + t[1] * x[0], ["x"], start=[99, 0], loss=biweight(4.685))
     for model in (far, oos.Linear(["x"], loss=biweight(1e-6))):

@@ -81,12 +81,12 @@ Curve::Curve(const Design& design, const Model& model, const Regression& regress
     loss_of_forecast = Program(pair, 0, std::array{alone.value});
 }
 
-double Curve::total_loss(const Vector& outcomes, const Vector& forecasts) const {
+Vector Curve::losses(const Vector& outcomes, const Vector& forecasts) const {
     const Index count = outcomes.size();
     Matrix pairs = Matrix::Zero(count + kLanes, 2);
     pairs.col(0).head(count) = outcomes;
     pairs.col(1).head(count) = forecasts;
-    return Machine(loss_of_forecast).tabulate({}, pairs, 0, count).sum();
+    return Machine(loss_of_forecast).tabulate({}, pairs, 0, count).col(0);
 }
 
 }  // namespace outsample

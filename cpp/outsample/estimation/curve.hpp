@@ -23,7 +23,7 @@ struct Curve {
     Index size() const { return start.size(); }
     Index rows() const { return table.rows() - kLanes; }
     auto actual() const { return table.col(table.cols() - 1).head(rows()); }
-    double total_loss(const Vector& outcomes, const Vector& forecasts) const;
+    Vector losses(const Vector& outcomes, const Vector& forecasts) const;
 
     // Where the sums of `expansion` are. Each triangle is packed column by column.
     static constexpr Index kValue = 0;

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "outsample/estimation/tame_start.hpp"
+#include "outsample/runtime/linear_algebra.hpp"
 #include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
@@ -136,25 +137,36 @@ FitStatus CurveFitter::leave_saddle(const Vector& fresh, FitStatus so_far) {
     return so_far;
 }
 
-// A loss that levels off, as Tukey's does, has no slope where every error is large.
+// A loss that levels off, as Tukey's does, has no slope where an error is large. The other rows
+// must pin down all that the whole sample could.
 bool CurveFitter::is_on_ceiling() {
     if (!far_start || curve_.size() == 0) return false;
     const Vector fitted = forecast_.tabulate(parameters, table_, begin_, end_).col(0);
     const Vector actual = table_.col(table_.cols() - 1).segment(begin_, end_ - begin_);
-    const double excess = curve_.total_loss(actual, fitted) - curve_.total_loss(actual, actual);
-    return here_.sums[Curve::kScale] < 1e-6 * excess;
+    const Vector excess = curve_.losses(actual, fitted) - curve_.losses(actual, actual);
+    const auto there = linearisation_.tabulate(parameters, table_, begin_, end_);
+    const Vector pulls = there.col(0).cwiseProduct(actual - fitted).cwiseAbs();
+    const Vector heeded =
+        (pulls.array() < 1e-6 * excess.array() && excess.array() > 1e-6 * excess.maxCoeff())
+            .select(0, Vector::Ones(excess.size()));
+    if (heeded.minCoeff() > 0) return false;
+    Matrix effects = there.rightCols(curve_.size());
+    effects = effects * inverse_sizes(effects).asDiagonal();
+    return !heeded.any() || orthonormal_basis(heeded.asDiagonal() * effects).cols() <
+                                orthonormal_basis(effects).cols();
 }
 
 // A loss that is not convex can have a poor minimum, or none, near the least-squares fit.
 FitStatus CurveFitter::restart_linear() {
-    const FitStatus status = from_least_squares();
+    FitStatus status = from_least_squares();
     if (!far_start && status == FitStatus::converged && !singular_) return status;
     const auto rows = table_.middleRows(begin_, end_ - begin_);
     const Index size = curve_.size();
     Matrix columns = rows.leftCols(size);
     for (Index j = 0; j < size; ++j) columns.col(j) *= active_[j] ? 1 : 0;
-    const auto start = tame_start(columns, rows.col(size + 1) - rows.col(size));
-    return start ? try_from(*start, Metric::wary, status) : status;
+    for (const Vector& start : tame_starts(columns, rows.col(size + 1) - rows.col(size)))
+        status = try_from(start, Metric::wary, status);
+    return status;
 }
 
 FitStatus CurveFitter::from_least_squares() {

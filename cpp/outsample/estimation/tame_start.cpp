@@ -16,19 +16,33 @@ void drop_wild(const Vector& values, double reach, Vector& kept) {
         kept = (distances.array() > reach * usual).select(0, kept);
 }
 
+// By reweighted least squares, on the rows that are kept.
+Vector median_fit(const MatrixView& x, const Vector& y, const Vector& kept, Vector fit) {
+    for (int round = 0; round < 10; ++round) {
+        const Vector sizes = (y - x * fit).cwiseAbs();
+        const double floor = std::max(upper_median(sizes), 1e-12 * sizes.maxCoeff());
+        if (!(floor > 0)) break;
+        const Vector roots = kept.array() * (floor / sizes.array().max(floor)).sqrt();
+        fit = least_squares(roots.asDiagonal() * x, roots.cwiseProduct(y));
+    }
+    return fit;
+}
+
 }  // namespace
 
-std::optional<Vector> tame_start(const MatrixView& x, const Vector& y) {
-    if (x.cols() == 0) return std::nullopt;
-    Vector kept = Vector::Ones(y.size()), start;
-    for (const auto& column : x.colwise()) drop_wild(column, kWildValue, kept);
+std::vector<Vector> tame_starts(const MatrixView& x, const Vector& y) {
+    if (x.cols() == 0) return {};
+    Vector tame = Vector::Ones(y.size()), start;
+    for (const auto& column : x.colwise()) drop_wild(column, kWildValue, tame);
+    Vector kept = tame;
     drop_wild(y, kWildValue, kept);
     for (int round = 0; round < 3; ++round) {
         if (round > 0) drop_wild(y - x * start, kWildResidual, kept);
-        if (kept.sum() <= x.cols()) return std::nullopt;
+        if (kept.sum() <= x.cols()) return {};
         start = least_squares(kept.asDiagonal() * x, kept.cwiseProduct(y));
     }
-    return kept.minCoeff() > 0 ? std::nullopt : std::optional(start);
+    if (kept.minCoeff() > 0) return {};
+    return {start, median_fit(x, y, tame, start)};
 }
 
 }  // namespace outsample

@@ -113,7 +113,9 @@ def _failure(design: Design, name: Name, model: Fitted, origin: int, kind: str) 
     problem = "overflows" if wild else "does not converge"
     way_out = "Look for a wild value there, rescale the data, or use a milder fitting loss."
     if kind == "ceiling":
-        problem = "is stuck where its loss has levelled off for every row,"
+        problem = (
+            "is stuck where its loss has levelled off for every row that bears on some parameter,"
+        )
         way_out = "Widen the loss to suit the size of the errors, or start nearer the data."
     elif isinstance(model, Curve) and wild:
         problem = "overflows or is undefined"
