@@ -1,5 +1,6 @@
 """A tape computes what its function does, or the backtest says that it does not."""
 
+import copy
 import pickle
 
 import numpy as np
@@ -131,3 +132,23 @@ def test_random_formulas_have_numpys_values_and_the_slopes_of_differences(name, 
         smooth = np.abs(ahead - behind) < 1e-9  # away from a corner or a jump
         slopes = _core.formula_values(tape, inputs, slope_in=number)
         assert_allclose(slopes[smooth], (ahead + behind)[smooth] / 2e-6, rtol=1e-4, atol=1e-5)
+
+
+@pytest.mark.parametrize("level", [0, 1e7])
+@pytest.mark.parametrize("seed", range(5))
+def test_a_difference_on_a_rare_branch_is_found_in_a_copy_too(seed, level):
+    y, x, w = np.random.default_rng(seed).normal(size=(3, 400))
+    model = oos.Nonlinear(
+        lambda t, x: t[0] + t[1] * ((x[0] > 1) + (x[1] > 1)), ["x", "w"], start=[level, 1]
+    )
+    with pytest.raises(ValueError, match="tracing cannot follow"):
+        oos.backtest({"y": level + y, "x": x, "w": w}, "y", {"m": copy.deepcopy(model)}, train=200)
+
+
+@pytest.mark.parametrize("unit", [1e-2, 1e-4])
+def test_the_rounding_of_a_small_loss_is_no_difference(unit):
+    model = oos.Linear({"y": 1}, loss=lambda a, f: 1 - np.exp(-((a - f) ** 2)))
+    for seed in range(40, 60):
+        data = {"y": unit * np.random.default_rng(seed).normal(size=80)}
+        run = oos.backtest(data, "y", {"m": model, "plain": oos.Linear({"y": 1})}, train=70)
+        assert_allclose(*run.values.T, atol=unit / 100)

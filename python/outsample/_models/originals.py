@@ -13,7 +13,7 @@ import numpy as np
 
 from outsample import _core
 from outsample._base import checks
-from outsample._base.types import Floats, Name
+from outsample._base.types import Floats, Name, Positions
 from outsample._models.design import Design
 from outsample._models.fitting_losses import TracedLoss
 from outsample._models.linear import Regression
@@ -21,7 +21,9 @@ from outsample._models.nonlinear import Curve
 from outsample._models.tapes import Tape, trace
 
 _SPREAD_ROWS, _MOST_COLUMNS = 16, 12
+_ROWS_SEARCHED, _MOST_COMPARISONS, _MOST_BRANCHES = 4096, 24, 64
 _TOLERANCE = 1e-6  # which lets a cast to single precision pass
+_MATERIAL = 1e-3  # of the values' spread, however high their level
 
 _WAY_OUT = (
     "The usual causes are out= or += on a plain array, adding comparisons (to NumPy, True + True "
@@ -29,11 +31,27 @@ _WAY_OUT = (
 )
 
 
-def _telling_rows(values: Floats) -> Floats:
-    """Return rows from all over the sample, and those at the extremes, where a NaN arises."""
-    spread = np.linspace(0, len(values) - 1, _SPREAD_ROWS).astype(np.intp)
-    ends = np.array([values.argmin(axis=0), values.argmax(axis=0)])[:, :_MOST_COLUMNS]
-    rows: Floats = values[np.union1d(spread, ends)]
+def _spread(count: int, most: int) -> Positions:
+    return np.linspace(0, count - 1, min(count, most)).astype(np.intp)
+
+
+def _branching_rows(tape: Tape, inputs: Floats) -> Positions:
+    """Return a row for each way in which the tape's comparisons come out together."""
+    places = [place for place, node in enumerate(tape) if node[0] in ("greater", "equal")]
+    rows = _spread(len(inputs), _ROWS_SEARCHED)
+    ways = np.zeros(len(rows), np.int64)
+    for place in places[:_MOST_COMPARISONS]:
+        ways = 2 * ways + (_core.formula_values(tape[: place + 1], inputs[rows]) > 0)
+    examples = np.unique(ways, return_index=True)[1]
+    found: Positions = rows[examples[_spread(len(examples), _MOST_BRANCHES)]]
+    return found
+
+
+def _telling_rows(tape: Tape, inputs: Floats) -> Floats:
+    """Return rows from all over, from each branch, and from the extremes, where a NaN arises."""
+    ends = np.array([inputs.argmin(axis=0), inputs.argmax(axis=0)])[:, -_MOST_COLUMNS:]
+    chosen = _spread(len(inputs), _SPREAD_ROWS), ends.ravel(), _branching_rows(tape, inputs)
+    rows: Floats = inputs[np.unique(np.concatenate(chosen))]
     return rows
 
 
@@ -42,10 +60,15 @@ def _arguments(row: Floats, lengths: tuple[int | None, int | None]) -> tuple[Any
     return (row[0], row[1]) if first is None else (row[:first].copy(), row[first:].copy())
 
 
-def _first_difference(tape: Tape, inputs: Floats, expected: Floats, size: float) -> int | None:
+def _first_difference(tape: Tape, inputs: Floats, expected: Floats, usual: Floats) -> int | None:
+    """Rounding is judged by the size and the spread of the `usual` values too."""
     traced = _core.formula_values(tape, inputs)
     with np.errstate(all="ignore"):
-        agree = np.isclose(traced, expected, _TOLERANCE, _TOLERANCE * size)
+        centre, sizes = np.median(usual), np.abs(expected)
+        spread = np.maximum(np.abs(usual - centre).mean(), np.abs(expected - centre))
+        rounding = _TOLERANCE * (sizes + np.quantile(np.abs(usual), 0.75))
+        allowed = np.minimum(rounding, _MATERIAL * spread + 1e-12 * sizes)
+        agree = np.abs(traced - expected) <= allowed
     agree |= ~np.isfinite(traced) & ~np.isfinite(expected)
     return None if agree.all() else int(np.argmin(agree))
 
@@ -55,30 +78,36 @@ def _difference(
     tape: Tape,
     lengths: tuple[int | None, int | None],
     inputs: Floats,
-    size: float,
+    outcomes: Floats | None = None,
 ) -> str:
-    """Say how the function and its tape differ on some row of the inputs, if they do."""
+    """Say how the function and its tape differ on some row of the inputs, if they do.
+
+    `outcomes` are what a model's function forecasts. A loss has none.
+    """
+    inputs = _telling_rows(tape, inputs)
     try:
         with np.errstate(all="ignore"):
             results = [function(*_arguments(row, lengths)) for row in inputs]
         expected = np.array([np.asarray(result, np.float64).item() for result in results])
     except Exception:
         return ""  # it works on symbols alone, so the tape is all that it means
-    if lengths[0] is None:  # a loss is tried at forecasts that a fit may never make
+    if outcomes is None:  # a loss is tried at forecasts that a fit may never make
         inputs, expected = inputs[np.isfinite(expected)], expected[np.isfinite(expected)]
-    if not len(inputs) or _first_difference(tape, inputs, expected, size) is None:
+    usual = expected if outcomes is None else outcomes
+    if not len(inputs) or _first_difference(tape, inputs, expected, usual) is None:
         return ""
     # Values that it takes from outside may have changed since, as a loop's variable does.
     try:
         tape = trace(function, lengths, "", "")
     except TypeError:
         return ""
-    if (row := _first_difference(tape, inputs, expected, size)) is None:
+    if (row := _first_difference(tape, inputs, expected, usual)) is None:
         return ""
-    first, second = (np.round(part, 6).tolist() for part in _arguments(inputs[row], lengths))
+    shown = np.array([float(f"{value:.6g}") for value in inputs[row]])
+    first, second = (part.tolist() for part in _arguments(shown, lengths))
     traced = _core.formula_values(tape, inputs)[row]
-    gives = f"at ({first}, {second}) it gives {expected[row]:.6g}"
-    return f"{gives}, but the record of its call gives {traced:.6g}"
+    gives = f"at ({first}, {second}) it gives {expected[row]:.10g}"
+    return f"{gives}, but the record of its call gives {traced:.10g}"
 
 
 def _parameters(design: Design, model: Curve) -> Iterator[Floats]:
@@ -91,17 +120,16 @@ def _parameters(design: Design, model: Curve) -> Iterator[Floats]:
 
 
 def _problems(design: Design, model: Regression | Curve) -> Iterator[tuple[str, str]]:
-    outcomes = _telling_rows(design.compiled([]).response()[:, None])[:, 0]
+    outcomes = design.compiled([]).response()
     if isinstance(model.loss, TracedLoss) and (loss := model.loss.original.function):
         pairs = np.column_stack([outcomes, (outcomes[::-1] + np.median(outcomes)) / 2])
-        yield "fitting loss", _difference(loss, model.loss.tape, (None, None), pairs, 0)
+        yield "fitting loss", _difference(loss, model.loss.tape, (None, None), pairs)
     if isinstance(model, Curve) and (function := model.original.function):
         columns = np.array([design.column(term) for term in model.terms]).reshape(-1, design.rows)
-        rows, size = _telling_rows(columns.T), float(np.median(np.abs(outcomes)))
         lengths = model.size, len(model.terms)
         for theta in _parameters(design, model):
-            inputs = np.column_stack([np.tile(theta, (len(rows), 1)), rows])
-            yield "function", _difference(function, model.tape, lengths, inputs, size)
+            inputs = np.column_stack([np.tile(theta, (design.rows, 1)), columns.T])
+            yield "function", _difference(function, model.tape, lengths, inputs, outcomes)
 
 
 def require_true_tapes(design: Design, name: Name, model: Regression | Curve) -> None:

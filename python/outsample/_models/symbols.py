@@ -53,7 +53,7 @@ class Symbol(NDArrayOperatorsMixin):
     def __repr__(self) -> str:
         return "a symbol"
 
-    def astype(self, kind: Any) -> Symbol:
+    def astype(self, kind: Any, *, copy: bool = True) -> Symbol:
         if np.dtype(kind).kind != "f" and self.operation not in ("greater", "equal"):
             raise UntraceableError(f"it uses astype({np.dtype(kind)})")
         return self

@@ -27,6 +27,9 @@ class Original:
     def __reduce__(self) -> tuple[type["Original"], tuple[()]]:
         return Original, ()  # a lambda cannot be pickled, and the tape stands without it
 
+    def __deepcopy__(self, memo: object) -> "Original":
+        return self
+
 
 def _flattened(result: Symbol) -> Tape:
     """List each distinct operation after its operands, so that equal formulas give equal tapes."""
