@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.compose import ColumnTransformer
-from sklearn.ensemble import RandomForestRegressor
+from sklearn.ensemble import RandomForestRegressor, StackingRegressor
 from sklearn.linear_model import LinearRegression, LogisticRegression, RidgeClassifier, SGDRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
@@ -183,6 +183,38 @@ def test_a_window_of_one_class_has_the_probability_of_that_class():
     data = events() | {"y": 1.0 * (np.arange(90) < 70)}
     tree = oos.Estimator(DecisionTreeClassifier(random_state=0), ["x"])
     assert oos.backtest(data, "y", {"m": tree}, train=60).values[0, 0] == 1
+
+
+def test_a_later_class_changes_no_earlier_forecast():
+    data, logit = events(), {"m": oos.Estimator(LogisticRegression(), ["x"])}
+    before = oos.backtest(data, "y", logit, train=85).values
+    data["y"][-2] = 2
+    with pytest.warns(UserWarning, match="labels at 1 of 5 origins"):
+        assert_array_equal(oos.backtest(data, "y", logit, train=85).values[:-1], before[:-1])
+
+
+def test_a_wrapper_needs_only_a_probability_of_the_higher_class():
+    class Share:
+        def fit(self, x, y):
+            self.share = y.mean()
+
+        def predict(self, x):
+            return [round(self.share)]
+
+        def predict_proba(self, x):
+            return [self.share]
+
+    data = events()
+    run = oos.backtest(data, "y", {"m": oos.Estimator(Share(), ["x"])}, train=85)
+    assert run.values[0, 0] == pytest.approx(data["y"][1:85].mean())
+
+
+def test_a_stack_that_gains_its_predict_by_fitting_is_taken():
+    stack = StackingRegressor([("line", LinearRegression())])
+    assert (
+        np.corrcoef(*(run_one(x, train=80).values[:, 0] for x in (stack, LinearRegression())))[0, 1]
+        > 0.9
+    )
 
 
 def test_a_classifier_with_no_probabilities_says_that_it_gives_labels():

@@ -88,7 +88,10 @@ class Estimator(Noun[Learner]):
             name = estimator.__name__
             raise TypeError(f"estimator is the class {name}; give an instance, as in {name}().")
         for method in ("fit", "predict"):
-            if not callable(getattr(estimator, method, None)):
+            # A stack of scikit-learn's has its predict only once it is fitted.
+            if not any(
+                callable(getattr(own, method, None)) for own in (estimator, type(estimator))
+            ):
                 raise TypeError(
                     f"estimator is a {type(estimator).__name__}, which has no {method} method. "
                     "Give an object with fit(X, y) and predict(X), or use Nonlinear for a formula."

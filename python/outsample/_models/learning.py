@@ -42,6 +42,26 @@ class _Failure(NamedTuple):
     problem: str
 
 
+class _Prediction(NamedTuple):
+    value: float
+    is_label: bool = False
+
+
+def _predicted(model: Any, row: Floats, known: Floats) -> _Prediction:
+    """A classifier's mean over the classes 0 and 1 is its probability of 1."""
+    if not (hasattr(model, "classes_") or hasattr(model, "predict_proba")):
+        return _Prediction(_one_number(model.predict(row)))
+    classes = np.asarray(model.classes_ if hasattr(model, "classes_") else np.unique(known), float)
+    if len(classes) == 1:
+        return _Prediction(classes.item())
+    if len(classes) > 2 or not hasattr(model, "predict_proba"):
+        return _Prediction(_one_number(model.predict(row)), hasattr(model, "classes_"))
+    chances = np.asarray(model.predict_proba(row), float).ravel()
+    if len(chances) == 1:  # that of the higher class
+        chances = np.append(1 - chances, chances)
+    return _Prediction(_one_number(chances @ classes))
+
+
 class _Task(NamedTuple):
     """All that a worker needs."""
 
@@ -49,10 +69,9 @@ class _Task(NamedTuple):
     x: Floats
     y: Floats
     first_forecast_row: int
-    has_two_classes: bool  # in the whole target
     settings: dict[str, Any]  # scikit-learn's, which another process would not have
 
-    def predictions(self, fit: _Fit) -> list[float]:
+    def predictions(self, fit: _Fit) -> list[_Prediction]:
         # Copies, which the estimator can neither spoil nor follow to later rows.
         origin, values = fit.origins[0], []
         try:
@@ -61,18 +80,12 @@ class _Task(NamedTuple):
                 model.fit(self.x[fit.rows].copy(), self.y[fit.rows].copy())
                 for origin in fit.origins:
                     row = self.first_forecast_row + origin
-                    values.append(_one_number(self._predict(model, self.x[row : row + 1].copy())))
+                    values.append(_predicted(model, self.x[row : row + 1].copy(), self.y[fit.rows]))
         except Exception as error:
             raise ValueError(_Failure(origin, f"{type(error).__name__}: {error}")) from error
         return values
 
-    def _predict(self, model: Any, row: Floats) -> Any:
-        """A classifier's mean over the classes 0 and 1 is its probability of 1."""
-        if self.has_two_classes and hasattr(model, "predict_proba") and hasattr(model, "classes_"):
-            return np.asarray(model.predict_proba(row)) @ np.asarray(model.classes_, np.float64)
-        return model.predict(row)
-
-    def batch(self, fits: Sequence[_Fit]) -> list[float]:
+    def batch(self, fits: Sequence[_Fit]) -> list[_Prediction]:
         return [value for fit in fits for value in self.predictions(fit)]
 
 
@@ -114,7 +127,9 @@ def _has_own_backend() -> bool:
     return joblib is not None and not isinstance(joblib.get_active_backend()[0], joblib.LokyBackend)
 
 
-def _batches(task: _Task, fits: list[_Fit], parallelism: Parallelism) -> Iterator[list[float]]:
+def _batches(
+    task: _Task, fits: list[_Fit], parallelism: Parallelism
+) -> Iterator[list[_Prediction]]:
     """Yield the predictions in order, a few at a time."""
     done, started = 0, time.perf_counter()
     stays = parallelism.workers == 1 or parallelism.automatic or len(fits) == 1
@@ -136,7 +151,9 @@ def _batches(task: _Task, fits: list[_Fit], parallelism: Parallelism) -> Iterato
 
 
 def _way_out(model: Learner, problem: str) -> str:
-    if not re.search(r"(?i)column|data ?frame|feature name|iloc|only integers", problem):
+    if not re.search(
+        r"(?i)column|data ?frame|feature name|only integers|ndarray. object has no", problem
+    ):
         return "Check its settings against the rows known there, or use a larger train."
     columns = [f"{position} for {term_name(term)}" for position, term in enumerate(model.terms)]
     return (
@@ -145,16 +162,16 @@ def _way_out(model: Learner, problem: str) -> str:
     )
 
 
-def _warn_of_labels(name: Name, estimator: Any) -> None:
-    base = sys.modules.get("sklearn.base")
-    if base is None or not isinstance(estimator, base.BaseEstimator):
+def _warn_of_labels(name: Name, predictions: Sequence[_Prediction]) -> None:
+    if not (count := sum(prediction.is_label for prediction in predictions)):
         return
-    if base.is_classifier(estimator) and not hasattr(estimator, "predict_proba"):
-        validity.warn(
-            f"The classifier of model {checks.shown(name)} has no predict_proba, so it forecasts "
-            "labels. To score probabilities, wrap it in CalibratedClassifierCV.",
-            category=UserWarning,
-        )
+    validity.warn(
+        f"The classifier of model {checks.shown(name)} forecasts labels at {count:,} of "
+        f"{len(predictions):,} origins, as it has no predict_proba or over two classes there. To "
+        "score probabilities, give a target of two values, and wrap a classifier that has none in "
+        "CalibratedClassifierCV.",
+        category=UserWarning,
+    )
 
 
 def forecasts(design: Design, name: Name, model: Learner, parallelism: Parallelism) -> Floats:
@@ -163,10 +180,8 @@ def forecasts(design: Design, name: Name, model: Learner, parallelism: Paralleli
         x[:, position] = design.column(term)
     offset = np.zeros(design.rows) if model.offset is None else design.column((model.offset, 1))
     count, y = len(design.labels), design.compiled([]).response() - offset
-    if has_two_classes := bool(((y == y.min()) | (y == y.max())).all()):
-        _warn_of_labels(name, model.estimator)
-    task = _Task(model.estimator, x, y, design.rows - count, has_two_classes, _settings())
-    values: list[float] = []
+    task = _Task(model.estimator, x, y, design.rows - count, _settings())
+    values: list[_Prediction] = []
     try:
         with Progress(f"backtest {name}", parallelism.progress) as bar:
             for batch in _batches(task, _fits(design, model.refit_every), parallelism):
@@ -180,4 +195,5 @@ def forecasts(design: Design, name: Name, model: Learner, parallelism: Paralleli
             f"{design.origin_text(failure.origin)} with {failure.problem.rstrip('.')}. "
             f"{_way_out(model, failure.problem)}"
         ) from error.__cause__
-    return np.add(offset[-count:], values, dtype=np.float64)
+    _warn_of_labels(name, values)
+    return np.add(offset[-count:], [own.value for own in values], dtype=np.float64)
