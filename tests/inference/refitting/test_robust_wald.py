@@ -45,6 +45,28 @@ def test_its_limit_is_chi_squared_whatever_the_errors_variance(method):
         robust_wald(data, 2, method=method)
 
 
+def test_its_limit_warns_on_short_samples_and_on_cosines():
+    with pytest.warns(oos.ValidityWarning, match="fewer than 100 rows for each extra"):
+        robust_wald(samples.series(), method="asymptotic")
+    long = dict(zip("yxw", np.random.default_rng(0).normal(size=(3, 400)), strict=True))
+    assert not robust_wald(long, method="asymptotic").notes
+    with pytest.warns(oos.ValidityWarning, match="on a cosine variance"):
+        robust_wald(long, method="asymptotic", hac=oos.HAC("cosine"))
+
+
+@pytest.mark.parametrize("statistic", ["mse-f", "robust-wald"])
+@pytest.mark.parametrize("dates", [1, 2])
+def test_a_dummy_for_a_date_or_two_is_warned_of_unless_the_benchmark_has_it(statistic, dates):
+    y, x = np.random.default_rng(3).normal(size=(2, 200))
+    data = {"y": y, "x": x, "z": 1.0 * np.isin(np.arange(200), [50, 70][:dates])}
+    models = {name: oos.Linear(list(name)) for name in ("y", "yz", "yzx")}
+    run, options = oos.backtest(data, "y", models, train=100), {"statistic": statistic}
+    with pytest.warns(UserWarning, match=f"takes up {100 // dates}% of its error"):
+        oos.nested_test(run, "y", "yz", **options, **samples.DRAWS)
+    notes = oos.nested_test(run, "yz", "yzx", **options, **samples.DRAWS).notes
+    assert not any("of its error" in note for note in notes)
+
+
 @samples.ignore_validity
 def test_units_and_a_repeated_predictor_change_nothing():
     data = samples.series()

@@ -22,6 +22,7 @@ from outsample._inference.refitting.nested_models import (
     checked_family,
     has_slow_series,
     is_persistent,
+    lone_row_warnings,
 )
 from outsample._inference.refitting.nested_outside import (
     Estimation,
@@ -49,6 +50,7 @@ _METHODS = {
     "asymptotic": "estimated limit law",
     "asymptotic-iid": "McCracken's limit law",
 }
+_ROWS_PER_EXTRA = 100  # predictor, from which the robust Wald statistic is about chi-squared
 
 
 class _Form(NamedTuple):
@@ -172,10 +174,7 @@ def _from_errors(
 
 def _warnings(data: Predictions, form: _Form, persistent: bool) -> list[str]:
     method = form.method
-    if method.startswith("asymptotic") and form.robust and data.horizon > 1:
-        instead = "method='residual-block'"
-        problem = f"rejects too often with 'robust-wald' at horizon {data.horizon}"
-    elif method == "asymptotic-iid" and data.horizon > 1:
+    if method == "asymptotic-iid" and not form.robust and data.horizon > 1:
         instead = "method='residual-block' or 'asymptotic'"
         problem = f"assumes one-step errors, and the horizon is {data.horizon}"
         if not isinstance(data, Fits):
@@ -186,6 +185,21 @@ def _warnings(data: Predictions, form: _Form, persistent: bool) -> list[str]:
     else:
         return []
     return [validity.warn(Message(Setting("method", method), f" {problem}. Use {instead}."))]
+
+
+def _chi_squared_warnings(run: Fits, family: Family, form: _Form) -> list[str]:
+    if not (form.robust and form.method.startswith("asymptotic")):
+        return []
+    if run.horizon > 1:
+        where = f"at horizon {run.horizon}"
+    elif form.variance(run.horizon).kernel == "cosine":
+        where = "on a cosine variance"
+    elif run.design.rows < _ROWS_PER_EXTRA * (family.most_extras - 1):
+        where = f"on fewer than {_ROWS_PER_EXTRA} rows for each extra predictor"
+    else:
+        return []
+    problem = f" rejects too often with 'robust-wald' {where}. Use method='residual-block'."
+    return [validity.warn(Message(Setting("method", form.method), problem))]
 
 
 def _words(benchmark: Name, count: int, leader: Name) -> Words:
@@ -232,7 +246,7 @@ def nested_test(
         The last two test the extra coefficients on the whole sample, and score no forecast.
         "robust-wald" uses a covariance that allows for heteroskedasticity and autocorrelation, so
         both limit laws are chi-squared. Prefer a bootstrap: that law rejects too often beyond one
-        step, and somewhat on short samples.
+        step and on short samples, and warns there.
     method : {"residual-block", "hybrid", "fixed-regressor", "kilian", "asymptotic",
               "asymptotic-iid"}
         "hybrid" is Doko Tchatoka and Haque's bootstrap, for the recursive scheme, and the default
@@ -282,11 +296,13 @@ def nested_test(
         if method == "residual-block" and block_length is None:
             persistent = persistent or has_slow_series(run.design, family.models)
         outcome = _refitted(run, family, form, persistent, draws)
+        notes = lone_row_warnings(run.design, family.models)
+        notes += _chi_squared_warnings(run, family, form)
         train, scheme = run.design.window, run.design.scheme
     else:
         estimation, persistent = checked_estimation(method, train, scheme, extra), False
         outcome = _from_errors(run, smaller, larger[0], form, estimation, draws)
-        train, scheme = estimation.train, estimation.scheme
+        train, scheme, notes = estimation.train, estimation.scheme, []
 
     details: dict[str, object] = {
         "statistic": statistic,
@@ -306,6 +322,6 @@ def nested_test(
         form.title,
         _words(run.table.names[smaller], len(larger), maximum.leader_name),
         {"cumulative": forecast_chart(run, smaller, larger[maximum.leader])},
-        _warnings(run, form, persistent),
+        notes + _warnings(run, form, persistent),
         details,
     )

@@ -1,17 +1,19 @@
 """Which models of a backtest `nested_test` can take, and how it resamples their target."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
 
-from outsample._base import checks
+from outsample._base import checks, validity
 from outsample._base.types import Floats, Name
+from outsample._base.validity import ValidityWarning
 from outsample._inference.refitting import conditions
 from outsample._models.design import Design
 from outsample._models.fits import Fits
 from outsample._models.linear import Regression
+from outsample._models.terms import Term
 
 # The first autocorrelation from which the target is rebuilt date by date. Both ways of resampling
 # hold their size for some distance on either side.
@@ -21,6 +23,8 @@ _UNIT_ROOT_REACH = 20
 # Noise hides a slow mean from the first autocorrelation, but not from means of several dates. Those
 # of 12 keep a third of the variance of an AR(0.67), and a twelfth of that of white noise.
 _SLOW_DATES, _SLOW_SHARE = 12, 1 / 3
+# A dummy for two dates takes half of each one's error, and a 5% test then rejects 20% of the time.
+_MUCH_OF_A_ROW, _ALL_OF_A_ROW, _FAR_ABOVE_USUAL = 0.45, 0.95, 8
 
 
 class Family(NamedTuple):
@@ -64,6 +68,32 @@ def checked_family(run: Fits, benchmark: int, rivals: list[int]) -> Family:
         cast(list[Regression], models),
         [[(places[m], weight) for m, weight in blend.items()] for blend in members],
     )
+
+
+def _leverages(design: Design, terms: Iterable[Term], intercept: bool) -> Floats:
+    columns = np.array([np.full(design.rows, float(intercept)), *map(design.column, terms)]).T
+    columns /= np.maximum(np.abs(columns).max(axis=0), np.finfo(float).tiny)
+    if intercept:
+        columns[:, 1:] -= columns[:, 1:].mean(axis=0)
+    directions, sizes, _ = np.linalg.svd(columns, full_matrices=False)
+    leverages: Floats = np.square(directions[:, sizes > 1e-12 * sizes[0]]).sum(axis=1)
+    return leverages
+
+
+def lone_row_warnings(design: Design, models: Sequence[Regression]) -> list[str]:
+    """Tell if the extra predictors take up much of one row's error, as a dummy for it does."""
+    every = dict.fromkeys(term for model in models for term in model.terms)
+    left = 1 - _leverages(design, models[0].terms, models[0].intercept)
+    rest = 1 - _leverages(design, every, any(model.intercept for model in models))
+    taken = (left - rest) / np.maximum(left, 1e-6)
+    if (most := taken.max()) < max(_MUCH_OF_A_ROW, _FAR_ABOVE_USUAL * taken.mean()):
+        return []
+    text = (
+        f"One row is so unlike the rest in the extra predictors that fitting them takes up "
+        f"{most:.0%} of its error, as with a dummy for a date or two. The p-value can then be far "
+        "too small. Put such a predictor in the benchmark too, or use clark_west."
+    )
+    return [validity.warn(text, category=ValidityWarning if most > _ALL_OF_A_ROW else UserWarning)]
 
 
 def _autocorrelation(values: Floats, summed: int = 1) -> float:
