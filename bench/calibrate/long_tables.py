@@ -90,16 +90,16 @@ def one_giant(rng):
 
 
 ROWS = [
-    row("3,000 series of one size", partial(cases, even), 0.92, 0, quick=True),
-    row("Their sizes are lognormal, with a log spread of 2", partial(cases, lognormal), 0.6, 0),
-    row("Their sizes are Pareto(1.1)", partial(cases, pareto), 0.5, 0),
-    row("One series is as large as all the rest", partial(cases, one_giant), 0.3, 0),
-    row("A steady benchmark against skewed rivals", unalike, 0.85, 0),
-    row("Each rival differs in about 20 series", seldom_different, 0.99, 0),
-    row("The series are sorted by a rival's gain", sorted_cases, 0.92, 0),
-    row("10,000 independent dates", dates, 0.955, 0),
-    row("The same with t(3) errors", partial(dates, degrees=3), 0.85, 0),
-    row("The same with h = 24", partial(dates, horizon=24), 0.83, 0),
-    row("The same with AR(0.9) errors", partial(dates, root=0.9), 0.87, 0),
-    row("The same with biases that drift as AR(0.995)", slow_bias, 0.94, 0),
+    row("3,000 series of one size", partial(cases, even), 0.92, 0.724, quick=True),
+    row("Their sizes are lognormal, with a log spread of 2", partial(cases, lognormal), 0.6, 0.828),
+    row("Their sizes are Pareto(1.1)", partial(cases, pareto), 0.5, 0.738),
+    row("One series is as large as all the rest", partial(cases, one_giant), 0.3, 0.519),
+    row("A steady benchmark against skewed rivals", unalike, 0.85, 0.746),
+    row("Each rival differs in about 20 series", seldom_different, 0.99, 0.901),
+    row("The series are sorted by a rival's gain", sorted_cases, 0.92, 0.717),
+    row("10,000 independent dates", dates, 0.955, 0.711),
+    row("The same with t(3) errors", partial(dates, degrees=3), 0.85, 0.756),
+    row("The same with h = 24", partial(dates, horizon=24), 0.83, 0.710),
+    row("The same with AR(0.9) errors", partial(dates, root=0.9), 0.87, 0.680),
+    row("The same with biases that drift as AR(0.995)", slow_bias, 0.94, 0.827),
 ]

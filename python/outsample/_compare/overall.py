@@ -24,7 +24,9 @@ def run_overall(
     """
     draws, benchmark = draws._replace(n_resamples=planned.n_resamples), table.benchmark
     if planned.overall in ("spa", "adjusted spa"):
-        result, pvalues = spa_with_adjusted(table.losses, benchmark, draws, table.smoothing)
+        result, pvalues = spa_with_adjusted(
+            table.losses, benchmark, draws, table.rows, table.smoothing
+        )
         if planned.overall == "adjusted spa":
             result = replace(result, method="SPA on Clark and West's adjusted losses")
         return result, pvalues

@@ -13,6 +13,7 @@ from outsample._data.panels.totals import PanelScores
 from outsample._data.records import Predictions, Scores
 from outsample._inference import hac as variances
 from outsample._inference import tails
+from outsample._inference.condensed import Against
 from outsample._inference.gains import Gains
 from outsample._inference.smoothing import Smoothing
 
@@ -22,16 +23,17 @@ class Smoothed(NamedTuple):
 
     losses: Scores
     benchmark: int
-    smoothing: Smoothing  # of the condensed losses
+    rows: Against  # condensed, if the losses are very long
+    smoothing: Smoothing  # of those
 
     @classmethod
     def of(cls, losses: Scores, benchmark: int, workers: int) -> "Smoothed":
-        rows = losses.condensed
-        return cls(losses, benchmark, Smoothing.of(rows, rows.column(benchmark), workers))
+        rows = Against(losses, losses.column(benchmark)).condensed(workers)
+        return cls(losses, benchmark, rows, Smoothing.of(rows.losses, rows.reference, workers))
 
     def gains(self, workers: int) -> list[Gains]:
         """Return the gains across the table's rows, and then across those of any cross-check."""
-        rows, smoothing = self.losses.condensed, self.smoothing
+        rows, smoothing = self.rows.losses, self.smoothing
         if rows.independent:  # a plain t-test is quick on any number of rows
             rows, smoothing = self.losses, Smoothing.of_no_order(len(self.losses.table.values))
         own = Gains.of(rows, rows.column(self.benchmark), smoothing, workers)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import functools
-import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
@@ -13,7 +12,7 @@ import numpy as np
 from outsample import _core
 from outsample._base import checks
 from outsample._base.types import Floats, Labels, Name, Positions
-from outsample._data import condensing, evidence
+from outsample._data import evidence
 from outsample._data.profiles import MOST_ROWS, Profiles, Rows, models_to_examine, profile
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import Loss, LossLike
@@ -116,21 +115,9 @@ class Scores(Dated):
     def scored(self, loss: LossLike, reference: int = -1) -> Scores:
         return self
 
-    @property
-    def condensed(self) -> Scores:
-        """The rows for a test that chooses its own smoothing. A very long table gives fewer."""
-        return self._condensed or self
-
-    @functools.cached_property
-    def _condensed(self) -> Scores | None:
-        values, names = self.table.values, self.table.names
-        if (groups := condensing.groups_of(values, self.independent)) is None:
-            return None
-        rows = condensing.condensed(values, groups)
-        stretch = 1.0 if self.independent else len(values) / len(rows)
-        table = Table(rows, names, range(len(rows)), len(rows))
-        horizon = min(1 + math.ceil((self.horizon - 1) / stretch), len(rows) - 1)
-        return replace(self, table=table, horizon=horizon, stretch=stretch)
+    def in_dates(self, length: float) -> float:
+        """Return a length in these rows as one in the dates that they sum."""
+        return length if self.stretch == 1 else float(round(length * self.stretch))
 
     def column(self, position: int) -> Floats:
         return self.table.values[:, position].astype(np.float64)

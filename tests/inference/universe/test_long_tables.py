@@ -24,7 +24,7 @@ def test_many_cases_keep_their_own_statistics_in_any_order(studentize, dtype):
     exact = oos.spa(oos.Losses(values), 0, block_length=1, studentize=studentize, **DRAWS)
     for rows in (values, values[np.argsort(values[:, 0] - values[:, 3])]):
         result = oos.spa(oos.Losses(rows, ordered=False), 0, studentize=studentize, **DRAWS)
-        assert_allclose(result.table, exact.table, rtol=1e-9 if dtype is np.float64 else 1e-4)
+        assert_allclose(result.table, exact.table, rtol=1e-9)
         assert result.pvalue == pytest.approx(exact.pvalue, abs=0.05)
         assert result.nobs == 5003 and result.details == pytest.approx(dict(exact.details))
 
@@ -45,7 +45,7 @@ def test_many_dates_give_the_test_of_their_stretches(test):
     assert (
         result.statistic == pytest.approx(expected.statistic) and result.pvalue == expected.pvalue
     )
-    assert result.details["block_length"] == pytest.approx(3 * expected.details["block_length"])
+    assert result.details["block_length"] == round(3 * expected.details["block_length"])
     assert (result.nobs, result.details["horizon"]) == (3 * 4096, 7)
 
 
@@ -88,6 +88,28 @@ def test_threads_and_pickles_change_no_bit(ordered):
 
 
 @pytest.mark.parametrize("ordered", [True, False])
-def test_sums_that_overflow_are_refused(ordered):
-    with pytest.raises(ValueError, match="not finite"):
-        oos.spa(oos.Losses(1e308 * (losses(9000) > 0.1), ordered=ordered), 0, **DRAWS)
+@pytest.mark.parametrize("unit", [1e-280, 1e300])
+def test_units_change_nothing(ordered, unit):
+    plain, other = (
+        oos.spa(oos.Losses(x * losses(9000), ordered=ordered), 0, **DRAWS) for x in (1, unit)
+    )
+    assert other.statistic == pytest.approx(plain.statistic) and other.pvalue == plain.pvalue
+
+
+@pytest.mark.parametrize("ordered", [True, False])
+def test_a_small_gap_in_single_precision_is_tested_as_in_double(ordered):
+    first, noise = losses(100_000, 1)[:, 0], np.random.default_rng(2).normal(size=100_000)
+    values = np.column_stack([first, first * (1 + 1e-6 * noise)]).astype(np.float32)
+    single, double = (
+        oos.spa(oos.Losses(x, ordered=ordered), 0, n_resamples=9).table.statistic.item()
+        for x in (values, values.astype(float))
+    )
+    assert single == pytest.approx(double, rel=1e-4) and abs(single) < 4
+
+
+def test_an_array_that_is_filled_again_is_summed_again():
+    values = losses(10_001)
+    data = oos.Losses(values)
+    assert oos.spa(data, 0, **DRAWS).statistic < 5
+    values[:, 1] /= 2
+    assert oos.spa(data, 0, **DRAWS).statistic > 10

@@ -18,6 +18,7 @@ from outsample._display import text
 from outsample._display.charts import RankingChart
 from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import AdjustedResult, Rivals
+from outsample._inference.condensed import condensed
 from outsample._inference.look import checks as look
 from outsample._inference.result import Words, simulated
 from outsample._inference.smoothing import MOST_COSINES, Smoothing
@@ -135,7 +136,7 @@ def eliminate(
     method: str = "rotation",
     length_is_given: bool = False,
 ) -> Elimination:
-    """With a given length, a seed keeps the draws of earlier releases."""
+    """With a given length, a rotation turns every term, as a released seed's p-values did."""
     values, sign = losses.table.values, losses.sign
     dates, count = values.shape
     _require_memory(count, draws.n_resamples, statistic, method)
@@ -149,9 +150,7 @@ def eliminate(
         outcome = _core.model_confidence_set(
             values, sign, scheme, statistic, True, not length_is_given, job
         )
-    found = Elimination(
-        *outcome, length if losses.stretch == 1 else length * losses.stretch, cosines
-    )
+    found = Elimination(*outcome, losses.in_dates(length), cosines)
     check = losses.cross_check
     return found if check is None else _held_across(found, check, statistic, draws)
 
@@ -214,8 +213,9 @@ def model_confidence_set(
     table, sign, (dates, count) = losses.table, losses.sign, losses.table.values.shape
     tested = losses
     if block_length is None:
-        smoothing = Smoothing.without_benchmark(losses.condensed, draws.workers, bootstrap)
-        tested = in_no_order(losses.condensed, draws.seed)
+        rows = condensed(losses)
+        smoothing = Smoothing.without_benchmark(rows, draws.workers, bootstrap)
+        tested = in_no_order(rows, draws.seed)
     else:
         given = blocks.checked_length(block_length, bootstrap, dates)
         smoothing = Smoothing(dates, given, given, losses.independent and given == 1)

@@ -17,9 +17,9 @@ from outsample._data.benchmark import matched
 from outsample._data.records import Predictions, Scores
 from outsample._inference import blocks, requirements
 from outsample._inference.adjusted import Rivals
+from outsample._inference.condensed import Against
 from outsample._inference.gains import Gains, holm
 from outsample._inference.smoothing import Smoothing
-from outsample._inference.universe.resampled_rows import ResampledRows
 from outsample._losses.choice import loss_of
 from outsample._losses.loss import LossLike
 from outsample._reading import tables
@@ -62,6 +62,7 @@ class Recipe(NamedTuple):
     threshold: float | None = None
     smoothing: Smoothing | None = None  # behind an automatic block length
     few_rivals: bool = False
+    rows: Against | None = None  # that the smoothing is of, if the caller has condensed them
 
     def with_block_length(self, losses: Scores, benchmark: Floats) -> Recipe:
         values = losses.table.values
@@ -128,7 +129,6 @@ class Scan(NamedTuple):
     losses: Scores | None = None
     reference: Floats | None = None  # the benchmark's own losses
     floors: Floats | None = None  # under each rival's adjusted p-value
-    stretch: float = 1.0  # the dates in each row that was resampled
 
 
 def rivals_among(
@@ -174,16 +174,22 @@ def scan_table(
         reference = losses.column(own[0])
     table, sign = losses.table, losses.sign
     requirements.require_rivals(len(table.names) - len(own))
-    rows = ResampledRows(losses, reference)
+    rows, scale = Against(losses, reference), 1.0
     if recipe.block_length is None:
-        rows = ResampledRows.of(losses, reference, recipe.draws.workers)
+        rows = recipe.rows or rows.condensed(recipe.draws.workers)
+    if recipe.studentize == "none" and rows.losses is not losses:
+        # That statistic is a mean times the root of the count of rows, which is now smaller.
+        scale = math.sqrt(len(reference) / len(rows.reference))
+        rows = rows.times(scale)
     recipe = recipe._replace(threshold=recipe.threshold_for(len(reference)))
     recipe = recipe.with_block_length(rows.losses, rows.reference)
     with Progress(label, recipe.draws.progress) as progress:
         summaries, resampled = recipe.run(rows.losses.table.values, rows.reference, sign, progress)
     for in_units in (summaries.gains, summaries.errors):
-        in_units /= rows.scale
+        in_units /= scale
     rivals, summaries = rivals_among(table.names, summaries, own)
+    assert recipe.block_length is not None
+    recipe = recipe._replace(block_length=rows.losses.in_dates(recipe.block_length))
     return Scan(
         rivals,
         summaries,
@@ -199,5 +205,4 @@ def scan_table(
         losses,
         reference,
         _floors(rows.losses, rows.reference, recipe, own, rivals.columns),
-        rows.losses.stretch,
     )

@@ -18,10 +18,6 @@ from outsample._inference.universe.scan import Recipe, Scan, scan_table
 from outsample._losses.loss import LossLike
 
 
-def _in_dates(length: float | None, stretch: float) -> float | None:
-    return length if length is None or stretch == 1 else length * stretch
-
-
 class Search:
     """A finished scan, seen as rivals and a benchmark."""
 
@@ -101,7 +97,7 @@ class Search:
             "horizon": self.horizon,
             "studentize": recipe.studentize,
             "bootstrap": recipe.bootstrap,
-            "block_length": _in_dates(recipe.block_length, scan.stretch),
+            "block_length": recipe.block_length,
         }
 
     def means(self) -> Floats:

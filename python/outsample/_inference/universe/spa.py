@@ -17,6 +17,7 @@ from outsample._data.panels.panel import Panel
 from outsample._data.records import Scores
 from outsample._inference import requirements
 from outsample._inference.adjusted import Rivals
+from outsample._inference.condensed import Against
 from outsample._inference.result import Result, simulated
 from outsample._inference.smoothing import Smoothing
 from outsample._inference.universe.scan import Recipe, checked_recipe
@@ -146,10 +147,14 @@ def spa(
 
 
 def spa_with_adjusted(
-    losses: Scores, benchmark: int, draws: Draws, smoothing: Smoothing | None = None
+    losses: Scores,
+    benchmark: int,
+    draws: Draws,
+    rows: Against | None = None,
+    smoothing: Smoothing | None = None,
 ) -> tuple[SpaResult, Floats]:
     """Return the default `spa` against a column, and each rival's step-down adjusted p-value."""
-    recipe = Recipe("spa and its step-down", draws, smoothing=smoothing)
+    recipe = Recipe("spa and its step-down", draws, smoothing=smoothing, rows=rows)
     search = Search(losses, losses.table.names[benchmark], "squared", recipe, "spa")
     result = _result(search, _SPA, "consistent", looks=False)
     # Stepping down with SPA's own centring and floor makes the smallest p-value SPA's.
