@@ -72,6 +72,7 @@ def test_a_few_prices_given_as_returns_get_a_caution():
     prices = 100 * (1 + RETURNS[:10]).cumprod(axis=0)
     assert "look like prices" in cautions(oos.Losses.from_returns(prices))
     assert not cautions(oos.Losses.from_returns(100 * RETURNS[:10]))
+    assert not cautions(oos.Losses.from_returns(0.85 + 2 * RETURNS[:10]))  # as accuracy is
 
 
 def test_a_weak_forecast_that_is_a_hundred_times_too_small():
@@ -80,6 +81,17 @@ def test_a_weak_forecast_that_is_a_hundred_times_too_small():
 
     assert "other units" in cautions(data(0.01))
     assert "other units" not in cautions(data(0.5))
+
+
+def test_a_tiny_median_or_drift_is_sound():
+    rng = np.random.default_rng(0)
+    rates = rng.uniform(0, 0.6, 300)
+    demand = oos.Forecasts(rng.poisson(rates), {"mean": rates, "median": rates / 100})
+    assert "other units" not in cautions(demand, loss="absolute")
+    drift = oos.Forecasts(
+        0.003 + RETURNS[:, 0], {"none": np.zeros(400), "drift": np.full(400, 5e-5)}
+    )
+    assert "other units" not in cautions(drift)
 
 
 def test_the_objection_travels_with_the_losses_and_reaches_every_test():

@@ -101,10 +101,15 @@ ForecastProfile forecast_profile(Series actual, Series forecast, std::span<const
                                            as_vector(forecast).cwiseAbs().maxCoeff()));
     const Vector y = as_vector(actual) / unit, f = as_vector(forecast) / unit, errors = y - f;
     const double rmse = std::sqrt(errors.squaredNorm() / y.size()), spread = spread_of(y);
-    ForecastProfile found{rmse * unit, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN};
+    ForecastProfile found{rmse * unit, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN, kNaN};
     if (!(spread > kDoubleRounding * y.cwiseAbs().maxCoeff())) return found;
     found.size = f.norm() / y.norm();
     found.likeness = f.dot(y) / (f.norm() * y.norm());
+    const double shared = ((y.array() - y.mean()) * (f.array() - f.mean())).mean();
+    if (const double own = spread_of(f); own > kDoubleRounding * f.cwiseAbs().maxCoeff()) {
+        found.correlation = shared / (spread * own);
+        found.slope = shared / (own * own);
+    }
     found.offset = std::abs(errors.mean()) / std::max(spread, spread_of(errors));
     // Without neighbours, the spread may be that of levels that anyone could know.
     found.surprise = rmse <= kSingleRounding * spread ? 0 : std::max(rmse / spread, 0.01);

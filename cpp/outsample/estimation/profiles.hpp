@@ -8,9 +8,10 @@ namespace outsample {
 // One model's forecasts against the outcomes. A ratio that cannot be formed is NaN.
 struct ForecastProfile {
     double rmse;
-    double size;      // the forecasts' root mean square over the outcomes'
-    double likeness;  // their correlation about zero
-    double offset;    // the bias, over the larger spread of the outcomes and the errors
+    double size;                // the forecasts' root mean square over the outcomes'
+    double likeness;            // their correlation about zero
+    double correlation, slope;  // about their means, and of the outcomes on the forecasts
+    double offset;              // the bias, over the larger spread of the outcomes and the errors
     double surprise;  // the RMSE over the least spread of the outcomes, their changes or seasons
     // The variance of the errors against the same and the next row's outcome, over the outcomes'.
     double now, after;

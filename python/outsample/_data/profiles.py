@@ -25,6 +25,8 @@ class Fit(NamedTuple):
     rmse: float
     size: float
     likeness: float
+    correlation: float
+    slope: float
     offset: float
     surprise: float
     now: float
@@ -50,6 +52,7 @@ class Profile(NamedTuple):
     model: Name
     fit: Fit
     is_point: bool  # whether the fit is that of a point forecast or a median
+    is_mean: bool
     tails: tuple[TailShare, ...] = ()  # of its outermost quantiles that are scored
     crossed: float = 0.0  # the share of cells in which a higher quantile is lower
 
@@ -142,4 +145,5 @@ def profile(
         if level is not None and min(level, 1 - level) <= _TAIL
     )
     crossed = _crossed({level: made[spread] for level, made in stated.items()}) if stated else 0.0
-    return Profile(model, fit, middle in (None, 0.5), tails, crossed)
+    is_mean = middle is None and loss.is_squared_error
+    return Profile(model, fit, middle in (None, 0.5), is_mean, tails, crossed)

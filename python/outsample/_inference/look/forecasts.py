@@ -18,10 +18,8 @@ _SURE = 20.0  # a likelihood ratio that chance gives once in 100,000 samples
 _FEWEST_CASES = 8
 # Forecasts this many times the outcomes' size, or the smaller factor if they are much alike.
 _OTHER_SIZE, _OTHER_SIZE_OF_QUANTILE, _OTHER_SIZE_IF_ALIKE, _ALIKE = 8.0, 20.0, 3.5, 0.8
-_RELATED, _STEEP = (
-    3,
-    20,
-)  # the t-ratio and the slope of the outcomes on forecasts that are too small
+# The t-ratio and the slope of the outcomes on forecasts that are too small.
+_RELATED, _STEEP = 3, 20
 _OTHER_BASE = 10  # a bias, over the spread of the outcomes
 # An RMSE over the spread of the outcomes' changes: too good beside other models, and too good.
 _TOO_GOOD, _FAR_TOO_GOOD, _AHEAD_OF_OTHERS = 0.1, 0.001, 5
@@ -86,11 +84,12 @@ def wrong_tail(profiles: Profiles) -> Finding | None:
     return Finding(Message(_tail_text(own, tail), also), withholds, withholds)
 
 
-def _other_units(cases: float, own: Profile) -> str:
+def _other_units(windows: float, own: Profile) -> str:
     fit, name = own.fit, checks.model_name(own.model)
     is_alike = own.is_point and fit.likeness > _ALIKE
-    # A weak forecast may well be small, but then the outcomes' slope on it is still near 1.
-    is_shrunk = own.is_point and fit.likeness > max(_RELATED / math.sqrt(cases), _STEEP * fit.size)
+    # A weak forecast of the mean may well be small, but the outcomes' slope on it is near 1.
+    is_related = fit.correlation > _RELATED / math.sqrt(windows)
+    is_shrunk = own.is_mean and is_related and fit.slope > _STEEP
     most = _OTHER_SIZE if own.is_point else _OTHER_SIZE_OF_QUANTILE
     if is_alike:
         most = _OTHER_SIZE_IF_ALIKE
@@ -108,7 +107,7 @@ def _other_units(cases: float, own: Profile) -> str:
 
 
 def other_units(profiles: Profiles) -> Finding | None:
-    return _first(profiles, functools.partial(_other_units, profiles.cases))
+    return _first(profiles, functools.partial(_other_units, profiles.windows))
 
 
 def _out_of_step(own: Profile) -> str:

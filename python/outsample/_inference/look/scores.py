@@ -14,6 +14,7 @@ from outsample._data.records import Scores
 from outsample._display.text import capital
 from outsample._inference.hypotheses import benchmark_text
 from outsample._inference.look.lead import Finding, Lead
+from outsample._reading.row_order import UNORDERED
 
 _OTHER_COLUMNS = 6  # that are looked at, beside the leader and the benchmark
 _FEWEST_ROWS = 16
@@ -104,14 +105,21 @@ def _prices(columns: list[Column], gap: Column, windows: float) -> Finding | Non
 
 
 def _levels(columns: list[Column]) -> Finding | None:
-    """A few dates cannot show that values wander, but only that they are far from zero."""
+    """A few dates cannot show that values wander, but only that they are far from zero.
+
+    Values up to 1 may well be scores, such as accuracy.
+    """
     varying = [column for column in columns if column.spread]
-    if not varying or not all(x.is_level and x.least > _LEAST_PRICE for x in varying):
+    if not varying or not all(x.is_level and x.least > 1 for x in varying):
         return None
     return Finding(
-        f"The values of {benchmark_text(varying[0].name)} look like prices, not returns: their "
-        f"mean is {varying[0].mean:.3g}, and they hardly change. If so, give the return of each "
-        "period, as pandas' pct_change() does."
+        Message(
+            f"The values of {benchmark_text(varying[0].name)} look like prices, not returns: their "
+            f"mean is {varying[0].mean:.3g}, and they hardly change. If so, give the return of "
+            "each period, as pandas' pct_change() does. If they are scores of folds, give ",
+            UNORDERED,
+            ".",
+        )
     )
 
 
