@@ -132,6 +132,12 @@ def rare_events(chance, rng):
     return {BIAS: oos.unbiasedness(data, "true"), LINE: oos.mincer_zarnowitz(data, "true")}
 
 
+def uneven_chances(rng):
+    chances = rng.beta(1, 100, 250)
+    data = oos.Forecasts(1.0 * (rng.random(250) < chances), {"true": chances})
+    return {BIAS: oos.unbiasedness(data, "true"), LINE: oos.mincer_zarnowitz(data, "true")}
+
+
 def short_window(root, rng):
     """Nine times as many forecasts as rows in a rolling fit."""
     x = autoregression(rng.normal(size=400 + BURN_IN), root)
@@ -158,9 +164,12 @@ ROWS = [
         Row(
             f"Size: chances of about {chance:.0%}, n = 200",
             partial(rare_events, chance),
-            dict.fromkeys((BIAS, LINE), SIZE),
+            dict.fromkeys((BIAS, LINE), target),
         )
-        for chance in (0.02, 0.3)
+        for chance, target in ((0.02, CAUTIOUS), (0.3, SIZE))
+    ),
+    Row(
+        "Size: Beta(1, 100) chances, n = 250", uneven_chances, dict.fromkeys((BIAS, LINE), CAUTIOUS)
     ),
     size(Design(200, 4, degrees=4), (BIAS, LINE, SIDE)),
     size(Design(40, series=30, common=0.5)),

@@ -58,7 +58,7 @@ void register_single(py::module_& module) {
         const ErrorMoments found = released([&] { return error_moments(track, horizon); });
         return py::make_tuple(
             found.bias, found.rmse, found.mae, found.intercept, found.slope, to_array(found.errors),
-            to_array(found.products), found.leverage,
+            to_array(found.products), found.leverage, found.least_error, found.least_product_error,
             Columns({found.equations.rows(), found.equations.cols()}, found.equations.data()));
     });
     module.def("wald_test", [](const Columns& moments, const Hac& hac) {
@@ -79,8 +79,9 @@ void register_single(py::module_& module) {
                    const auto found =
                        forecast_profile(as_series(actual), as_series(forecast),
                                         follows ? whole_span(*follows) : std::span<const bool>());
-                   return py::make_tuple(found.rmse, found.size, found.likeness, found.offset,
-                                         found.surprise, found.now, found.after, found.novelty);
+                   return py::make_tuple(found.rmse, found.size, found.likeness, found.correlation,
+                                         found.slope, found.offset, found.surprise, found.now,
+                                         found.after, found.novelty);
                });
     module.def("column_profile", [](const Array& values, Index lag) {
         const ColumnProfile found = column_profile(as_series(values), lag);

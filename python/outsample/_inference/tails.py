@@ -7,8 +7,6 @@ from collections.abc import Callable
 from types import ModuleType
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-
 from outsample import _core
 from outsample._base import validity
 from outsample._base.types import Floats, Positions
@@ -48,17 +46,6 @@ def t_pvalues(ratios: Floats, degrees: Positions) -> Floats:
 def without_skew(ratio: Ratios, skew: Ratios) -> Ratios:
     """Transform a t-ratio as Hall (1992) does, given the skewness of the mean."""
     return ratio + skew * (2 * ratio**2 + 1) / 6 + skew**2 * ratio**3 / 27
-
-
-def cautious(ratios: Ratios, skews: Ratios) -> Floats:
-    """Return the sizes of t-ratios, or those without their skew where they are smaller.
-
-    A sample that missed the long tail of its values has too large a t-ratio the other way.
-    """
-    with np.errstate(over="ignore", invalid="ignore"):
-        corrected = without_skew(np.asarray(ratios), np.asarray(skews))
-        sizes: Floats = np.fmin(np.abs(ratios), np.abs(corrected))
-    return sizes
 
 
 def t_quantile(share: float, degrees: float) -> float:

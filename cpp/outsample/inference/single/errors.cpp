@@ -31,6 +31,17 @@ double size_of_moving_mean(const Vector& values, Index horizon) {
     return std::sqrt(squares / dates) / horizon;
 }
 
+// The standard error that the mean of the errors times `factors` has if the forecasts are true
+// probabilities of independent events. It is zero for any other data.
+double implied_error(const Track& track, const Vector& factors) {
+    const auto chances = track.forecast.array();
+    if (!(track.actual.array() == 0 || track.actual.array() == 1).all() || chances.minCoeff() < 0 ||
+        chances.maxCoeff() > 1)
+        return 0;
+    return std::sqrt(
+        (chances * (1 - chances) * (track.weights.array() * factors.array()).square()).sum());
+}
+
 }  // namespace
 
 ErrorMoments error_moments(const Track& track, Index horizon) {
@@ -43,6 +54,7 @@ ErrorMoments error_moments(const Track& track, Index horizon) {
     found.mae = track.mean(errors.cwiseAbs()) * scaled.unit;
     found.intercept = found.slope = found.leverage = kNaN;
     found.errors = track.by_row(errors) * scaled.unit;
+    found.least_error = implied_error(track, Vector::Ones(errors.size()));
 
     const Scaled made(track.forecast);
     if (made.values.maxCoeff() - made.values.minCoeff() <= 2 * track.rounding) return found;
@@ -55,6 +67,7 @@ ErrorMoments error_moments(const Track& track, Index horizon) {
     found.intercept = (bias - tilt * centre) * scaled.unit;
     const Vector distances = less_running_mean(track, deviations);
     found.products = track.by_row(errors.cwiseProduct(distances));
+    found.least_product_error = implied_error(track, distances) / scaled.unit;
     if (track.rows.empty()) found.leverage = size_of_moving_mean(distances, horizon) / scaled.unit;
 
     Vector residuals = centred - tilt * deviations;

@@ -15,6 +15,9 @@ struct ErrorMoments {
     // The standard error of their mean over that of the errors', were the errors' size unrelated
     // to the forecast. It is NaN unless each cell is a date.
     double leverage;
+    // Floors under those two standard errors, which probabilities of events imply. A sample with
+    // few events shows too little variance of its own.
+    double least_error = 0, least_product_error = 0;
     // Rows x 2, in no unit: the regression's normal equations, with their means under the null and
     // the spread that they have at the fitted line. Wald's statistic is the test of those means.
     Matrix equations;

@@ -122,6 +122,15 @@ def _slow_span(totals: Totals, benchmark: int, workers: int) -> tuple[float, str
     return Smoothing.of(scores, scores.column(benchmark), workers).slow, lacking
 
 
+def _cautious(ratios: Floats, skews: Floats) -> Floats:
+    """A sample that missed the long tail of its gains has too large a t-ratio the other way.
+
+    That matters most at the very small p-values which many tests need.
+    """
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.fmin(np.abs(ratios), np.abs(tails.without_skew(ratios, skews)))
+
+
 def scorecard_of(totals: Totals, benchmark: int, by: Sequence[str], workers: int) -> Scorecard:
     scored, cells = totals.scoring, totals.scoring.cells
     group, labels = _grouped(cells, by)
@@ -150,7 +159,7 @@ def scorecard_of(totals: Totals, benchmark: int, by: Sequence[str], workers: int
     )
     means, ratios, skews = (values.reshape(len(terms), group.size) for values in found)
     pvalues = tails.t_pvalues(
-        tails.cautious(ratios[1:], skews[1:] * np.sqrt(overlaps / origins)), cosines
+        _cautious(ratios[1:], skews[1:] * np.sqrt(overlaps / origins)), cosines
     )
     if not is_tested.any():
         lacking = lacking or (

@@ -32,6 +32,8 @@ class Moments(NamedTuple):
     errors: Floats  # by row
     products: Floats  # of the errors and the forecasts, by row
     leverage: float
+    least_error: float
+    least_product_error: float
     equations: Floats
 
     @classmethod
@@ -55,6 +57,17 @@ def _variance_details(track: Track, hac: HAC, bandwidth: float) -> dict[str, obj
     }
 
 
+def _mean_test(rows: Floats, count: int, least_error: float, notes: list[str]) -> tuple[float, ...]:
+    """Return the mean, its standard error from so many cosines, and their ratio."""
+    mean, error, ratio, _ = tails.mean_test(rows, with_cosines(count), notes)[0]
+    if error < least_error:  # which is known, and so is not to pay for Student's longer tails
+        error = max(
+            error, least_error * tails.t_quantile(0.975, 0) / tails.t_quantile(0.975, count)
+        )
+        ratio = mean / error
+    return mean, error, ratio
+
+
 def _cosines_of_mean(track: Track, errors: Floats) -> int:
     """An overlap is known, but a span beyond it is estimated, and in one series often too short."""
     smoothing = track.smoothing(errors)
@@ -64,8 +77,12 @@ def _cosines_of_mean(track: Track, errors: Floats) -> int:
 
 
 def bias_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str]) -> Outcome:
-    wanted = hac or with_cosines(_cosines_of_mean(track, moments.errors))
-    (_, error, ratio, bandwidth), used = tails.mean_test(moments.errors, wanted, notes)
+    if hac is None:
+        bandwidth = float(count := _cosines_of_mean(track, moments.errors))
+        _, error, ratio = _mean_test(moments.errors, count, moments.least_error, notes)
+        used = with_cosines(count)
+    else:
+        (_, error, ratio, bandwidth), used = tails.mean_test(moments.errors, hac, notes)
     stretch, degrees = math.sqrt(track.estimation.factor), cosines(used, len(moments.errors))
     statistic = ratio / stretch
     if error == 0:
@@ -79,13 +96,6 @@ def bias_test(track: Track, moments: Moments, hac: HAC | None, notes: list[str])
     )
 
 
-def _beyond_skew(ratio: float, errors: Floats, horizon: int) -> float:
-    """Allow for skew that is more than chance, as that of the errors about a rare event is."""
-    skew, rows = _core.column_profile(errors, 1)[2], len(errors)
-    clear = math.copysign(max(abs(skew) - 2 * math.sqrt(6 * horizon / rows), 0), skew)
-    return float(tails.cautious(ratio, clear / math.sqrt(rows)))
-
-
 def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
     """Test the bias and the slope each alone, at Sidak's level for the two.
 
@@ -94,8 +104,9 @@ def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
     """
     count = track.smoothing(moments.errors).skewed_cosines
     hac = with_cosines(count)
-    _, error, of_bias, _ = tails.mean_test(moments.errors, hac, notes)[0]
-    product, own_error, of_slope, _ = tails.mean_test(moments.products, hac, notes)[0]
+    _, error, of_bias = _mean_test(moments.errors, count, moments.least_error, notes)
+    least = moments.least_product_error
+    product, own_error, of_slope = _mean_test(moments.products, count, least, notes)
     # The products' own variance moves with their mean, and that of the errors alone misses any
     # change in their size. Three parts to one hold the level in both cases.
     if (implied := error * moments.leverage) > 0:
@@ -106,7 +117,7 @@ def _larger_ratio(track: Track, moments: Moments, notes: list[str]) -> Outcome:
         of_slope = math.copysign(size, ratio)
     rows, spread = len(moments.errors), _core.column_profile(track.forecasts[0], 1)[1]
     statistic = max(
-        _beyond_skew(of_bias / math.sqrt(track.estimation.factor), moments.errors, track.horizon),
+        abs(of_bias) / math.sqrt(track.estimation.factor),
         track.estimation.of_slope(of_slope, rows * (error / spread)),
     )
     alone = float(tails.t_pvalue(statistic, count, "two-sided"))

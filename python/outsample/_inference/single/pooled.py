@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from outsample import _core
-from outsample._base.types import Floats
 from outsample._inference import tails
 from outsample._inference.hac import with_cosines
 from outsample._inference.result import LEVELS
@@ -14,15 +13,11 @@ from outsample._inference.single.track import Track
 from outsample._inference.tails import Tail
 
 
-def _standard_error(track: Track, centred: Floats, cosines: int) -> float:
-    return tails.mean_test(track.by_row(centred), with_cosines(cosines), [])[0][1]
-
-
-def _design_effect(track: Track, promise: Promise, breaches: Breaches, cosines: int) -> float:
+def _design_effect(track: Track, promise: Promise, breaches: Breaches, error: float) -> float:
     """Return how many cells tell as much as one independent cell would."""
     most = track.size * track.horizon / len(track.labels)  # if a window's cells all went together
     share, promised = breaches.share, promise.share
-    if not 0 < share < 1 or not (error := _standard_error(track, breaches.flags - share, cosines)):
+    if not 0 < share < 1 or not error:
         return max(most, 1.0)
     seen = track.size * error**2 / (share * (1 - share))
     # A sample that missed the bad spells shows both too few breaches and too little variance.
@@ -30,16 +25,17 @@ def _design_effect(track: Track, promise: Promise, breaches: Breaches, cosines: 
     return max(seen, min(seen * unseen, most))
 
 
-def _clustering_pvalue(track: Track, breaches: Breaches, cosines: int) -> float:
-    """Test, on one side, whether a breach makes one in the next window likelier."""
+def _clustering_pvalue(track: Track, breaches: Breaches, cosines: int, lost: float) -> float:
+    """Test, on one side, whether a breach makes one in the next window likelier.
+
+    `lost` is the variance of the share of breaches, which centring on it takes off every product.
+    """
     if track.independent:
         raise ValueError(
             "kind='conditional' asks whether breaches cluster in time, and the panel has only one "
             "window. Add origins, or leave kind out."
         )
     earlier, centred = track.earlier_cells(track.horizon), breaches.flags - breaches.share
-    # Centring on the sample's own share takes that share's variance off every product.
-    lost = _standard_error(track, centred, cosines) ** 2
     products = np.where(earlier < 0, 0.0, centred * centred[earlier] + lost)
     rows = track.by_row(products)[:, None]
     mean, error, skew = (
@@ -56,13 +52,14 @@ def coverage_test(
 ) -> tuple[float, Tail]:
     by_row = track.by_row(breaches.flags - breaches.share)
     cosines = track.smoothing(by_row).skewed_cosines
+    error = tails.mean_test(by_row, with_cosines(cosines), [])[0][1]
     ratio = _core.coverage_ratio(breaches.tested_share, promise.share, track.size)
-    statistic = ratio / _design_effect(track, promise, breaches, cosines)
+    statistic = ratio / _design_effect(track, promise, breaches, error)
     pvalue = float(tails.t_pvalue(math.sqrt(statistic), cosines, "two-sided"))
     if not conditional:
         bounds = tails.t_critical_values(cosines, "two-sided")
         return statistic, Tail(pvalue, {level: bounds[level] ** 2 for level in LEVELS})
     # Fisher's combination, which is chi-squared with 4 degrees of freedom.
-    both = pvalue * _clustering_pvalue(track, breaches, cosines)
+    both = pvalue * _clustering_pvalue(track, breaches, cosines, error**2)
     statistic = -2 * math.log(both) if both else math.inf
     return statistic, tails.wald_tail(statistic, 4, 0)
