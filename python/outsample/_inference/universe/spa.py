@@ -119,6 +119,7 @@ def spa(
         By default 1.2 times the larger of `optimal_block_length` and the horizon, twice with four
         rivals or fewer, at least the cube root of the number of dates, and longer if the losses
         drift slowly. With few rivals and windows, the p-value is then no less than Student's.
+        Without it, over 8,192 dates or 1,024 cases are first summed into fewer rows, for speed.
     n_resamples : int
     rng : int, Generator or None
         The result keeps the seed, and a seed gives the same bits with any number of workers.
