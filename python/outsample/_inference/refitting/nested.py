@@ -122,9 +122,9 @@ def _refitted(
     _check_backtest(run, family, form)
     design, length = run.design, form.blocks(run.design.rows)
     dates = len(run.actual) if form.t_ratio else design.rows
-    hac = variances.compiled(form.variance(run.horizon), dates, family.most_extras)
+    hac = variances.compiled(form.variance(run.horizon), dates, family.most_extras + 1)
     cosines = variances.cosines(form.variance(run.horizon), dates)
-    if form.robust and 0 < cosines < family.most_extras - 1:
+    if form.robust and 0 < cosines < family.most_extras:
         raise ValueError(
             f"'robust-wald' needs a cosine for each extra predictor, and hac has {cosines}. Give "
             "it a larger bandwidth, or use another kernel."
@@ -194,7 +194,7 @@ def _chi_squared_warnings(run: Fits, family: Family, form: _Form) -> list[str]:
         where = f"at horizon {run.horizon}"
     elif form.variance(run.horizon).kernel == "cosine":
         where = "on a cosine variance"
-    elif run.design.rows < _ROWS_PER_EXTRA * (family.most_extras - 1):
+    elif run.design.rows < _ROWS_PER_EXTRA * family.most_extras:
         where = f"on fewer than {_ROWS_PER_EXTRA} rows for each extra predictor"
     else:
         return []

@@ -37,7 +37,7 @@ class Family(NamedTuple):
 
     @property
     def most_extras(self) -> int:
-        return max(len(model.terms) for model in self.models) - len(self.models[0].terms) + 1
+        return max(len(model.terms) for model in self.models) - len(self.models[0].terms)
 
 
 def nested_obstacle(run: Fits, position: int) -> str:
