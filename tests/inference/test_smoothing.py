@@ -98,10 +98,7 @@ def test_the_order_of_many_cases_does_not_move_the_set():
     values = np.random.default_rng(0).normal([0, 0.25, 0.02], 1, (600, 3))
     by_gain = values[np.argsort(values[:, 0] - values[:, 1])]
     as_given, by_gain = (oos.Losses(rows, ordered=False) for rows in (values, by_gain))
-    first, second = (
-        np.mean([oos.model_confidence_set(data, rng=seed).pvalues[2] for seed in range(20)])
-        for data in (as_given, by_gain)
-    )
-    assert second == pytest.approx(first, abs=0.02)  # one seed's is within about 0.02 of these
-    assert 1 in oos.model_confidence_set(by_gain, **samples.DRAWS).excluded
+    expected = oos.model_confidence_set(as_given, **samples.DRAWS).excluded
+    assert oos.model_confidence_set(by_gain, **samples.DRAWS).excluded == expected
+    assert 1 in expected
     assert not oos.compare(by_gain, 0, **samples.DRAWS).table.loc[1, "in_confidence_set"]

@@ -34,7 +34,7 @@ def _turns(vectors, resamples, seed, fewest_normals):
     return turns @ (axes * np.sign(np.diag(triangle))).T
 
 
-def confidence_set(losses, statistic, cosines, resamples, seed, fewest_normals=True):
+def confidence_set(losses, statistic, cosines, resamples, seed, fewest_normals=False):
     """The models in order of elimination, their p-values, and the first statistic and its draws."""
     dates, models = losses.shape
     vectors = fft.dct(losses, axis=0, norm="ortho")[: cosines + 1]

@@ -80,7 +80,8 @@ def _tested(data: Scores | Predictions, losses: Scores, seed: int) -> tuple[tupl
 
 
 def _set_members(table: Smoothed, alpha: float, draws: Draws) -> Flags:
-    eliminated = eliminate(in_no_order(table.rows.losses, draws.seed), table.smoothing, draws)
+    rows = in_no_order(table.rows.losses, draws.seed)
+    eliminated = eliminate(rows, table.smoothing, draws, fewest_normals=True)
     members = np.zeros(len(eliminated.order), bool)
     members[eliminated.order] = eliminated.pvalues >= alpha
     return members

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import outsample as oos
+from outsample import _core
 from tests import samples
 from tests.panel_samples import cross_validation
 from tests.reference import many_models, rotation
@@ -71,18 +72,24 @@ def test_rotation_equals_numpy_on_the_same_draws(make, dates, models, resamples,
         assert_allclose([result.statistic, *result.null_distribution], [first, *null], rtol=1e-9)
 
 
+def by_fewest_normals(values, statistic, cosines, resamples):
+    """As a report draws them."""
+    job = _core.Job(resamples, 9, 1, None)
+    return _core.model_confidence_set(values, 1, cosines, statistic, True, True, job)
+
+
 @each_statistic
-def test_a_given_span_turns_every_term_and_has_the_same_law(statistic):
-    data, options = oos.Losses(samples.losses(300, 4)), {"statistic": statistic, "rng": 9}
-    chosen = oos.model_confidence_set(data, **options)
-    options |= {"method": "rotation", "block_length": chosen.details["block_length"]}
-    given = oos.model_confidence_set(data, **options)
-    cosines = given.details["cosines"]
-    assert cosines == chosen.details["cosines"]
-    null = rotation.confidence_set(data.values, statistic, cosines, 50, 9, fewest_normals=False)[3]
-    assert_allclose(given.null_distribution[:50], null, rtol=1e-9)
-    assert not np.allclose(chosen.null_distribution[:50], null)
-    assert stats.ks_2samp(chosen.null_distribution, given.null_distribution).pvalue > 0.001
+@pytest.mark.parametrize(("models", "cosines"), [(2, 3), (7, 40), (7, 10)])
+def test_a_rotation_in_few_directions_equals_numpy_and_has_the_same_law(statistic, models, cosines):
+    values = lopsided(300, models)
+    order, pvalues, _, _, null = by_fewest_normals(values, statistic, cosines, 99)
+    expected = rotation.confidence_set(values, statistic, cosines, 99, 9, fewest_normals=True)
+    assert list(order) == expected[0]
+    assert_array_equal(pvalues, expected[1])
+    assert_allclose(null, expected[3], rtol=1e-9)
+    every_term = rotation.confidence_set(values, statistic, cosines, 2000, 8)[3]
+    many = by_fewest_normals(values, statistic, cosines, 20_000)[4]
+    assert stats.ks_2samp(many, every_term).pvalue > 0.001
 
 
 def test_two_models_get_the_cosine_t_test():

@@ -112,7 +112,7 @@ def _shuffled(values: Floats, seed: int) -> Floats:
 
 
 def _held_across(
-    found: Elimination, check: CrossCheck, statistic: str, draws: Draws
+    found: Elimination, check: CrossCheck, statistic: str, fewest_normals: bool, draws: Draws
 ) -> Elimination:
     """Keep every model that could be the best across the other rows."""
     rows, cosines = check.values, min(check.degrees, MOST_COSINES)
@@ -120,7 +120,7 @@ def _held_across(
         rows = _shuffled(rows, draws.seed)
     with draws.job("model_confidence_set") as job:
         order, pvalues, *_ = _core.model_confidence_set(
-            rows, 1, cosines, statistic, True, True, job
+            rows, 1, cosines, statistic, True, fewest_normals, job
         )
     larger = np.maximum(found.pvalues, pvalues[np.argsort(order)][found.order])
     ranks = np.argsort(larger, kind="stable")
@@ -134,9 +134,9 @@ def eliminate(
     statistic: str = "range",
     bootstrap: str = "stationary",
     method: str = "rotation",
-    length_is_given: bool = False,
+    fewest_normals: bool = False,
 ) -> Elimination:
-    """With a given length, a rotation turns every term, as a released seed's p-values did."""
+    """`fewest_normals` is quicker, but changes the draws that a seed has given in every release."""
     values, sign = losses.table.values, losses.sign
     dates, count = values.shape
     _require_memory(count, draws.n_resamples, statistic, method)
@@ -148,11 +148,11 @@ def eliminate(
     with draws.job("model_confidence_set") as job:
         scheme = cosines or _core.BlockScheme(bootstrap, dates, length)
         outcome = _core.model_confidence_set(
-            values, sign, scheme, statistic, True, not length_is_given, job
+            values, sign, scheme, statistic, True, fewest_normals, job
         )
     found = Elimination(*outcome, losses.in_dates(length), cosines)
     check = losses.cross_check
-    return found if check is None else _held_across(found, check, statistic, draws)
+    return found if check is None else _held_across(found, check, statistic, fewest_normals, draws)
 
 
 def in_no_order(losses: Scores, seed: int) -> Scores:
@@ -220,7 +220,7 @@ def model_confidence_set(
         given = blocks.checked_length(block_length, bootstrap, dates)
         smoothing = Smoothing(dates, given, given, losses.independent and given == 1)
     order, pvalues, means, first, null, length, cosines = eliminate(
-        tested, smoothing, draws, statistic, bootstrap, method, block_length is not None
+        tested, smoothing, draws, statistic, bootstrap, method
     )
     notes = losses.caveats() + requirements.warn_if_recursive(
         record, "model_confidence_set", "recursive_reality_check or nested_test"
