@@ -16,9 +16,12 @@ set(oldest_Clang 16)
 set(oldest_AppleClang 15)
 set(oldest "${oldest_${CMAKE_CXX_COMPILER_ID}}")
 if(oldest AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS oldest)
+  # A build tree that remembered this compiler would ignore the next choice.
+  unset(CMAKE_CXX_COMPILER CACHE)
+  file(REMOVE_RECURSE "${CMAKE_PLATFORM_INFO_DIR}")
   message(FATAL_ERROR "outsample needs GCC ${oldest_GNU}, Clang ${oldest_Clang}, Apple Clang "
           "${oldest_AppleClang} or later, and this is ${CMAKE_CXX_COMPILER_ID} "
-          "${CMAKE_CXX_COMPILER_VERSION}; set CXX to a newer compiler.")
+          "${CMAKE_CXX_COMPILER_VERSION}; name a newer one in CXX, or in CLANG for make test-clang.")
 endif()
 
 set(CMAKE_CXX_STANDARD 20)
