@@ -33,7 +33,7 @@ test-long: $(VENV)/.$(VERSIONS)
 	$(PYTEST) -m resources
 
 test-lowest:
-	$(MAKE) test test-long VENV=$(VENV)-lowest VERSIONS=lowest
+	$(MAKE) test test-long VENV=$(VENV)-lowest-$(notdir $(PYTHON)) VERSIONS=lowest
 
 test-clang: $(VENV)/.test
 	@$(TOOLS) CXX=$(CLANG) CXXFLAGS="-stdlib=libc++ $$CXXFLAGS" $(INSTALL) --no-build-isolation \
@@ -88,7 +88,7 @@ test-arm test-plain: test-%: $(VENV)/.test
 	@$(TOOLS) bash tools/test_kernels.sh $(BIN)/python $*
 
 clean:
-	rm -rf $(VENV) $(VENV)-lowest build dist
+	rm -rf $(VENV) $(VENV)-lowest-* build dist
 
 $(VENV)/.tools: pyproject.toml
 	@echo "Setting up $(VENV)."
