@@ -11,7 +11,7 @@ CLANG ?= clang++
 VERSIONS ?= test
 # Without a cache of bytecode, every process that a test starts would compile its libraries again.
 PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest
-LONG := simulation or processes or pages
+LONG := simulation or sweep or processes or pages
 QUICK := -n auto --dist worksteal -m "not ($(LONG) or resources)"
 # The environment's CMake and Ninja come first.
 TOOLS := PATH="$(abspath $(BIN)):$$PATH"

@@ -268,6 +268,7 @@ def test_a_missing_file_and_an_ambiguous_name(run):
     )
 
 
+@pytest.mark.pages
 def test_the_page_is_written_whole_or_not_at_all(run, monkeypatch):
     assert run(*USUAL, "--html", "page.html")[0] == 0
     page = Path("page.html").read_text("utf-8")

@@ -123,6 +123,7 @@ def test_nested_models_get_clark_and_wests_adjustment():
     assert table.loc["other", "test"] == "Clark-West"
 
 
+@pytest.mark.pages
 def test_the_plots_and_the_page(figures):
     frame = cross_validation(6, 40, **NOISE).replace({"s01": "<b>$x$"})
     frame.loc[frame["unique_id"] == "s02", "naive"] = frame["y"]

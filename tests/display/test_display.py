@@ -35,6 +35,7 @@ def hostile_run():
     return oos.backtest(frame, "y", dict(zip(HOSTILE, models, strict=True)), train=40)
 
 
+@pytest.mark.pages
 @samples.ignore_validity
 @samples.each(samples.ALL_TESTS)
 def test_every_result_prints_displays_plots_and_survives_json_and_pickle(test, figures):
@@ -60,6 +61,7 @@ def test_every_result_prints_displays_plots_and_survives_json_and_pickle(test, f
         assert ax.has_data() and ax.get_title() and ax.get_xlabel()
 
 
+@pytest.mark.pages
 @samples.each(samples.LOSS_TESTS)
 @pytest.mark.parametrize("gap", [0, 1])
 def test_degenerate_results_can_be_plotted_and_exported(test, gap, figures):

@@ -43,6 +43,7 @@ def passes(test):
         )
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize(
     "test", [test for test in EXAMPLES if test.examples], ids=lambda test: test.name
 )

@@ -152,6 +152,7 @@ def check(call):
         assert result.null_distribution is None or not np.isnan(result.null_distribution).any()
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", samples.LOSS_TESTS | samples.FORECAST_TESTS)
 @settings(max_examples=150)
 @given(tables(), st.sampled_from([1, 1, 2, 4]), st.booleans(), st.data())
@@ -190,6 +191,7 @@ def test_a_sound_backtest_is_answered_with_some_value_of_each_option(name):
         assert any(outcome(functools.partial(call, **{option: x})) for x in values), option
 
 
+@pytest.mark.sweep
 @pytest.mark.parametrize("name", [*samples.BACKTEST_TESTS, "compare"])
 @settings(max_examples=300)
 @given(

@@ -158,6 +158,7 @@ def test_a_result_prints_plots_and_pickles(test, figures):
     assert len(restored.plot().lines[0].get_xdata()) > 100
 
 
+@pytest.mark.sweep
 @samples.ignore_validity
 @samples.each(SINGLE)
 @settings(max_examples=150)
