@@ -34,3 +34,13 @@ def test_it_has_its_fields_and_its_signature():
 def test_a_missing_or_unknown_field_is_an_error(given):
     with pytest.raises(TypeError, match="argument"):
         Window(**given)
+
+
+def test_a_default_from_a_factory_is_kept():
+    @set_in_one_step
+    @dataclasses.dataclass(frozen=True, kw_only=True)
+    class Listing:
+        name: str
+        entries: list = dataclasses.field(default_factory=list)
+
+    assert vars(Listing(name="a")) == {"name": "a", "entries": []}

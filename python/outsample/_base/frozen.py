@@ -20,7 +20,8 @@ def set_in_one_step(kind: Frozen) -> Frozen:
     def init(self: object, **given: object) -> None:
         state = defaults | given
         if len(state) != len(names) or not names.issuperset(given):
-            plain_init(self, **given)  # which says what is wrong
+            plain_init(self, **given)  # which says what is wrong, or calls a default's factory
+            return
         object.__setattr__(self, "__dict__", state)
         if finish:
             finish(self)
