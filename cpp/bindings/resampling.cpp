@@ -39,6 +39,10 @@ void register_resampling(py::module_& module) {
         const Bootstrap kind = bootstrap_named(bootstrap);
         return released([&] { return optimal_block_length(differentials, kind, workers); });
     });
+    module.def("distinct_rivals", [](const py::array& values, const Array& benchmark, Index most) {
+        const Differentials differentials{as_table(values), as_series(benchmark), 1};
+        return released([&] { return distinct_rivals(differentials, most); });
+    });
     module.def("dependence", [](const py::array& values, const Array& benchmark, double sign,
                                 std::string_view bootstrap, Index terms, int workers) {
         const Differentials differentials{as_table(values), as_series(benchmark), sign};

@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "outsample/runtime/parallel.hpp"
+#include "outsample/runtime/reductions.hpp"
 #include "outsample/variance/hac.hpp"
 
 namespace outsample {
@@ -78,6 +79,24 @@ std::vector<RankedModel> typical_models(std::span<const RankedModel> ranked) {
     for (Index i = 0; i < count; ++i)
         typical[i] = ranked[(2 * i + 1) * std::ssize(ranked) / (2 * count)];
     return typical;
+}
+
+Index distinct_rivals(const Differentials& differentials, Index most) {
+    const Table& table = differentials.table;
+    const auto benchmark = as_vector(differentials.benchmark);
+    const double rounding =
+        (table.single_precision ? 2 * kSingleRounding : 1e-13) * extremes_of(benchmark).size();
+    std::vector<Vector> seen;
+    Vector differential(table.dates);
+    for (Index model = 0; model < table.models && std::ssize(seen) < most; ++model) {
+        if (model % kPanelWidth == 0) checkpoint();
+        table.copy_column(model, differential.data());
+        differential -= benchmark;
+        const Extremes range = extremes_of(differential);
+        if (range.most - range.least > rounding && std::ranges::count(seen, differential) == 0)
+            seen.push_back(differential);
+    }
+    return std::ssize(seen);
 }
 
 double optimal_block_length(const Differentials& differentials, std::span<const RankedModel> models,

@@ -18,6 +18,9 @@ std::vector<RankedModel> ranked_models(const Differentials& differentials, int w
 // At most 64 of them, evenly spaced.
 std::vector<RankedModel> typical_models(std::span<const RankedModel> ranked);
 
+// How many different differentials there are, leaving out constant ones, and stopping at `most`.
+Index distinct_rivals(const Differentials& differentials, Index most);
+
 // The median length over these models, and at least 1.
 double optimal_block_length(const Differentials& differentials, std::span<const RankedModel> models,
                             Bootstrap bootstrap, int workers);

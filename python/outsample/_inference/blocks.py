@@ -41,16 +41,7 @@ def usable_length(length: float, bootstrap: str, dates: int) -> float:
 
 def has_few_rivals(values: Floats, benchmark: Floats) -> bool:
     """Count neither a second copy of a rival, nor one whose differential is constant."""
-    rounding = max(1e-13, 4 * float(np.finfo(values.dtype).eps)) * np.abs(benchmark).max()
-    seen = set()
-    with np.errstate(over="ignore", invalid="ignore"):
-        for column in values.T:
-            differential = benchmark - column
-            if differential.max() - differential.min() > rounding:
-                seen.add(hash(differential.tobytes()))
-            if len(seen) > _FEW_RIVALS:
-                return False
-    return True
+    return _core.distinct_rivals(values, benchmark, _FEW_RIVALS + 1) <= _FEW_RIVALS
 
 
 def length_for_search(smoothing: Smoothing, few_rivals: bool, bootstrap: str) -> float:

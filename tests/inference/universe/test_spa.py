@@ -220,6 +220,16 @@ def test_few_rivals_get_longer_blocks_however_often_they_are_copied(dates, lengt
         assert result.details["block_length"] == length
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_a_fifth_rival_ends_the_longer_blocks_even_behind_many_copies(dtype):
+    values = np.random.default_rng(0).normal(size=(1000, 6)).astype(dtype)
+    few = np.hstack([np.tile(values[:, :5], 20), values[:, :1] + dtype(0.1)])
+    for table, length in [(few, 20), (np.hstack([few, values[:, 5:]]), 12)]:
+        with validity.collected_warnings():
+            result = oos.spa(oos.Losses(table, horizon=10), 0, **samples.DRAWS)
+        assert result.details["block_length"] == length
+
+
 @pytest.mark.parametrize("models", [8, 150])
 def test_the_threshold_sets_the_consistent_centring_alone(models):
     values, options = (
