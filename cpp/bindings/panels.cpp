@@ -110,14 +110,24 @@ void register_panels(py::module_& module) {
         const CellPlaces places = as_places(series, dates);
         return to_array(released([&] { return means_elsewhere(cells, places, distance); }));
     });
-    module.def("error_persistence", [](const py::array& actual, const py::array& forecast,
-                                       const std::optional<std::pair<CodedKey, CodedKey>>& keys) {
+    module.def("error_persistence", [](const py::array& actual, const py::array& forecast) {
         const Table outcomes = as_table(actual), made = as_table(forecast);
-        const CellPlaces places = keys ? as_places(keys->first, keys->second) : CellPlaces{};
-        const Persistence found =
-            released([&] { return error_persistence(outcomes, made, places); });
+        const Persistence found = released([&] { return error_persistence(outcomes, made); });
         return py::make_tuple(found.about_mean, found.about_zero);
     });
+    module.def("panel_persistence",
+               [](const py::array& actual, const std::vector<py::array>& models,
+                  const CodedKey& series, const CodedKey& dates) {
+                   const Table outcomes = as_table(actual);
+                   std::vector<Table> made;
+                   for (const py::array& column : models) made.push_back(as_table(column));
+                   const CellPlaces places = as_places(series, dates);
+                   py::list pairs;
+                   for (const Persistence& own :
+                        released([&] { return panel_persistence(outcomes, made, places); }))
+                       pairs.append(py::make_tuple(own.about_mean, own.about_zero));
+                   return pairs;
+               });
     module.def("code_numbers", [](const WholeNumbers& values) {
         const Numbers numbers = whole_span(values);
         return new_codes(values.size(), [&](auto codes) { return code_numbers(numbers, codes); });

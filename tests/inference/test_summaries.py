@@ -45,7 +45,7 @@ def test_a_forecasts_profile_equals_numpy(dates, level, unit):
 @pytest.mark.parametrize("unit", [1, 1e300, 1e-310])
 def test_the_persistence_of_errors_equals_numpy(dates, unit):
     y, f = forecasts(dates)
-    assert _core.error_persistence(unit * y, unit * f, None) == pytest.approx(persistence(y - f))
+    assert _core.error_persistence(unit * y, unit * f) == pytest.approx(persistence(y - f))
 
 
 def test_a_panels_is_the_mean_over_the_series_whose_errors_vary():
@@ -54,7 +54,7 @@ def test_a_panels_is_the_mean_over_the_series_whose_errors_vary():
     series, dates = np.repeat(range(5), lengths), np.concatenate([range(n) for n in lengths])
     order = np.random.default_rng(0).permutation(len(series))
     y, f = np.hstack(paths)[:, order]
-    found = _core.error_persistence(y, f, ((series[order], 5), (dates[order], 40)))
+    [found] = _core.panel_persistence(y, [f], (series[order], 5), (dates[order], 40))
     expected = [persistence(paths[own][0] - paths[own][1]) for own in (0, 1, 3)]
     assert found == pytest.approx(np.mean(expected, axis=0))
 

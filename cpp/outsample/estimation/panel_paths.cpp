@@ -69,33 +69,15 @@ std::optional<Persistence> persistence_of(const VectorView& actual, const Vector
                        1 - changes / pairs / (2 * (squares / count + mean * mean))};
 }
 
-}  // namespace
-
-std::vector<double> means_elsewhere(Series values, const CellPlaces& places, Index distance) {
-    Order order = cells_by_date(places);
-    std::vector<Tally> tallies(values.size());
-    add_earlier(order, values, places, distance, tallies);
-    std::reverse(order.begin(), order.end());
-    add_earlier(order, values, places, distance, tallies);
-    std::vector<double> means(values.size());
-    std::transform(tallies.begin(), tallies.end(), means.begin(),
-                   [](Tally own) { return own.count > 0 ? own.sum / own.count : kNaN; });
-    return means;
+Vector in_order(const Table& column, const Order& order) {
+    Vector values(column.dates);
+    for (Index i = 0; i < column.dates; ++i) values[i] = column.at(order[i], 0);
+    return values;
 }
 
-Persistence error_persistence(const Table& actual, const Table& forecast,
-                              const CellPlaces& places) {
-    const double rounding = std::max(actual.rounding(), forecast.rounding());
-    Vector outcomes = column_of(actual), made = column_of(forecast);
-    std::vector<Index> lengths{actual.dates};
-    if (!places.series.empty()) {
-        const Order order = sorted_by(places.series, places.series_count, cells_by_date(places));
-        for (Index i = 0; i < actual.dates; ++i) {
-            outcomes[i] = actual.at(order[i], 0);
-            made[i] = forecast.at(order[i], 0);
-        }
-        lengths = count_codes(places.series, places.series_count);
-    }
+// The series have these lengths, and lie end to end.
+Persistence mean_persistence(const Vector& outcomes, const Vector& made,
+                             std::span<const Index> lengths, double rounding) {
     Persistence total{0, 0};
     double varying = 0;
     for (Index first = 0; const Index length : lengths) {
@@ -110,6 +92,40 @@ Persistence error_persistence(const Table& actual, const Table& forecast,
     }
     return varying > 0 ? Persistence{total.about_mean / varying, total.about_zero / varying}
                        : total;
+}
+
+}  // namespace
+
+std::vector<double> means_elsewhere(Series values, const CellPlaces& places, Index distance) {
+    Order order = cells_by_date(places);
+    std::vector<Tally> tallies(values.size());
+    add_earlier(order, values, places, distance, tallies);
+    std::reverse(order.begin(), order.end());
+    add_earlier(order, values, places, distance, tallies);
+    std::vector<double> means(values.size());
+    std::transform(tallies.begin(), tallies.end(), means.begin(),
+                   [](Tally own) { return own.count > 0 ? own.sum / own.count : kNaN; });
+    return means;
+}
+
+Persistence error_persistence(const Table& actual, const Table& forecast) {
+    const double rounding = std::max(actual.rounding(), forecast.rounding());
+    return persistence_of(column_of(actual), column_of(forecast), rounding)
+        .value_or(Persistence{0, 0});
+}
+
+std::vector<Persistence> panel_persistence(const Table& actual, std::span<const Table> forecasts,
+                                           const CellPlaces& places) {
+    const Order order = sorted_by(places.series, places.series_count, cells_by_date(places));
+    const std::vector<Index> lengths = count_codes(places.series, places.series_count);
+    const Vector outcomes = in_order(actual, order);
+    std::vector<Persistence> found;
+    for (const Table& forecast : forecasts) {
+        checkpoint();
+        const double rounding = std::max(actual.rounding(), forecast.rounding());
+        found.push_back(mean_persistence(outcomes, in_order(forecast, order), lengths, rounding));
+    }
+    return found;
 }
 
 }  // namespace outsample

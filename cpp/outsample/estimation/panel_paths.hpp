@@ -16,13 +16,17 @@ struct CellPlaces {
 // It is NaN if there are none.
 std::vector<double> means_elsewhere(Series values, const CellPlaces& places, Index distance);
 
-// First autocorrelations of forecast errors, from Durbin and Watson's ratio. Each is a mean over
-// the series whose errors vary, and zero if none do.
+// First autocorrelations of forecast errors, from Durbin and Watson's ratio. They are zero if
+// the errors do not vary.
 struct Persistence {
     double about_mean, about_zero;
 };
 
-// Without codes in `places`, the cells are one series in order of time.
-Persistence error_persistence(const Table& actual, const Table& forecast, const CellPlaces& places);
+// Of one series, in order of time.
+Persistence error_persistence(const Table& actual, const Table& forecast);
+
+// For each model, the mean over the series whose errors vary.
+std::vector<Persistence> panel_persistence(const Table& actual, std::span<const Table> forecasts,
+                                           const CellPlaces& places);
 
 }  // namespace outsample

@@ -151,7 +151,7 @@ class Predictions(Dated):
             return ""
         actual, forecasts = self.actual, table.values
         correlations = (
-            _core.error_persistence(actual, forecasts[:, model], None)[0]
+            _core.error_persistence(actual, forecasts[:, model])[0]
             for model in range(len(table.names))
         )
         stacked = "Panel.stack([forecasts])"
@@ -162,7 +162,7 @@ class Predictions(Dated):
         # Errors that persist do no harm unless the gaps between the models' losses do too.
         for model in range(1, len(table.names)):
             gains = _core.squared_gains(actual, forecasts, 0, model)
-            if _core.error_persistence(gains, np.zeros_like(gains), None)[0] > _PERSISTENT_GAINS:
+            if _core.error_persistence(gains, np.zeros_like(gains))[0] > _PERSISTENT_GAINS:
                 return lacking
         return ""
 

@@ -116,8 +116,7 @@ class Scoring(NamedTuple):
         """Return the models' first autocorrelations of errors: about the mean, and about zero."""
         actual, series, time = self.cells.actual, self.cells.series, self.cells.when.time
         keys = (series.codes, series.size), (time.codes, time.size)
-        middles = self.middle_forecasts()
-        return np.array([_core.error_persistence(actual, made, keys) for made in middles]).T
+        return np.array(_core.panel_persistence(actual, self.middle_forecasts(), *keys)).T
 
     def may_be_one_holdout(self) -> bool:
         """Whether no origins were given, and some model's errors persist as they do from one."""
