@@ -18,6 +18,7 @@ public:
     explicit StepDown(Index resamples) : maxima(resamples, -kInfinity), covered(resamples) {}
 
     // `scale` is the typical size of the model's resampled statistic.
+    // Threads may add to different resamples at once, so resamples must share no storage.
     void add(Index resample, double statistic, double resampled, double scale);
 
     // Up to this value, a model whose statistic is at least `level` changes nothing.
