@@ -130,7 +130,7 @@ def from_frame(
     if (names := list(names)) != known:
         left_out = unused_columns(frame, [*names, *(own.names if own else ())])
         position = {name: i for i, name in enumerate(known)}
-        frame = frame.iloc[:, [position[name] for name in names]]
+        frame = frame.take([position[name] for name in names], axis=1)
     if not names:
         raise ValueError(f"{argument} has no columns of numbers.")
     values, found = numbers_of(frame, argument)

@@ -118,7 +118,9 @@ def typed_columns(
     }
     if others:
         numbered = pd.DataFrame({c: index.array for c, index in others.items()}, copy=False)
-        order = np.argsort([*others, *reading.numeric.tolist()], kind="stable")
-        frame = pd.concat([numbered, frame], axis=1, ignore_index=True).iloc[:, order]
+        frame.columns = pd.Index(reading.numeric)
+        frame = pd.concat([numbered, frame], axis=1)
+        if not frame.columns.is_monotonic_increasing:  # pandas 2 would copy it even if it is
+            frame = frame.sort_index(axis=1)
     frame.columns = pd.Index(list(layout.names.values()), dtype=object)
     return Typed(frame, [*layout.notes, *notes, *gaps])
