@@ -89,7 +89,16 @@ def of_column(
         if won and losses.sign < 0:
             returns = (losses.returns or table).values[:, column]
     return Lead(
-        model, benchmark, dates, dates, units, None, returns, profiles, given, column, reference
+        model,
+        benchmark,
+        dates=dates,
+        path=dates,
+        units=units,
+        winning_returns=returns,
+        profiles=profiles,
+        scores=given,
+        column=column,
+        reference=reference,
     )
 
 
