@@ -50,10 +50,6 @@ def backtest(
 ) -> Fits | None:
     """Backtest least squares on complete, undated arrays. Give None for anything else."""
     values, regressions = source.values, {}
-    for name, model in models.items():
-        if type(model) is not Regression or not model.by_least_squares or model.select:
-            return None
-        regressions[name] = model
     if (
         type(source.labels) is not range
         or type(request.train) is not int
@@ -64,6 +60,10 @@ def backtest(
         or _core.first_non_finite(values) is not None
     ):
         return None
+    for name, model in models.items():
+        if type(model) is not Regression or not model.by_least_squares or model.select:
+            return None
+        regressions[name] = model
     plan = _planned(tuple(source.names), len(values), request, *regressions.items())
     series = values if plan.columns is None else values[:, plan.columns]
     design = Design(source, request.target, *plan.rows)
