@@ -122,6 +122,11 @@ def test_every_test_and_every_kind_of_result_has_a_sample():
     assert set(tests) <= set(CALLS) and set(tests.values()) == kinds
 
 
+@pytest.mark.parametrize("name", sorted({name.split()[0] for name in CALLS}))
+def test_every_test_cites_its_source(name):
+    assert re.search(r"^ +References\n +-+\n.+\(\d{4}\)", getattr(oos, name).__doc__, re.M)
+
+
 @ignore_validity
 @each(OUTCOMES, "call")
 def test_every_attribute_of_an_outcome_is_described(call):

@@ -18,6 +18,11 @@ class ValidityWarning(UserWarning):
     when a result rests on a small part of the data. The message says what to do instead, and the
     result keeps the same text in its `notes`.
 
+    Any test gives it if there is too little evidence, as with a few overlapping forecasts. The
+    Warns section of a test lists only the reasons that are special to it. A doubt that sound data
+    can raise too, such as forecasts that seem to be in other units, is a plain `UserWarning`, so a
+    filter on this class lets it pass.
+
     Examples
     --------
     >>> import warnings

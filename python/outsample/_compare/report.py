@@ -100,7 +100,8 @@ class Report(Noun[Findings]):
 
         With a benchmark, it has the following columns. The benchmark's own p-values are NaN.
 
-        - ``mean_loss``: the model's mean loss. For returns, the column is ``mean_return``.
+        - ``mean_loss``: the model's mean loss. For returns, the column is ``mean_return``, and
+          with ``measure="sharpe"`` it holds the Sharpe ratio.
         - ``ratio``: that mean divided by the benchmark's. Where a ratio would mean nothing, as for
           returns, the column is their ``difference``.
         - ``test``, ``pvalue``: the test of this model alone against the benchmark, and its

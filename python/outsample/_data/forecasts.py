@@ -240,7 +240,8 @@ class Forecasts(DatedTable[Predictions]):
 
             - "squared" (or "mse") is the squared error.
             - "absolute" (or "mae") is the absolute error.
-            - "mape" and "smape" are the absolute percentage error and its symmetric form.
+            - "mape" is ``abs(error) / abs(actual)``, as a fraction and not in percent.
+            - "smape" is ``abs(error) / (abs(actual) + abs(forecast))``, which is at most 1.
             - "qlike" scores forecasts of a variance.
             - "brier" and "log" score the probabilities of outcomes that are 0 or 1.
             - `Linex`, `Expectile`, `Pinball` and `Huber` are losses that take a parameter, as in

@@ -129,7 +129,8 @@ class Losses(DatedTable[Scores | Chunks]):
             returns, which leverage alone can raise. "sharpe" makes every test compare Sharpe
             ratios. It replaces each return by its column's Sharpe ratio plus the influence of that
             return on the ratio (Ledoit and Wolf, 2008). Give excess returns in that case. The
-            ratios are per row, and are not annualised.
+            ratios are per row, and are not annualised. Wherever a result has a ``mean_return``, it
+            is then the Sharpe ratio.
         ordered : bool, default True
             Pass False if the rows are independent cases and not dates; see `Losses`.
 

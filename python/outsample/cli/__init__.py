@@ -87,6 +87,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     int
         The exit status. It is 0 on success, whatever the verdict, and 2 if the input is bad or
         anything else fails. It is 130 after Ctrl-C, and 141 if the output was closed early.
+
+    Raises
+    ------
+    SystemExit
+        With status 2 if the arguments cannot be parsed, and with status 0 after ``--help`` or
+        ``--version``.
     """
     options = _arguments.parsed(argv, __version__)
     if isinstance(sys.stdout, io.TextIOWrapper):

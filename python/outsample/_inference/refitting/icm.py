@@ -133,6 +133,11 @@ def icm(
         - ``failed_resamples``: the number of resamples in which the fit or the statistic was
           unbounded. They are counted as more extreme than the data.
 
+    Warns
+    -----
+    ValidityWarning
+        If `method` is one of the two invalid bootstraps.
+
     See Also
     --------
     chao_corradi_swanson : Tests whether given predictors help in a linear way.

@@ -328,6 +328,8 @@ def nested_test(
     ValidityWarning
         If the chosen method is known to reject too often on data like these, or if the extra
         predictors serve mainly to fit a single date.
+    UserWarning
+        If they take up about half of one date's error or more, as a dummy for two dates does.
 
     See Also
     --------

@@ -276,6 +276,11 @@ def reality_check(
         A result with the same attributes and `details` as that of `spa`. Its `pvalue` is the upper
         one.
 
+    Warns
+    -----
+    ValidityWarning
+        In the same cases as `spa`.
+
     See Also
     --------
     spa : Hansen's more powerful test of the same hypothesis.
