@@ -5,13 +5,13 @@ same on the site as on a code host: one to a Markdown page in bench/ leads to th
 any other file downloads it. Nothing is fetched from the network.
 """
 
-import inspect
 import re
 from pathlib import Path
 
 from sphinx import addnodes
 
 import outsample
+from tools.public_names import NOT_CONSTRUCTED
 
 project = "outsample"
 author = "The outsample developers"
@@ -45,7 +45,6 @@ _FRONT_DOOR = """<!doctype html>
 <title>outsample</title>
 <a href="docs/index.html">The outsample manual</a>
 """
-_NOT_CONSTRUCTED = (outsample.Result, outsample.Report, outsample.Backtest, outsample.Simulation)
 
 
 def _link_pages(app, what, name, value, options, lines):
@@ -54,7 +53,7 @@ def _link_pages(app, what, name, value, options, lines):
 
 
 def _hide_constructor(app, what, name, value, options, signature, returns):
-    if inspect.isclass(value) and issubclass(value, _NOT_CONSTRUCTED):
+    if value in NOT_CONSTRUCTED:
         return "", None
     return None
 
@@ -70,6 +69,12 @@ def _tidy(app, doctree):
         target = link["reftarget"]
         if link["reftype"] == "myst" and "/" in target and (folder / target).is_dir():
             link.replace_self(link.children)
+
+
+def _tidy_index(app, env):
+    module = re.compile(r"( in )?outsample\._stored\.?")
+    for entries in env.get_domain("index").entries.values():
+        entries[:] = [(kind, module.sub("", text), *rest) for kind, text, *rest in entries]
 
 
 def _find_in_package(app, env, link, text):
@@ -92,5 +97,6 @@ def setup(app):
     app.connect("autodoc-process-docstring", _link_pages)
     app.connect("autodoc-process-signature", _hide_constructor)
     app.connect("doctree-read", _tidy)
+    app.connect("env-updated", _tidy_index)
     app.connect("missing-reference", _find_in_package)
     app.connect("build-finished", _write_front_door)

@@ -6,14 +6,10 @@
 import sys
 
 from numpydoc.validate import validate
-from public_names import public_names, result_classes
-
-import outsample
+from public_names import NOT_CONSTRUCTED, public_names
 
 # An extended summary, See Also and Examples are written only where they help.
 OPTIONAL = {"ES01", "SA01", "EX01"}
-# Only the package calls these constructors, so their parameters need no description.
-NOT_CONSTRUCTED = (*result_classes(), outsample.Backtest, outsample.Report, outsample.Simulation)
 
 
 def problems() -> list[str]:

@@ -14,6 +14,10 @@ def result_classes(base: type = outsample.Result) -> Iterator[type]:
         yield from result_classes(subclass)
 
 
+# Only the package calls these constructors, so the manual says nothing of their parameters.
+NOT_CONSTRUCTED = (*result_classes(), outsample.Backtest, outsample.Report, outsample.Simulation)
+
+
 def _members(owner: type) -> Iterator[tuple[str, object]]:
     for name in dir(owner):
         if name.startswith("_") and name != "__call__":
