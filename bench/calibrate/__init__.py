@@ -2,7 +2,7 @@
 
 import importlib
 import pkgutil
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import outsample as oos
@@ -16,7 +16,12 @@ class Row(NamedTuple):
     targets: Mapping[str, tuple[float, float]]  # each test's lowest and highest allowed rate
     alpha: float = 0.05
     quick: bool = False  # whether the test suite runs it too
-    missed: Collection[str] = ()  # tests that are known to miss their target, and are shown so
+    # For a test that is known to miss its target, the wider range that shows if it gets worse.
+    missed: Mapping[str, tuple[float, float]] | None = None
+
+    @property
+    def allowed(self):
+        return {**self.targets, **(self.missed or {})}
 
     def rates(self, trials, workers=-1):
         return oos.simulate(self.trial, trials, rng=0, workers=workers).rejection_rate(self.alpha)

@@ -19,7 +19,8 @@ def print_table(rows, trials, workers):
             cells[test] = f"{rates[test]:.3f}"
             if not low <= rates[test] <= high:
                 cells[test] += f" (outside {low:g} to {high:g})"
-                misses += test not in row.missed
+            least, most = row.allowed[test]
+            misses += not least <= rates[test] <= most
         print(f"| {row.design} | {' | '.join(cells.values())} |", flush=True)
     return misses
 

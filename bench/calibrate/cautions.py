@@ -80,7 +80,7 @@ PANELS = [
 ROWS = [
     *(sound(str(DESIGNS[key]), DESIGNS[key].draw) for key in TABLES),
     with_winner("independent"),
-    with_winner("t", missed=(DATES,)),  # with such tails, a few dates often do decide
+    with_winner("t", missed={DATES: at_most(0.07)}),  # with such tails, a few dates often do decide
     with_winner("volatile"),
     with_winner("h4", quick=True),
     with_winner("h12"),

@@ -52,11 +52,11 @@ ROWS = [
     *(size(DRIFTING[key], BIAS) for key in ("bias pair", "bias many", "bias short", "bias long")),
     size(DRIFTING["memory own"], MEMORY),
     # One model's drift shows in only four or five cosines, and often goes unseen.
-    size(DRIFTING["benchmark drifts"], BIAS, missed=(SET, MISSED)),
-    size(DRIFTING["rival drifts"], BIAS, missed=(SET, MISSED)),
+    size(DRIFTING["benchmark drifts"], BIAS, missed=dict.fromkeys((SET, MISSED), at_most(0.13))),
+    size(DRIFTING["rival drifts"], BIAS, missed=dict.fromkeys((SET, MISSED), at_most(0.13))),
     *(size(design, USUAL) for design in UNALIKE[:-1]),
     # A sample without a bad spell makes the rival look both better and steadier.
-    size(UNALIKE[-1], USUAL, missed=(VERDICT,)),
+    size(UNALIKE[-1], USUAL, missed={VERDICT: at_most(0.105)}),
     *(power(DRIFTING[key]) for key in ("bias", "memory", "demand")),
     *(
         Row(

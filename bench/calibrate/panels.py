@@ -61,7 +61,7 @@ class Design(NamedTuple):
         return trial(self.draw, self.loss, rng)
 
 
-def row(design, power, pair=0.08, quick=False, missed=()):
+def row(design, power, pair=0.08, quick=False, missed=None):
     """The floors are a little under the power found, so that a loss of it shows."""
     targets = {SIZE: (0.025, 0.08), POWER: at_least(power), PAIR: (0.025, pair)}
     targets |= {LOST: at_most(0.08), TOO_LITTLE: at_most(0)}
@@ -79,7 +79,7 @@ def sharing(windows, common, series=100, steps=1, every=1, origins=None, quick=F
     targets = {SIZE: bound, POWER: (0, 1), PAIR: bound, LOST: bound, TOO_LITTLE: at_most(0)}
     design = Design(label, series, origins, steps, every, 0.5, common)
     # Two windows of one pair often fail to show the sharing.
-    missed = (PAIR,) if windows == 2 else ()
+    missed = {PAIR: at_most(0.165 if every < steps else 0.095)} if windows == 2 else None
     return Row(f"{label}; winner x 0.5", design, targets, quick=quick, missed=missed)
 
 
@@ -105,7 +105,7 @@ ROWS = [
             loss=oos.Scaled("squared"),
         ),
         0.614,
-        missed=(POWER,),  # a scale from two other windows is noisy
+        missed={POWER: at_least(0.53)},  # a scale from two other windows is noisy
     ),
     *(sharing(windows, 0.5, quick=windows == 3) for windows in (3, 6, 11)),
     *(sharing(windows, 0.1) for windows in (3, 6, 11)),

@@ -49,7 +49,7 @@ def row(design: Design, horizon: int, effect: float = 0) -> Row:
         partial(trial, design, horizon, effect),
         dict.fromkeys(METHODS, at_least(0.5)) if effect else size,
         quick=(design, horizon) == (UNEVEN, 1),
-        missed=["Chi-squared"] * (design in (SHORT, FOUR) and horizon == 1),
+        missed={"Chi-squared": at_most(0.1)} if design in (SHORT, FOUR) and horizon == 1 else None,
     )
 
 

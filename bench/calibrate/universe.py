@@ -55,7 +55,7 @@ def power_row(key):
         partial(trial, design, True),
         targets,
         quick=key in QUICK_POWER,
-        missed=("reality_check",) if key in ("t many", "t3") else (),
+        missed={"reality_check": at_least(0)} if key in ("t many", "t3") else None,  # none to lose
     )
 
 

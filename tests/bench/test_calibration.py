@@ -25,7 +25,5 @@ def noise(rate):
 @pytest.mark.parametrize("row", QUICK.values(), ids=QUICK)
 def test_rates_are_within_chance_of_their_targets(row):
     rates = row.rates(TRIALS, workers=1)
-    for test, (low, high) in row.targets.items():
-        if test in row.missed:
-            continue
+    for test, (low, high) in row.allowed.items():
         assert low - noise(low) <= rates[test] <= high + noise(high), test
