@@ -1,6 +1,7 @@
 #include "outsample/estimation/cell_losses.hpp"
 
 #include "outsample/runtime/parallel.hpp"
+#include "outsample/runtime/prefetch.hpp"
 
 namespace outsample {
 namespace {
@@ -8,7 +9,9 @@ namespace {
 // Contiguous doubles are read where they lie.
 Series load_cells(const Table& column, Index first, Index count, std::span<double> block) {
     if (!column.single_precision && column.date_stride == sizeof(double)) {
-        return Series(reinterpret_cast<const double*>(column.data) + first, count);
+        const Series cells(reinterpret_cast<const double*>(column.data) + first, count);
+        prefetch_next(cells);
+        return cells;
     }
     for (Index cell = 0; cell < count; ++cell) block[cell] = column.at(first + cell, 0);
     return block.first(count);

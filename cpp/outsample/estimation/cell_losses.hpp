@@ -19,6 +19,9 @@ inline double of_cell(Series values, Index cell) { return values[values.size() =
 // Scores a block of cells for up to eight models, one in each lane.
 class BlockScorer {
 public:
+    // Few enough cells that their losses stay in the cache until they are summed.
+    static constexpr Index kCells = 256;
+
     BlockScorer(const Table& actual, std::span<const std::vector<LossTerm>> models)
         : actual_(actual), models_(models) {}
 
@@ -29,9 +32,6 @@ public:
     std::span<const Lanes> losses() const { return std::span(losses_).first(count_); }
 
 private:
-    // Few enough cells that their losses stay in the cache until they are summed.
-    static constexpr Index kCells = 256;
-
     const Table& actual_;
     std::span<const std::vector<LossTerm>> models_;
     std::array<double, kCells> outcomes_, term_;

@@ -31,6 +31,7 @@ struct GroupedLanes {
 
 struct TotalKernels {
     // Adds the weighted losses of the cells from `first` on to their groups, and returns their sum.
+    // It takes at most BlockScorer::kCells of them.
     Lanes (*add_cells)(std::span<const Lanes> losses, Index first, Series weights,
                        std::span<const GroupedLanes> groupings);
 };

@@ -19,9 +19,19 @@ template <Cache kInto = Cache::first>
                            static_cast<int>(kInto));
     }
 }
+
+// Asks for the next stretch of the same length. The processor does not foresee it when many columns
+// are read in turn, a short stretch at a time.
+template <class Value>
+[[gnu::always_inline]] inline void prefetch_next(std::span<const Value> stretch) {
+    const auto bytes = static_cast<int>(stretch.size_bytes());
+    prefetch<Cache::second>(stretch.data(), bytes, bytes / kCacheLine);
+}
 #else
 template <Cache kInto = Cache::first>
 void prefetch(const void*, Index, int) {}
+template <class Value>
+void prefetch_next(std::span<const Value>) {}
 #endif
 
 }  // namespace outsample
