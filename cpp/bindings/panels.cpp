@@ -150,6 +150,10 @@ void register_panels(py::module_& module) {
     module.def("count_codes", [](const GroupCodes& codes, Index groups) {
         return to_array(count_codes(whole_span(codes), groups));
     });
+    module.def(
+        "largest_in_groups", [](const GroupCodes& values, const GroupCodes& codes, Index groups) {
+            return to_array(largest_in_groups(whole_span(values), whole_span(codes), groups));
+        });
 }
 
 }  // namespace outsample::bindings

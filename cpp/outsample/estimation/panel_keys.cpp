@@ -122,4 +122,12 @@ std::vector<Index> count_codes(Codes codes, Index groups) {
     return counts;
 }
 
+std::vector<Index> largest_in_groups(Codes values, Codes codes, Index groups) {
+    std::vector<Index> largest(groups);
+    for (Index row = 0; row < std::ssize(codes); ++row) {
+        if (values[row] > largest[codes[row]]) largest[codes[row]] = values[row];
+    }
+    return largest;
+}
+
 }  // namespace outsample

@@ -25,5 +25,7 @@ std::optional<Index> first_repeated_sum(std::span<const CodedNumbers> terms, Ind
 
 void recode(Codes codes, Codes new_codes, std::span<std::int32_t> result);
 std::vector<Index> count_codes(Codes codes, Index groups);
+// The values must not be negative. A group with no rows gets zero.
+std::vector<Index> largest_in_groups(Codes values, Codes codes, Index groups);
 
 }  // namespace outsample

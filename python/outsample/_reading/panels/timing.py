@@ -41,8 +41,8 @@ class Timing(NamedTuple):
 
         `at_least` is a number of periods that every origin's forecasts are taken to reach.
         """
-        origins, last = self.origin.places, np.zeros(self.origin.size, np.int32)
-        np.maximum.at(last, self.origin.codes, self.time.codes)
+        origins = self.origin.places
+        last = _core.largest_in_groups(self.time.codes, self.origin.codes, self.origin.size)
         reach = np.maximum(self.time.places[last] + self.unobserved, origins + at_least)
         return max(1, int((np.searchsorted(origins, reach) - np.arange(len(origins))).max()))
 
