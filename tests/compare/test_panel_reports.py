@@ -50,6 +50,15 @@ def test_a_few_series_that_end_apart_do_not_make_many_windows():
     assert report(pd.concat([many, late])).to_dict()["across"] == "series"
 
 
+def test_a_tie_wins_a_series_for_no_one():
+    frame = cross_validation(30, 12, **NOISE)
+    tied = frame["unique_id"] < "s10"
+    frame.loc[tied, "other"] = frame.loc[tied, "new"]
+    ranks = squares(frame).groupby(frame["unique_id"]).mean().rank(axis=1, method="max")
+    won = report(frame, None).table["series_won"][MODELS]
+    assert won.tolist() == (ranks == 1).sum().tolist() and won.sum() < 30
+
+
 def test_results_by_step_and_series():
     frame = cross_validation(6, 40, **NOISE).sample(frac=0.9, random_state=0)
     found, steps = report(frame), (frame["ds"] - frame["cutoff"]).dt.days // 28

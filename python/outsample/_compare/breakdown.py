@@ -28,8 +28,8 @@ def _means(sums: Floats, key: Key, cells: Cells) -> Table:
 
 def _series_won(losses: Floats, benchmark: int | None) -> Positions:
     """Count where a rival beats the benchmark, and where any other model beats all the rest."""
-    least, second = np.partition(losses, 1, axis=1)[:, :2].T
-    won: Positions = np.bincount(losses.argmin(axis=1)[least < second], minlength=losses.shape[1])
+    is_least = losses == losses.min(axis=1, keepdims=True)
+    won: Positions = (is_least & (is_least.sum(axis=1, keepdims=True) == 1)).sum(axis=0)
     if benchmark is None:
         return won
     beats: Positions = (losses < losses[:, [benchmark]]).sum(axis=0)
