@@ -116,13 +116,12 @@ def _dominant_series(lead: Lead) -> str:
     sizes = np.abs(by_series.values).sum(axis=1)
     if len(sizes) == 1 or not sizes.any():
         return ""
-    order = np.argsort(-sizes, kind="stable")
-    shares = np.cumsum(sizes[order] / sizes.sum())
+    shares = np.cumsum(np.sort(sizes)[::-1] / sizes.sum())
     few = int(np.searchsorted(shares, 0.5, "right")) + 1
     share, others = shares[few - 1], len(sizes) - few
     if few > max(2, len(sizes) // 20) or share * others <= _DOMINANT * (1 - share) * few:
         return ""
-    labels = dates.as_index(by_series.labels)[order[:few]].tolist()
+    labels = dates.as_index(by_series.labels)[np.argsort(-sizes, kind="stable")[:few]].tolist()
     return (
         f"Series {checks.listed(labels, 3)} alone {'has' if few == 1 else 'have'} "
         f"{_percent(share)} of the loss of all {len(sizes):,}, and so may decide the result."
