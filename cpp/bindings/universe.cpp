@@ -22,8 +22,8 @@ py::tuple to_arrays(ModelStatistics& models) {
 py::tuple packed(const StepDown& steps) {
     std::vector<double> counts, ends;
     for (const auto& intervals : steps.covered) {
-        counts.push_back(static_cast<double>(intervals.size()));
-        for (const auto& interval : intervals)
+        counts.push_back(static_cast<double>(intervals.parts().size()));
+        for (const auto& interval : intervals.parts())
             ends.insert(ends.end(), {interval.low, interval.high});
     }
     return py::make_tuple(to_array(steps.maxima), to_array(counts), to_array(ends));
@@ -35,7 +35,7 @@ StepDown unpacked(const py::tuple& state) {
     for (Index resample = 0, next = 0; resample < maxima.size(); ++resample) {
         steps.maxima[resample] = maxima.at(resample);
         for (double left = counts.at(resample); left > 0; --left, next += 2) {
-            steps.covered[resample].push_back({ends.at(next), ends.at(next + 1)});
+            steps.covered[resample].cover({ends.at(next), ends.at(next + 1)});
         }
     }
     return steps;

@@ -6,32 +6,43 @@
 #include "outsample/runtime/parallel.hpp"
 
 namespace outsample {
+namespace {
+
+Interval hull(Interval a, Interval b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
+
+}  // namespace
+
+void Intervals::cover(Interval interval) {
+    if (several_.empty()) {
+        if (parts().empty() || (single_.low <= interval.high && interval.low <= single_.high)) {
+            single_ = hull(interval, single_);
+            return;
+        }
+        several_.reserve(2);
+        several_.push_back(single_);
+    }
+    const auto first =
+        std::partition_point(several_.begin(), several_.end(),
+                             [&](const Interval& old) { return old.high < interval.low; });
+    auto last = first;
+    for (; last != several_.end() && last->low <= interval.high; ++last)
+        interval = hull(interval, *last);
+    if (first == last) {
+        several_.insert(first, interval);
+        return;
+    }
+    *first = interval;
+    several_.erase(first + 1, last);
+}
 
 void StepDown::add(Index resample, double statistic, double resampled, double scale) {
     maxima[resample] = std::isnan(resampled) ? kInfinity : std::max(maxima[resample], resampled);
     const double high = raised_for_ties(resampled, scale);
-    if (high >= statistic) cover(resample, {statistic, high});
-}
-
-void StepDown::cover(Index resample, Interval interval) {
-    auto& intervals = covered[resample];
-    const auto first =
-        std::partition_point(intervals.begin(), intervals.end(),
-                             [&](const Interval& old) { return old.high < interval.low; });
-    auto last = first;
-    for (; last != intervals.end() && last->low <= interval.high; ++last) {
-        interval = {std::min(interval.low, last->low), std::max(interval.high, last->high)};
-    }
-    if (first == last) {
-        intervals.insert(first, interval);
-        return;
-    }
-    *first = interval;
-    intervals.erase(first + 1, last);
+    if (high >= statistic) covered[resample].cover({statistic, high});
 }
 
 double StepDown::threshold(Index resample, double level) const {
-    for (const Interval& interval : covered[resample]) {
+    for (const Interval& interval : covered[resample].parts()) {
         if (interval.low > level) break;
         level = std::max(level, interval.high);
     }
@@ -41,9 +52,9 @@ double StepDown::threshold(Index resample, double level) const {
 void StepDown::merge(StepDown other, Index first) {
     for (Index resample = 0; resample < std::ssize(other.maxima); ++resample) {
         maxima[first + resample] = std::max(maxima[first + resample], other.maxima[resample]);
-        if (covered[first + resample].empty())
-            covered[first + resample].swap(other.covered[resample]);
-        for (const Interval& interval : other.covered[resample]) cover(first + resample, interval);
+        Intervals &ours = covered[first + resample], &theirs = other.covered[resample];
+        if (ours.parts().empty()) std::swap(ours, theirs);
+        for (const Interval& interval : theirs.parts()) ours.cover(interval);
     }
 }
 
@@ -60,7 +71,7 @@ std::vector<double> StepDown::pvalues(Series statistics) const {
     std::vector<Index> change(ranked.size() + 1);
     for (Index resample = 0; resample < std::ssize(covered); ++resample) {
         if (resample % 65536 == 0) checkpoint();
-        for (const Interval& interval : covered[resample]) {
+        for (const Interval& interval : covered[resample].parts()) {
             ++change[rank_of({interval.high, std::ssize(statistics)})];
             --change[rank_of({interval.low, -1})];
         }

@@ -9,12 +9,28 @@
 
 namespace outsample {
 
+struct Interval {
+    double low, high;
+};
+
+// A union of intervals. Most resamples have just one, which then takes no memory of its own.
+class Intervals {
+public:
+    void cover(Interval interval);
+
+    // Disjoint and rising.
+    std::span<const Interval> parts() const {
+        if (!several_.empty()) return several_;
+        return {&single_, single_.low <= single_.high ? 1u : 0u};
+    }
+
+private:
+    Interval single_{kInfinity, -kInfinity};  // empty at first, and unused once there are several
+    std::vector<Interval> several_;
+};
+
 class StepDown {
 public:
-    struct Interval {
-        double low, high;
-    };
-
     explicit StepDown(Index resamples) : maxima(resamples, -kInfinity), covered(resamples) {}
 
     // `scale` is the typical size of the model's resampled statistic.
@@ -31,10 +47,7 @@ public:
     std::vector<double> pvalues(Series statistics) const;
 
     std::vector<double> maxima;
-    std::vector<std::vector<Interval>> covered;  // disjoint and rising
-
-private:
-    void cover(Index resample, Interval interval);
+    std::vector<Intervals> covered;
 };
 
 }  // namespace outsample
