@@ -13,8 +13,9 @@ bool has_random_lengths(const BlockScheme& scheme) {
     return scheme.bootstrap == Bootstrap::stationary && scheme.block_length != 1;
 }
 
+// Zero for fixed lengths, which have no use for it.
 double inverse_rate_of(const BlockScheme& scheme) {
-    return 1 / std::log1p(-1 / scheme.block_length);
+    return has_random_lengths(scheme) ? 1 / std::log1p(-1 / scheme.block_length) : 0;
 }
 
 // Calls block_of(word) for a start and a length, until the blocks fill a resample. The words that
@@ -41,7 +42,7 @@ void fill_resample(const BlockScheme& scheme, std::uint64_t seed, Index resample
 // `known` is a BlockSource's table, or null.
 template <class Visit>
 void for_each_block(const BlockScheme& scheme, std::uint64_t seed, Index resample,
-                    const std::uint32_t* known, Visit visit) {
+                    double inverse_rate, const std::uint32_t* known, Visit visit) {
     const auto dates = static_cast<std::uint64_t>(scheme.dates);
     if (!has_random_lengths(scheme)) {
         const auto length = static_cast<Index>(scheme.block_length);
@@ -52,7 +53,7 @@ void for_each_block(const BlockScheme& scheme, std::uint64_t seed, Index resampl
         };
         return fill_resample(scheme, seed, resample, fixed, visit);
     }
-    const auto geometric = [=, inverse_rate = inverse_rate_of(scheme)](std::uint64_t word) {
+    const auto geometric = [=](std::uint64_t word) {
         // The start takes the high half of the product; the low half is a fresh uniform.
         const auto [start, rest] = multiply_wide(word, dates);
         Index length = known ? known[rest >> (64 - kCellBits)] : 0;
@@ -70,20 +71,22 @@ void for_each_block(const BlockScheme& scheme, std::uint64_t seed, Index resampl
 
 void draw_blocks(const BlockScheme& scheme, std::uint64_t seed, Index resample,
                  std::vector<Block>& blocks) {
-    for_each_block(scheme, seed, resample, nullptr, [&](Index start, Index length) {
+    const auto add = [&](Index start, Index length) {
         blocks.push_back({static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(length)});
-    });
+    };
+    for_each_block(scheme, seed, resample, inverse_rate_of(scheme), nullptr, add);
 }
 
-BlockSource::BlockSource(const BlockScheme& scheme) : scheme_(scheme) {
+BlockSource::BlockSource(const BlockScheme& scheme)
+    : scheme_(scheme), inverse_rate_(inverse_rate_of(scheme)) {
     constexpr int kCells = 1 << kCellBits;
     if (!has_random_lengths(scheme)) return;
     lengths_.resize(kCells);
     // A length falls as its uniform rises. The margin is far more than a logarithm's rounding.
-    const double inverse_rate = inverse_rate_of(scheme), margin = 1e-9;
+    const double margin = 1e-9;
     double most = kInfinity;
     for (int cell = 0; cell < kCells; ++cell) {
-        const double least = std::log((cell + 1.0) / kCells) * inverse_rate;
+        const double least = std::log((cell + 1.0) / kCells) * inverse_rate_;
         const double whole = std::floor(least * (1 - margin));
         if (most * (1 + margin) < whole + 1 && whole < static_cast<double>(scheme.dates))
             lengths_[cell] = 1 + static_cast<std::uint32_t>(whole);
@@ -99,14 +102,14 @@ BlockSource::Drawn BlockSource::draw(std::uint64_t seed, Index resample, BlockEn
         *end++ = {static_cast<std::uint32_t>(start), static_cast<std::uint32_t>(to)};
         longest = std::max(longest, length);
     };
-    for_each_block(scheme_, seed, resample, lengths_.data(), add);
+    for_each_block(scheme_, seed, resample, inverse_rate_, lengths_.data(), add);
     return {{room, end}, longest};
 }
 
 void draw_dates(const BlockScheme& scheme, std::uint64_t seed, Index resample, std::int64_t* dates,
                 Index step, bool* starts) {
     const Index count = scheme.dates;
-    for_each_block(scheme, seed, resample, nullptr, [&, step](Index start, Index length) {
+    const auto write = [&, step](Index start, Index length) {
         const Index unwrapped = std::min(length, count - start);
         for (Index i = 0; i < unwrapped; ++i) dates[i * step] = start + i;
         for (Index i = unwrapped; i < length; ++i) dates[i * step] = i - unwrapped;
@@ -114,7 +117,8 @@ void draw_dates(const BlockScheme& scheme, std::uint64_t seed, Index resample, s
         if (!starts) return;
         *starts = true;
         starts = std::fill_n(starts + 1, length - 1, false);
-    });
+    };
+    for_each_block(scheme, seed, resample, inverse_rate_of(scheme), nullptr, write);
 }
 
 }  // namespace outsample

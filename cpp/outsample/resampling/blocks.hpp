@@ -51,6 +51,7 @@ public:
 
 private:
     BlockScheme scheme_;
+    double inverse_rate_;  // turns the logarithm of a uniform into a length
     // For each cell of the uniforms, the one length that they all give, or else zero.
     std::vector<std::uint32_t> lengths_;
 };
