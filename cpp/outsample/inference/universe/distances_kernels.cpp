@@ -1,4 +1,5 @@
 #include "outsample/inference/universe/distances.hpp"
+#include "outsample/runtime/prefetch.hpp"
 // Last, as it switches the instruction set.
 #include "outsample/runtime/vectors.hpp"
 
@@ -142,10 +143,13 @@ SquadBits suspects(SquadBits models, const SquadDraws& squad, const SquadDraws& 
     SquadBits open = models & ~positive_lanes(load<kSquad>(bounds.model) - reach * reach);
     if (!open) return 0;
 
+    // A rival needed in this slab is usually needed in the next, which is not yet in the cache.
+    const float* other = rivals.rows[rival];
+    prefetch_next(std::span(other + slab.begin, slab.count));
     SquadRow margin;
     store(margin.model, margins);
     SquadBits found = 0;
-    for (const float* other = rivals.rows[rival]; open; open &= open - 1) {
+    for (; open; open &= open - 1) {
         const int i = std::countr_zero(open);
         const float* row = squad.rows[i];
         Floats largest{};
