@@ -75,19 +75,19 @@ class Coverage(NamedTuple):
     statistic: float
     tail: Tail
     law: str
-    breaches: Breaches
 
 
-def coverage_test(track: Track, promise: Promise, conditional: bool = False) -> Coverage:
-    breaches = Breaches.of(track, promise)
+def coverage_test(
+    track: Track, promise: Promise, breaches: Breaches, conditional: bool = False
+) -> Coverage:
     if track.rows is not None:
-        return Coverage(*pooled.coverage_test(track, promise, breaches, conditional), "t", breaches)
+        return Coverage(*pooled.coverage_test(track, promise, breaches, conditional), "t")
     statistic = _core.coverage_ratio(breaches.tested_share, promise.share, track.size)
     statistic /= max(track.estimation.factor, 1)
     if conditional:
         statistic += _core.clustering_ratio(*_core.transitions(breaches.flags, track.horizon))
     law, kind = _law(track, promise, conditional)
-    return Coverage(statistic, law.tail(statistic), kind, breaches)
+    return Coverage(statistic, law.tail(statistic), kind)
 
 
 def _words(track: Track, promise: Promise, share: float, conditional: bool) -> Words:
@@ -164,7 +164,8 @@ def coverage(
     conditional = checks.choice("kind", kind, ("unconditional", "conditional")) == "conditional"
     track = testable_track(data, "coverage", model, levels)
     promise, notes = Promise.of(levels), track.caveats()
-    statistic, tail, law, breaches = coverage_test(track, promise, conditional)
+    breaches = Breaches.of(track, promise)
+    statistic, tail, law = coverage_test(track, promise, breaches, conditional)
     if breaches.ties:
         notes.append(
             f"{checks.counted(breaches.ties, 'outcome')} lay exactly on a bound. The test counts "

@@ -71,8 +71,9 @@ def _of_points(track: Track) -> dict[str, float]:
 
 def _of_interval(track: Track, promise: Promise) -> dict[str, float]:
     name = f"coverage_{100 * (1 - promise.share):.6g}"
-    pvalue = math.nan if track.shortfall else coverage_test(track, promise).tail.pvalue
-    return {name: 1 - Breaches.of(track, promise).share, f"{name}_pvalue": pvalue}
+    breaches = Breaches.of(track, promise)
+    pvalue = math.nan if track.shortfall else coverage_test(track, promise, breaches).tail.pvalue
+    return {name: 1 - breaches.share, f"{name}_pvalue": pvalue}
 
 
 def diagnostics(data: Predictions | Cells, models: Iterable[Name]) -> tuple[Columns, str]:
