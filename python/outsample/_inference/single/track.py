@@ -149,20 +149,18 @@ def _of_panel(every: Cells, model: Name, levels: Sequence[float]) -> Track:
     if shape.cells == shape.origins and cells.weights is None:
         order = np.argsort(origin.codes)
         return track._replace(actual=cells.actual[order], forecasts=[x[order] for x in forecasts])
-    if shape.separate_windows > 1:
-        if shape.windows < evidence.FEWEST_WINDOWS and not shortfall:
-            track = track._replace(notes=(*cells.notes, _FEW_WINDOWS.format(shape.windows_text())))
-        return track._replace(cells=cells, rows=origin)
-    if shape.series == 1:
-        return track._replace(cells=cells, rows=origin)
-    return track._replace(
-        labels=cells.series.labels,
-        horizon=1,
-        notes=(*cells.notes, _ONE_WINDOW),
-        cells=cells,
-        rows=cells.series,
-        independent=True,
-    )
+    if shape.separate_windows == 1 and shape.series > 1:
+        return track._replace(
+            labels=cells.series.labels,
+            horizon=1,
+            notes=(*cells.notes, _ONE_WINDOW),
+            cells=cells,
+            rows=cells.series,
+            independent=True,
+        )
+    if shape.windows < evidence.FEWEST_WINDOWS and not shortfall:
+        track = track._replace(notes=(*cells.notes, _FEW_WINDOWS.format(shape.windows_text())))
+    return track._replace(cells=cells, rows=origin)
 
 
 def track_of(data: Predictions | Cells, model: Name, levels: Sequence[float] = ()) -> Track:
